@@ -21,7 +21,7 @@ test: .venv/dev-installed
 	$(PYTEST) $(TESTS)
 
 # The rest uses no database or chooses its own; the other browser tests would make CI too long.
-DATABASE_TESTS := tests/catalog tests/browser/test_team.py --ignore tests/catalog/test_commands.py
+DATABASE_TESTS := tests/catalog tests/browser/test_team.py --ignore tests/catalog/site/test_commands.py
 test-postgresql: .venv/dev-installed
 	$(BIN)/python -m tests.postgres $(PYTEST) $(or $(TESTS),$(DATABASE_TESTS))
 

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 
-from catalog.tables import tables
+from catalog.core.tables import tables
 from rules.errors import VedetteError
 
 
@@ -13,11 +13,11 @@ class CatalogConfig(AppConfig):
     name = "catalog"
 
     def ready(self) -> None:
-        from catalog.database import configure_connection
-        from catalog.roles import create_groups
+        from catalog.accounts.roles import create_groups
+        from catalog.core.database import configure_connection
+        from catalog.site.upgrading import copy_before_migrating
         from catalog.storage.fingerprint import note_first_rules
         from catalog.storage.search_index import reset_if_empty
-        from catalog.upgrading import copy_before_migrating
 
         connection_created.connect(configure_connection)
         pre_migrate.connect(copy_before_migrating, sender=self)

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from catalog.home import create_home, home
+from catalog.core.home import create_home, home
 from rules.errors import VedetteError
 
 _NO_CATALOGUE = {
@@ -60,7 +60,7 @@ def _run(command: str, *, needs_catalogue: bool) -> None:
     if needs_catalogue and command not in get_commands():
         raise VedetteError(f'"{command}" is not a command. "vedette help" lists them.')
     if needs_catalogue and command not in _OWN_MIGRATIONS:
-        from catalog.upgrading import prepare
+        from catalog.site.upgrading import prepare
 
         prepare()
     # The tables never change, and records hold no cycles: collecting less often saves a fifth.

@@ -9,7 +9,7 @@ from typing import Any
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
-from catalog.home import home, secret_key
+from catalog.core.home import home, secret_key
 
 _PACKAGE = Path(__file__).parent
 # The wheel carries templates and static files inside the package; a checkout, beside it.
@@ -91,8 +91,8 @@ INSTALLED_APPS = [
     "axes",
 ]
 MIDDLEWARE = [
-    "catalog.request_log.log_requests",
-    "catalog.middleware.no_body_for_head",
+    "catalog.site.request_log.log_requests",
+    "catalog.site.middleware.no_body_for_head",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -118,7 +118,8 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["django.templatetags.i18n", "catalog.templatetags.vedette"],
+            "builtins": ["django.templatetags.i18n", "catalog.web.filters"],
+            "libraries": {"listing": "catalog.search.filters"},
         },
     }
 ]
@@ -127,7 +128,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 
-SESSION_ENGINE = "catalog.sessions"
+SESSION_ENGINE = "catalog.accounts.sessions"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
@@ -137,7 +138,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
-    "catalog.backends.Backend",
+    "catalog.accounts.backends.Backend",
 ]
 # By name and address together: a department shares one address, and by name alone anyone could
 # lock a colleague out.
@@ -149,10 +150,10 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
 # Kept out of the log, because passwords get typed in its place.
 AXES_SENSITIVE_PARAMETERS = ["username"]
-AXES_CLIENT_IP_CALLABLE = "catalog.throttling.client_address"
-AXES_LOCKOUT_CALLABLE = "catalog.views.login.locked_out"
+AXES_CLIENT_IP_CALLABLE = "catalog.accounts.throttling.client_address"
+AXES_LOCKOUT_CALLABLE = "catalog.accounts.views.login.locked_out"
 
-CSRF_FAILURE_VIEW = "catalog.views.login.csrf_failure"
+CSRF_FAILURE_VIEW = "catalog.accounts.views.login.csrf_failure"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -181,7 +182,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("fr", "Français")]
 LOCALE_PATHS = [_PACKAGE / "locale"]
-FORMAT_MODULE_PATH = "catalog.formats"
+FORMAT_MODULE_PATH = "catalog.site.formats"
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 TIME_ZONE = os.environ.get("VEDETTE_TIME_ZONE") or "Europe/Paris"
 USE_TZ = True

@@ -5,13 +5,13 @@ import os
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
 
-from catalog.home import create_home
+from catalog.core.home import create_home
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "catalog.settings")
 create_home()
 application = get_wsgi_application()
 
-from catalog.upgrading import prepare  # noqa: E402
+from catalog.site.upgrading import prepare  # noqa: E402
 
 prepare()
 # A server may fork from here.

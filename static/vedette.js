@@ -1,5 +1,5 @@
 // What every page shares: requests that fail without losing anything, and single-key shortcuts.
-import { csrfToken, logInAgain, stampForm, whenLoggedIn } from "./login.js";
+import { csrfToken, logInAgain, stampForm, whenLoggedIn } from "./accounts/login.js";
 
 export function showTrouble(kind) {
   for (const line of document.querySelectorAll("[data-trouble]")) {

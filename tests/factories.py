@@ -3,17 +3,17 @@
 import factory
 from django.contrib.auth.models import User
 
+from catalog.accounts.roles import Role, give_role
 from catalog.actions.import_records import import_records
 from catalog.actions.save_record import create_record, save_record
+from catalog.core.tables import tables
 from catalog.management.commands.serve import DEMO
 from catalog.models import Profile, Record
-from catalog.roles import Role, give_role
 from catalog.storage.reading import content_of
-from catalog.tables import tables
 from rules import Record as Content
 from rules import Zone, read_records
+from rules.editing.skeletons import new_record
 from rules.formats.text import format_zone, parse_zone
-from rules.skeletons import new_record
 
 PASSWORD = "correct horse battery"
 W = "$w ....b....."

@@ -1,1 +1,1 @@
-"""Every change to the catalogue, one verb a file."""
+"""The write path: every change to a record goes through here, one verb a file."""

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from catalog.core.tables import tables
 from catalog.models import Job, Reason, Record
 from catalog.queries.links import links_to, numbers_of
 from catalog.storage.reading import load_targets, resolve, with_contents
 from catalog.storage.writing import Change, plain_rows, store
-from catalog.tables import tables
+from rules.editing.managed import stamped
 from rules.links.transfer import (
     KnownCopies,
     carried_numbers,
@@ -17,7 +18,6 @@ from rules.links.transfer import (
     with_carried_zones,
     with_fresh_copies,
 )
-from rules.managed import stamped
 from rules.record import Record as Content
 
 # More copies than this are refreshed in the background, a step at a time.

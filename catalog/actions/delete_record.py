@@ -3,11 +3,11 @@
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from catalog import permissions
 from catalog.actions.commit import commit
 from catalog.actions.save_record import live_record
-from catalog.database import writing
-from catalog.errors import RefusedError, StaleVersionError
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.models import Reason
 from catalog.queries.links import links_to, parts_of
 from catalog.storage.reading import content_of

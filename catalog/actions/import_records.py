@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 from django.contrib.auth.models import User
 
-from catalog import permissions
 from catalog.actions.commit import commit
 from catalog.actions.numbers import free_inner_part_number, free_numbers
 from catalog.actions.repair_links import repair_records
-from catalog.database import mend_empty_statistics, writing
+from catalog.core import permissions
+from catalog.core.database import mend_empty_statistics, writing
+from catalog.core.tables import tables
 from catalog.models import Link, Reason, Record
-from catalog.queries.reviews import is_validated
+from catalog.models.packing import pack, unpack
 from catalog.storage import deferred_indexes
 from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
-from catalog.storage.packing import pack, unpack
 from catalog.storage.reading import chunks, content_of
 from catalog.storage.writing import Change, Entry, new_row, store_entries
-from catalog.tables import tables
-from rules.checksums import issuer
+from catalog.workflow.reviews import is_validated
 from rules.display.records import public_part
 from rules.record import Record as Content
+from rules.values.checksums import issuer
 
 
 class Replace(StrEnum):

@@ -8,12 +8,13 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from catalog import permissions
 from catalog.actions.commit import commit, propagate, system_change
 from catalog.actions.repair_links import repair_records
 from catalog.actions.save_record import live_record
-from catalog.database import writing
-from catalog.errors import InvalidRecordError, RefusedError, StaleVersionError
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import InvalidRecordError, RefusedError, StaleVersionError
+from catalog.core.tables import tables
 from catalog.models import Link, Reason, Record
 from catalog.queries.impact import barred_records
 from catalog.queries.links import cycle_findings, numbers_of, records_linking_to
@@ -27,13 +28,12 @@ from catalog.storage.reading import (
     with_contents,
 )
 from catalog.storage.writing import Change, store
-from catalog.tables import tables
-from rules.findings import Finding, introduced_errors
+from rules.editing.managed import stamped, with_managed_parts
+from rules.editing.merging import merged, with_links_moved
 from rules.links.reciprocals import Answer, answered_links
 from rules.links.transfer import carried_numbers, with_carried_zones
-from rules.managed import stamped, with_managed_parts
-from rules.merging import merged, with_links_moved
 from rules.record import Record as Content
+from rules.reporting.findings import Finding, introduced_errors
 
 
 @dataclass(frozen=True)

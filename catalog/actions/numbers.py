@@ -5,7 +5,7 @@ from itertools import chain
 
 from django.utils.translation import gettext as _
 
-from catalog.errors import RefusedError
+from catalog.core.errors import RefusedError
 from catalog.models import Link, Record
 
 _FIRST, _LAST = 90_000_001, 99_999_999

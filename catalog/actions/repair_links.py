@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from django.contrib.auth.models import User
 
-from catalog import permissions
 from catalog.actions.commit import commit, system_change
-from catalog.database import writing
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.tables import tables
 from catalog.models import Link, Reason, Record
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
 from catalog.storage.reading import as_target, in_batches, resolve, with_contents
-from catalog.tables import tables
 from rules.links.reciprocals import find_answers, reciprocal_zone
 from rules.record import Record as Content
 

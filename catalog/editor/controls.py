@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from rules.places import visible
-from rules.schema import Element, Kind
+from rules.schema.definitions import Element, Kind
 from rules.validation.values import offered_values
+from rules.values.places import visible
 
 _LONG_LABEL = 48
 

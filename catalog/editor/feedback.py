@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 from django.utils.translation import get_language
 
+from catalog.core.tables import tables
 from catalog.editor.layout import copies_in
 from catalog.editor.session import Editing
 from catalog.editor.sheet import SheetZone
 from catalog.queries.proposals import Proposal
-from catalog.tables import tables
-from rules.comparison import align
 from rules.display.decoding import decode, in_words
-from rules.findings import ERROR, Finding, Spot
+from rules.editing.comparison import align
 from rules.links.elements import typed_part
-from rules.places import tag_matches
 from rules.record import GUIDE_TAG, Subfield
+from rules.reporting.findings import ERROR, Finding, Spot
+from rules.values.places import tag_matches
 
 
 @dataclass(slots=True)

@@ -4,19 +4,19 @@ from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
+from catalog.core.tables import tables
 from catalog.editor.controls import Control, Group, control_for, position_groups
 from catalog.editor.sheet import Row, Sheet, SheetZone
 from catalog.storage.reading import load_targets
-from catalog.tables import tables
 from rules.display.zones import copy_text
+from rules.editing.managed import is_managed
 from rules.links.elements import links_in, number_of, split, system_codes
 from rules.links.reciprocals import answer_to, default_wording, wording_code
 from rules.links.transfer import is_carried
-from rules.managed import is_managed
-from rules.places import blanks, visible
 from rules.record import Record as Content
 from rules.record import Subfield, Zone
-from rules.schema import Kind
+from rules.schema.definitions import Kind
+from rules.values.places import blanks, visible
 
 
 @dataclass(slots=True)

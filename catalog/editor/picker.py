@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from catalog.queries.search import Hit, Query, best_ids, hits
+from catalog.core.tables import tables
+from catalog.queries.matching import Hit, Query, best_ids, hits
 from catalog.storage.reading import chunks, load_targets, resolve
-from catalog.tables import tables
-from rules.findings import ERROR
 from rules.links.elements import Link
 from rules.links.eligibility import objections, target_types
-from rules.schema import AUTHORITY, Kind, LinkRule
+from rules.reporting.findings import ERROR
+from rules.schema.definitions import AUTHORITY, Kind, LinkRule
 
 _SHOWN = 12
 

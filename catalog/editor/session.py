@@ -10,15 +10,15 @@ from functools import cached_property
 from django.contrib.auth.models import User
 from django.urls import reverse
 
-from catalog.actions.keep_draft import Page, keep_draft
 from catalog.editor.layout import add_answers
 from catalog.editor.sheet import MalformedFormError, Sheet, SheetZone
 from catalog.editor.text_mode import Lines, as_text, read_text
 from catalog.models import Draft, Record
 from catalog.queries.proposals import Proposal, propose
 from catalog.storage.reading import content_of
+from catalog.workflow.actions.keep_draft import Page, keep_draft
+from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
-from rules.managed import clean_text
 from rules.record import Record as Content
 from rules.record import Zone
 

@@ -14,16 +14,16 @@ import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from catalog.tables import tables
+from catalog.core.tables import tables
+from rules.editing.skeletons import new_zone, offered_subfields, required_tags
 from rules.errors import VedetteError
 from rules.formats import from_json
 from rules.links.elements import typed_indexes, typed_part, with_copies_from
 from rules.links.reciprocals import Wording, Wordings, answer_to, default_wording
-from rules.places import blanks, visible
 from rules.record import Record as Content
 from rules.record import Zone
-from rules.schema import BIBLIOGRAPHIC, Element, Kind
-from rules.skeletons import new_zone, offered_subfields, required_tags
+from rules.schema.definitions import BIBLIOGRAPHIC, Element, Kind
+from rules.values.places import blanks, visible
 
 _FIELD = re.compile(r"zone\.(\w+)(?:\.(\w+)(?:\.(.))?)?", re.DOTALL)
 # No stored value holds these, and no draft can.

@@ -4,8 +4,8 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from catalog.models.packing import unpack
 from catalog.models.records import Record
-from catalog.storage.packing import unpack
 from rules.links.reciprocals import Wordings, wordings_from
 from rules.record import Record as Content
 

@@ -6,8 +6,8 @@ from django.db.models import Q
 from django.urls import reverse
 
 from catalog.models.jobs import Job
+from catalog.models.packing import unpack
 from catalog.models.records import Record
-from catalog.storage.packing import unpack
 from rules.record import Record as Content
 
 

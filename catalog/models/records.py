@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from catalog.models.fields import KeyField
 from rules.links.roles import ROLE_LENGTH
-from rules.schema import AUTHORITY, Kind
+from rules.schema.definitions import AUTHORITY, Kind
 
 KEY_LENGTH = 200
 

@@ -2,8 +2,8 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from catalog.models.packing import unpack
 from catalog.models.records import Record
-from catalog.storage.packing import unpack
 from rules.record import Record as Content
 
 

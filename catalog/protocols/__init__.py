@@ -1,1 +1,1 @@
-"""SRU, OAI-PMH and SKOS: what is asked, and what is answered. The views deal with HTTP."""
+"""What programs call: the JSON API, SRU, OAI-PMH and SKOS."""

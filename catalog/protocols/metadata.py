@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
+from catalog.core.tables import tables
 from catalog.models import Record
 from catalog.protocols.markup import XSI, Markup, element
-from catalog.tables import tables
 from rules.display.records import public_part
 from rules.formats import marcxchange
-from rules.mapping import dublin_core
 from rules.record import Record as Content
+from rules.vocabularies.mapping import dublin_core
 
 
 class Client(NamedTuple):

@@ -10,12 +10,12 @@ from django.core import signing
 from django.urls import reverse
 from django.utils import timezone
 
+from catalog.core.tables import tables
 from catalog.models import Record
+from catalog.protocols.harvest import changed_records, earliest_creation
 from catalog.protocols.markup import Markup, comment, element
 from catalog.protocols.metadata import MARCXCHANGE, OAI_DC, Client, Schema, declaring, metadata
-from catalog.queries.harvest import changed_records, earliest_creation
 from catalog.storage.reading import with_contents
-from catalog.tables import tables
 from rules.errors import UnwritableRecordError, VedetteError
 from rules.record import Record as Content
 

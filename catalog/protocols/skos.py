@@ -6,12 +6,12 @@ from typing import Any
 from django.conf import settings
 from django.urls import reverse
 
+from catalog.core.tables import tables
 from catalog.models import Record
 from catalog.storage.reading import linked_numbers, resolve, with_contents
-from catalog.tables import tables
 from rules.loading.mappings import SKOS_LINKS
-from rules.mapping import skos
-from rules.schema import AUTHORITY
+from rules.schema.definitions import AUTHORITY
+from rules.vocabularies.mapping import skos
 
 # Stated in each document, so that reading one fetches nothing else.
 _CONTEXT = {

@@ -1,1 +1,1 @@
-"""Reads of the catalogue. Nothing here writes."""
+"""What the write path reads before it stores a record. Nothing here writes."""

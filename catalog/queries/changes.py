@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from catalog.tables import tables
-from rules.comparison import Difference, Piece, differences
+from catalog.core.tables import tables
 from rules.display.decoding import decode
-from rules.managed import with_managed_parts
+from rules.editing.comparison import Difference, Piece, differences
+from rules.editing.managed import with_managed_parts
 from rules.record import Record as Content
-from rules.schema import Kind
+from rules.schema.definitions import Kind
 
 
 class ZoneChange(NamedTuple):

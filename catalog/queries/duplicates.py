@@ -2,15 +2,15 @@
 
 from difflib import SequenceMatcher
 
+from catalog.core.tables import tables
 from catalog.models import Form, Record
 from catalog.models.records import KEY_LENGTH
-from catalog.queries.search import best_hits
-from catalog.tables import tables
+from catalog.queries.matching import best_hits
 from rules.display.headings import HEADING, forms
-from rules.filing import fold
-from rules.findings import WARNING, Finding, finding
-from rules.places import Place
 from rules.record import Record as Content
+from rules.reporting.findings import WARNING, Finding, finding
+from rules.values.filing import fold
+from rules.values.places import Place
 
 _NEIGHBOURS = 15
 _MOST_SHOWN = 3

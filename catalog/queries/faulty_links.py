@@ -3,10 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from catalog.core.tables import tables
 from catalog.models import Link as LinkRow
 from catalog.models import Record
 from catalog.storage.reading import chunks, linked_numbers, load_targets, resolve
-from catalog.tables import tables
 from rules.links.elements import Link
 from rules.links.eligibility import target_types
 from rules.links.reciprocals import Answer, answered_links

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from catalog.core.tables import tables
 from catalog.models import Link, Record
 from catalog.queries.links import (
     is_linked_to,
@@ -20,13 +21,12 @@ from catalog.storage.reading import (
     load_targets,
     with_contents,
 )
-from catalog.tables import tables
-from rules.findings import Finding, introduced_errors
 from rules.links.eligibility import check_links
 from rules.links.transfer import copied_content, copy_of
 from rules.record import Record as Content
 from rules.record import Subfield
-from rules.schema import BIBLIOGRAPHIC, Kind, LinkRule
+from rules.reporting.findings import Finding, introduced_errors
+from rules.schema.definitions import BIBLIOGRAPHIC, Kind, LinkRule
 
 SAMPLE = 10
 

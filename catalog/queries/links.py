@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from django.db.models import QuerySet, Value
 from django.db.models.functions import StrIndex, Substr
 
+from catalog.core.tables import tables
 from catalog.models import Link, Record
 from catalog.storage.bulk import among, select
 from catalog.storage.reading import chunks
-from catalog.tables import tables
-from rules.findings import ERROR, Finding, finding
 from rules.links.elements import links_in
-from rules.places import Place
 from rules.record import Record as Content
-from rules.schema import AUTHORITY
+from rules.reporting.findings import ERROR, Finding, finding
+from rules.schema.definitions import AUTHORITY
+from rules.values.places import Place
 
 
 def numbers_of(record: Record) -> list[str]:

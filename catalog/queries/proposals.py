@@ -8,22 +8,22 @@ from dataclasses import dataclass
 from django.conf import settings
 from django.utils import timezone
 
+from catalog.core.tables import tables
 from catalog.models import Record
 from catalog.models.findings import UNRESOLVED
 from catalog.queries.duplicates import duplicate_findings
 from catalog.queries.links import cycle_findings, numbers_of
 from catalog.storage.reading import deleted_here, linked_numbers, load_targets
-from catalog.tables import tables
-from rules.checksums import make_identifier
-from rules.findings import ERROR, WARNING, Finding, finding, introduced_errors
+from rules.editing.managed import is_managed, stamped, with_managed_parts, with_typed_text_cleaned
 from rules.links.elements import codes_marked, links_in
 from rules.links.eligibility import check_links
 from rules.links.transfer import Targets, refreshed, with_carried_zones
-from rules.managed import is_managed, stamped, with_managed_parts, with_typed_text_cleaned
-from rules.places import Place
 from rules.record import GUIDE_LENGTH, GUIDE_TAG, Zone
 from rules.record import Record as Content
+from rules.reporting.findings import ERROR, WARNING, Finding, finding, introduced_errors
 from rules.validation import validate
+from rules.values.checksums import make_identifier
+from rules.values.places import Place
 
 # Stands in until a new record is saved; no record is given this number.
 NUMBER_TO_COME = "90000000"

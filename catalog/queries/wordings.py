@@ -3,11 +3,12 @@
 import zlib
 from collections.abc import Iterator, Mapping
 
-from catalog.errors import StaleVersionError
+from catalog.core.errors import StaleVersionError
+from catalog.core.tables import tables
 from catalog.models import Record
 from catalog.queries.links import numbers_of
 from catalog.storage.reading import content_of, resolve
-from catalog.tables import tables
+from rules.editing.reconciling import MINE, THEIRS, Conflict
 from rules.links.reciprocals import (
     Answer,
     Wording,
@@ -16,7 +17,6 @@ from rules.links.reciprocals import (
     find_answers,
     wording_code,
 )
-from rules.reconciling import MINE, THEIRS, Conflict
 from rules.record import Record as Content
 from rules.record import Zone
 

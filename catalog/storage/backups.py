@@ -20,7 +20,7 @@ from django.core.management.color import no_style
 from django.db import DatabaseError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from catalog.database import refresh_statistics
+from catalog.core.database import refresh_statistics
 from catalog.storage import search_index
 from catalog.storage.bulk import insert_rows
 from catalog.storage.reading import chunks

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 from django.db import OperationalError, connection
 
-from catalog.database import writing
+from catalog.core.database import writing
 from catalog.models import Record
 from catalog.storage.bulk import select
 

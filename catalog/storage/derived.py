@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 from django.db.models import Model
 
 from catalog import models
+from catalog.core.tables import tables
+from catalog.models.packing import pack, zone_rows
 from catalog.models.records import KEY_LENGTH
-from catalog.storage.packing import pack, zone_rows
 from catalog.storage.terms import NAME, exact_term, facet_term, glued, indexed_text, spaced
-from catalog.tables import tables
-from rules.checksums import record_number
 from rules.display.headings import HEADING, IDENTIFIER, Form, forms
 from rules.display.summaries import Summary, summary
-from rules.filing import fold
-from rules.findings import ERROR, Finding
 from rules.links.elements import links_in
 from rules.links.roles import role_of
 from rules.record import Record as Content
-from rules.schema import AUTHORITY
+from rules.reporting.findings import ERROR, Finding
+from rules.schema.definitions import AUTHORITY
 from rules.validation import validate
+from rules.values.checksums import record_number
+from rules.values.filing import fold
 
 Rows = Sequence[tuple[Any, ...]]
 

@@ -8,7 +8,7 @@ from catalog.models import Record, StoredFinding
 from catalog.models.findings import LINK_RULES
 from catalog.storage.bulk import add_counts, delete_rows, insert_rows
 from catalog.storage.reading import chunks
-from rules.findings import Finding
+from rules.reporting.findings import Finding
 
 TallyKey = tuple[str, str, str, str]
 """Rule, tag, severity and type."""

@@ -9,9 +9,9 @@ from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
+from catalog.core.tables import tables
 from catalog.models import Record
 from catalog.models.quality import CheckState
-from catalog.tables import tables
 from rules.loading import TABLES
 
 

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from catalog.models.packing import unpack
 from catalog.storage.derived import Derived, derive
-from catalog.storage.packing import unpack
 from rules.record import GUIDE_LENGTH
 from rules.record import Record as Content
 

@@ -6,9 +6,9 @@ from typing import TypeVar
 from django.db.models import QuerySet
 
 from catalog import models
+from catalog.core.tables import tables
+from catalog.models.packing import unpack, unpack_zone
 from catalog.storage.bulk import among, select
-from catalog.storage.packing import unpack, unpack_zone
-from catalog.tables import tables
 from rules.links.elements import links_in
 from rules.links.transfer import transferred_tags
 from rules.record import Record as Content

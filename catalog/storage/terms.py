@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from rules.filing import BREAK, fold_with_breaks
+from rules.values.filing import BREAK, fold_with_breaks
 
 END_OF_FORM, NAME = " | ", "_"
 # PostgreSQL's limits are 2 kB for a term and 1 MB for a text; a character takes up to 4 bytes.

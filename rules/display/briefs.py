@@ -4,7 +4,7 @@ from rules.display import zones
 from rules.display.headings import TITLE_CODES
 from rules.display.records import description
 from rules.record import Record
-from rules.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset
 
 
 def beyond_title(rules: Ruleset, record: Record) -> str:

@@ -4,9 +4,9 @@ import re
 from itertools import groupby
 from typing import NamedTuple
 
-from rules.places import visible
-from rules.ruleset import Ruleset
-from rules.schema import Element, Kind
+from rules.schema.definitions import Element, Kind
+from rules.schema.ruleset import Ruleset
+from rules.values.places import visible
 
 _MONTHS = (
     *("janvier", "février", "mars", "avril", "mai", "juin", "juillet", "août"),

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rules.display.punctuation import scheme
-from rules.filing import filed, fold
 from rules.links.elements import codes_marked
 from rules.links.transfer import author_zone
 from rules.record import Record, Subfield, Zone
-from rules.ruleset import Ruleset
-from rules.schema import AUTHORITY, Kind
+from rules.schema.definitions import AUTHORITY, Kind
+from rules.schema.punctuation import scheme
+from rules.schema.ruleset import Ruleset
+from rules.values.filing import filed, fold
 
 HEADING, PARALLEL, REJECTED, TITLE, IDENTIFIER = "h", "p", "r", "t", "i"
 # A title with its parts and complements, without statements of responsibility.

@@ -7,8 +7,8 @@ from rules.display.decoding import Decoded, decode
 from rules.display.headings import heading
 from rules.display.zones import Part
 from rules.record import GUIDE_TAG, Record, Zone
-from rules.ruleset import Ruleset
-from rules.schema import Element, Kind
+from rules.schema.definitions import Element, Kind
+from rules.schema.ruleset import Ruleset
 
 HEADINGS, REJECTED, LINKS, NOTES, CODED, MANAGEMENT = SECTIONS = (
     *("headings", "rejected", "links", "notes", "coded", "management"),

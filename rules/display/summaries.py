@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from rules.display.punctuation import Scheme, scheme
 from rules.record import GUIDE_TAG, Record
-from rules.ruleset import Ruleset
-from rules.schema import AUTHORITY, Element
+from rules.schema.definitions import AUTHORITY, Element
+from rules.schema.punctuation import Scheme, scheme
+from rules.schema.ruleset import Ruleset
 
 
 class Summary(NamedTuple):

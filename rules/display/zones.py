@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 from rules.display.decoding import in_words
-from rules.display.punctuation import scheme
-from rules.filing import shown
 from rules.links.elements import codes_marked, number_of, split, system_codes
 from rules.links.eligibility import target_types
 from rules.links.reciprocals import answer_to, wording_code
 from rules.record import Subfield, Zone
-from rules.ruleset import Ruleset
-from rules.schema import AUTHORITY, Element, Kind, LinkRule
+from rules.schema.definitions import AUTHORITY, Element, Kind, LinkRule
+from rules.schema.punctuation import scheme
+from rules.schema.ruleset import Ruleset
+from rules.values.filing import shown
 
 
 class Part(NamedTuple):

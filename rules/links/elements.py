@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rules.record import Record, Subfield, Zone
-from rules.ruleset import Ruleset
-from rules.schema import Kind, LinkRule
+from rules.schema.definitions import Kind, LinkRule
+from rules.schema.ruleset import Ruleset
 
 
 class Link(NamedTuple):

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from rules.findings import WARNING, Finding, finding
 from rules.links.elements import Link, links_in
 from rules.links.reciprocals import answer_to
 from rules.links.transfer import Targets
-from rules.places import Place, tag_matches, visible
 from rules.record import Record
-from rules.ruleset import Ruleset
-from rules.schema import AUTHORITY, Kind, LinkCondition, LinkRule
+from rules.reporting.findings import WARNING, Finding, finding
+from rules.schema.definitions import AUTHORITY, Kind, LinkCondition, LinkRule
+from rules.schema.ruleset import Ruleset
+from rules.values.places import Place, tag_matches, visible
 
 
 def target_types(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from rules.links.elements import Link, codes_marked, links_in
 from rules.links.transfer import refreshed
 from rules.record import Record, Zone
-from rules.ruleset import Ruleset
-from rules.schema import Kind, LinkRule
+from rules.schema.definitions import Kind, LinkRule
+from rules.schema.ruleset import Ruleset
 
 
 class Answer(NamedTuple):

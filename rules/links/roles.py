@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from rules.links.elements import Link
 from rules.record import Zone
-from rules.ruleset import Ruleset
-from rules.schema import AUTHORITY, BIBLIOGRAPHIC, Kind
+from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind
+from rules.schema.ruleset import Ruleset
 
 FUNCTIONS = "functions"
 SUBDIVISION = "--"

@@ -4,13 +4,13 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from rules.checksums import record_number
-from rules.display.punctuation import scheme
 from rules.links.elements import codes_marked, links_in, number_of, split, with_copy
-from rules.places import Place, blanks
 from rules.record import Record, Subfield, Zone
-from rules.ruleset import Ruleset
-from rules.schema import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
+from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
+from rules.schema.punctuation import scheme
+from rules.schema.ruleset import Ruleset
+from rules.values.checksums import record_number
+from rules.values.places import Place, blanks
 
 Targets = Mapping[str, Record]
 """Linked records by number. A merged record's number gives the record that replaced it."""

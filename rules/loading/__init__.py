@@ -7,7 +7,7 @@ from rules.errors import TableError
 from rules.loading import mappings, sections
 from rules.loading.rows import Row, read_rows
 from rules.loading.zones import add_zone_row, apply_shorthands
-from rules.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset
 
 TABLES = Path(__file__).parents[1] / "tables"
 

@@ -2,9 +2,9 @@
 
 from rules.loading.rows import Row, check_known
 from rules.loading.sections import check_test, quoted
-from rules.places import Place, Test
-from rules.ruleset import Ruleset
-from rules.schema import Mapping
+from rules.schema.definitions import Mapping
+from rules.schema.ruleset import Ruleset
+from rules.values.places import Place, Test
 
 DUBLIN_CORE, SKOS = "dublin core", "skos"
 SKOS_LINKS = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rules.errors import TableError
-from rules.schema import AUTHORITY, BIBLIOGRAPHIC, Standing
+from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Standing
 
 _SECTION = re.compile(rf"\[(?:(codes) +(\S+)|({AUTHORITY}|{BIBLIOGRAPHIC}) +(.+?)) *\]")
 

@@ -4,9 +4,7 @@ import re
 from dataclasses import replace
 
 from rules.loading.rows import Row, check_known, parse_options
-from rules.places import Test, blanks
-from rules.ruleset import Ruleset
-from rules.schema import (
+from rules.schema.definitions import (
     AUTHORITY,
     Area,
     Code,
@@ -18,6 +16,8 @@ from rules.schema import (
     RecordType,
     TitleRule,
 )
+from rules.schema.ruleset import Ruleset
+from rules.values.places import Test, blanks
 
 _LINK_OPTIONS = {
     *("as", "author", "broader", "carries", "copy-ind2", "narrower", "no-copy", "own-heading"),

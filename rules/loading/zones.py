@@ -2,11 +2,11 @@
 
 from functools import cache
 
-from rules.checksums import CHECKS
 from rules.loading.rows import Row, check_known, parse_options
-from rules.places import Place, Test, blanks
-from rules.ruleset import Ruleset
-from rules.schema import Element, Format, Standing, Standings
+from rules.schema.definitions import Element, Format, Standing, Standings
+from rules.schema.ruleset import Ruleset
+from rules.values.checksums import CHECKS
+from rules.values.places import Place, Test, blanks
 
 _STATUSES = set("OAFIC")
 _CHOICES = {

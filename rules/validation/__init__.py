@@ -1,8 +1,8 @@
 """The one validator, behind typing, saving, importing and checking files."""
 
-from rules.findings import Finding
 from rules.record import Record
-from rules.ruleset import Ruleset
+from rules.reporting.findings import Finding
+from rules.schema.ruleset import Ruleset
 from rules.validation.records import RecordChecker
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from operator import itemgetter
 
-from rules.findings import Finding, Spot
-from rules.places import Place, Test, tag_matches
 from rules.record import GUIDE_TAG, Record, Zone
-from rules.ruleset import Ruleset
-from rules.schema import Condition, Kind
+from rules.reporting.findings import Finding, Spot
+from rules.schema.definitions import Condition, Kind
+from rules.schema.ruleset import Ruleset
+from rules.values.places import Place, Test, tag_matches
 
 _REMEMBERED = 20_000
 Located = list[tuple[int | None, Zone]]

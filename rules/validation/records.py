@@ -2,15 +2,15 @@
 
 import re
 
-from rules.checksums import record_number
-from rules.findings import ERROR, WARNING, Finding, finding
 from rules.links.reciprocals import wording_code
-from rules.places import Place
 from rules.record import GUIDE_TAG, Record
-from rules.ruleset import Ruleset
-from rules.schema import Kind
+from rules.reporting.findings import ERROR, WARNING, Finding, finding
+from rules.schema.definitions import Kind
+from rules.schema.ruleset import Ruleset
 from rules.validation.conditions import ConditionChecker
 from rules.validation.zones import Shape, ShapeChecker
+from rules.values.checksums import record_number
+from rules.values.places import Place
 
 _REMEMBERED_SHAPES = 20_000
 _NUMBER = re.compile(r"[0-9]{8}")

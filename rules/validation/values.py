@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from operator import contains, itemgetter
 
-from rules.checksums import CHECKS
-from rules.findings import WARNING, Finding, finding
-from rules.places import Place, visible
-from rules.ruleset import Ruleset
-from rules.schema import Element, Kind
+from rules.reporting.findings import WARNING, Finding, finding
+from rules.schema.definitions import Element, Kind
+from rules.schema.ruleset import Ruleset
+from rules.values.checksums import CHECKS
+from rules.values.places import Place, visible
 
 _REMEMBERED = 20_000
 _HALF_COUNT = re.compile(r"[0-9]+ +| +[0-9]+")

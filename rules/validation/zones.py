@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from rules.findings import WARNING, Finding, finding
-from rules.places import Place
 from rules.record import GUIDE_TAG
-from rules.ruleset import Ruleset
-from rules.schema import Element, Kind
+from rules.reporting.findings import WARNING, Finding, finding
+from rules.schema.definitions import Element, Kind
+from rules.schema.ruleset import Ruleset
 from rules.validation.values import ValueChecker, needs_checking
+from rules.values.places import Place
 
 
 class Shape(NamedTuple):

@@ -1,5 +1,5 @@
 // Checking and keeping the draft as one types; saving; switching between form and text.
-import { csrfToken, logInAgain } from "../login.js";
+import { csrfToken, logInAgain } from "../accounts/login.js";
 import { leave } from "./combobox.js";
 import { jumpToFirstBlocking, showFindings } from "./findings.js";
 import { byId, changed, field, focusIn, form } from "./form.js";

@@ -21,7 +21,7 @@ assert all(pymarc.MARCReader(open(sys.argv[1], "rb"), force_utf8=True))
 """
 _PROPAGATE = """
 import time
-from catalog.worker import run_pending_jobs
+from catalog.site.worker import run_pending_jobs
 start = time.perf_counter()
 run_pending_jobs()
 print(time.perf_counter() - start)

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from rules import Record, Zone, write_records
-from rules.checksums import make_identifier
+from rules.values.checksums import make_identifier
 
 FIRST_NUMBER = 20_000_000
 BLOCK = 20

@@ -6,12 +6,12 @@ from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from catalog.actions.delete_record import delete_record
-from catalog.actions.discuss import assign
-from catalog.actions.keep_template import save_template
 from catalog.models import Job
+from catalog.workflow.actions.discuss import assign
+from catalog.workflow.actions.keep_template import save_template
 from tests.browser.editing import subfield, zone
 from tests.catalog.helpers import book, row
-from tests.catalog.teamwork import submitted, with_line
+from tests.catalog.workflow.teamwork import submitted, with_line
 from tests.factories import W, edit, member, person, work
 
 # The names in braces are those that the `things` fixture returns.

@@ -4,11 +4,11 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from catalog.actions import preview_upload
+from catalog.exchange.actions import preview_upload
+from catalog.exchange.views import exports
 from catalog.models import Record
 from catalog.models.exchange import SruServer, Upload
-from catalog.views import exports
-from catalog.worker import run_pending_jobs
+from catalog.site.worker import run_pending_jobs
 from rules.formats import read_records, write_records
 from tests.catalog.helpers import foreign, heading, receive
 from tests.factories import member, person

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from catalog.models import Record
 from catalog.storage.reading import with_contents
 from tests.browser.test_accessibility import violations
-from tests.catalog.quality import settle
+from tests.catalog.quality.reports import settle
 from tests.factories import edit, load, member
 from tests.samples import AUTHORITIES, shared
 

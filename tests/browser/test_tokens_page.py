@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.catalog.programs import bearer
+from tests.catalog.protocols.programs import bearer
 from tests.factories import member
 
 

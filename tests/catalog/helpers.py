@@ -7,11 +7,11 @@ from django.db import connection
 
 from catalog.actions.import_records import import_records
 from catalog.actions.merge_records import merge_records
+from catalog.core.tables import tables
 from catalog.models import Record, Revision
-from catalog.tables import tables
 from rules import Zone
+from rules.editing.merging import choices, default_selection
 from rules.formats.text import parse_zone
-from rules.merging import choices, default_selection
 from tests.factories import W, content, create, stored
 
 HEADINGS = {"PEP": "100 ##", "ORG": "110 ##", "TUT": "141 ##", "TUM": "144 0#", "TIC": "145 06"}

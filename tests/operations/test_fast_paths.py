@@ -8,7 +8,7 @@ import pytest
 
 from catalog.actions.save_record import create_record
 from catalog.models import Form, Link, Record, Revision, StoredFinding, Zone
-from catalog.queries.search import search
+from catalog.queries.matching import search
 from catalog.storage.derived import DERIVED_COLUMNS
 from rules import read_records, write_records
 from rules.formats.parts import count_parts
@@ -20,7 +20,7 @@ from tests.sites import Site, wait_until
 
 _ONE_BY_ONE = """
 from catalog.actions.commit import commit
-from catalog.database import writing
+from catalog.core.database import writing
 from catalog.models import Reason, Record
 from catalog.storage.writing import Change
 from rules import read_records

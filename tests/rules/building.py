@@ -4,11 +4,11 @@ from datetime import date
 from functools import cache
 
 from rules import Record, load_rules, read_records, validate
-from rules.checksums import make_identifier
+from rules.editing.managed import stamped
+from rules.editing.skeletons import new_guide, new_zone
 from rules.formats.text_zone import format_zone, parse_zone
-from rules.managed import stamped
 from rules.record import Zone
-from rules.skeletons import new_guide, new_zone
+from rules.values.checksums import make_identifier
 from tests import samples
 
 RULES = load_rules()

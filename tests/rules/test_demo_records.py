@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from rules import load_rules, read_records, validate
-from rules.checksums import make_identifier, record_number
-from rules.findings import ERROR
 from rules.links.elements import links_in
 from rules.links.eligibility import check_links
 from rules.links.reciprocals import answered_links, find_answers
 from rules.links.transfer import with_fresh_copies
+from rules.reporting.findings import ERROR
+from rules.values.checksums import make_identifier, record_number
 
 FILES = sorted((Path(__file__).parents[2] / "catalog" / "demo").glob("*.txt"))
 MISTAKE = "Erreur volontaire :"

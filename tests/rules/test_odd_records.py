@@ -10,15 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rules import Record, Zone, validate
-from rules.comparison import differences
 from rules.display.headings import forms
 from rules.display.records import display
-from rules.findings import introduced_errors
+from rules.editing.comparison import differences
+from rules.editing.managed import stamped, with_managed_parts
+from rules.editing.merging import choices, default_selection, merged
+from rules.editing.reconciling import reconcile
 from rules.links.eligibility import check_links
 from rules.links.transfer import copied_content, with_fresh_copies
-from rules.managed import stamped, with_managed_parts
-from rules.merging import choices, default_selection, merged
-from rules.reconciling import reconcile
+from rules.reporting.findings import introduced_errors
 from tests.rules.building import RULES, TYPES, authority, document, errors, warnings
 
 WHERE = re.compile(r"|ind[12]|\$.|(\$./)?\d\d(-\d\d)?")

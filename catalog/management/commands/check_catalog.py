@@ -5,10 +5,10 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from catalog.actions.rebuild import rebuild
-from catalog.actions.recheck import check_again
-from catalog.database import writing
-from catalog.queries.integrity import index_problems, problems
+from catalog.core.database import writing
+from catalog.quality.actions.rebuild import rebuild
+from catalog.quality.actions.recheck import check_again
+from catalog.quality.integrity import index_problems, problems
 from catalog.storage.backups import snapshot
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from catalog.tables import tables
-from rules.avram import avram_schema, type_codes
+from catalog.core.tables import tables
 from rules.errors import VedetteError
-from rules.schema import BIBLIOGRAPHIC
+from rules.schema.definitions import BIBLIOGRAPHIC
+from rules.vocabularies.avram import avram_schema, type_codes
 
 
 class Command(BaseCommand):

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from catalog.exchange.exporting import Stretch, exported
 from catalog.management.files import FAULTS, UNREADABLE, FileCommand
 from catalog.models import Record
-from catalog.queries.exporting import Stretch, exported
 
 
 class Command(FileCommand):

@@ -9,18 +9,18 @@ from typing import Any
 from tqdm import tqdm
 
 from catalog.actions.import_records import Outcome, Replace, preview_records, with_lengths_of
-from catalog.actions.import_stream import StreamImport
-from catalog.database import refresh_statistics
+from catalog.core.database import refresh_statistics
+from catalog.exchange.actions.import_stream import StreamImport
 from catalog.management.ahead import usable_cores, worked_ahead
 from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand, Numbered, parts_to_share
 from catalog.models import Job
+from catalog.site.worker import run_pending_jobs
 from catalog.storage.incoming import Incoming, as_bytes, batches, from_bytes
 from catalog.storage.reading import content_of
-from catalog.worker import run_pending_jobs
-from rules.comparison import Piece, differences
+from rules.editing.comparison import Piece, differences
 from rules.formats.parts import PART_SIZE
-from rules.places import visible
 from rules.record import Record as Content
+from rules.values.places import visible
 
 _LARGE_FILE, _MANY_RECORDS = 1_000_000, 5000
 # More would wait for the one process that stores.

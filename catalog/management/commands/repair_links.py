@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 
 from catalog.actions.repair_links import repair_links
-from catalog.worker import run_pending_jobs
+from catalog.site.worker import run_pending_jobs
 from rules.formats.text import format_zone
 
 

@@ -12,10 +12,10 @@ from django.core.management.base import BaseCommand
 from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
-from catalog import worker
 from catalog.actions.import_records import import_records
-from catalog.database import writing
+from catalog.core.database import writing
 from catalog.models import Record
+from catalog.site import worker
 from rules.errors import VedetteError
 from rules.formats import read_records
 

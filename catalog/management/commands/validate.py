@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from catalog.core.tables import tables
 from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand, Numbered, parts_to_share
-from catalog.tables import tables
-from rules.findings import ERROR, WARNING
-from rules.messages import LANGUAGES
+from rules.reporting.findings import ERROR, WARNING
+from rules.reporting.messages import LANGUAGES
 from rules.validation import validate
 
 _LINE = "{file}: record {index} ({id}): {severity}: {message} [{rule}]"

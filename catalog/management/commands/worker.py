@@ -5,8 +5,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from catalog import worker
-from catalog.actions import recheck
+from catalog.quality.actions import recheck
+from catalog.site import worker
 
 
 class Command(BaseCommand):

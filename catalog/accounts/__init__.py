@@ -1,0 +1,1 @@
+"""Users, their roles, their logins and their tokens."""

@@ -1,0 +1,41 @@
+"""Issues, recognises and revokes the tokens of programs."""
+
+import secrets
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.models.tokens import Token, digest_of
+
+MOST_TOKENS = 50
+
+
+def issue_token(user: User, name: str, scope: str = Token.Scope.READ) -> str:
+    """Return the secret, which cannot be had again."""
+    secret = Token.PREFIX + secrets.token_hex(32)
+    with writing(exclusive=False):
+        own = Token.objects.filter(user=user)
+        if own.filter(name=name).exists():
+            raise RefusedError(_("You already have a token of this name."))
+        if own.count() >= MOST_TOKENS:
+            raise RefusedError(_("You have as many tokens as are allowed. Revoke one first."))
+        own.create(user=user, name=name, scope=scope, digest=digest_of(secret), ending=secret[-4:])
+    return secret
+
+
+def use_token(secret: str) -> Token | None:
+    tokens = Token.objects.filter(digest=digest_of(secret))
+    token = tokens.filter(user__is_active=True).select_related("user").first()
+    # One write a day, so that reading does not queue behind those who write.
+    if token and token.last_used_on != (today := timezone.localdate()):
+        with writing(exclusive=False):
+            tokens.update(last_used_on=today)
+    return token
+
+
+def revoke_token(user: User, token_id: int) -> bool:
+    with writing(exclusive=False):
+        return Token.objects.filter(user=user, pk=token_id).delete()[0] > 0

@@ -1,0 +1,107 @@
+"""Accounts. None is ever deleted, so that history keeps its names."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+from axes.utils import reset
+from django.contrib.auth import SESSION_KEY
+from django.contrib.auth.models import User
+from django.contrib.sessions.models import Session
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from catalog.accounts.roles import Role, give_role, users_who_may
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.models import Presence, Profile
+
+
+@contextmanager
+def _administering(user: User | None) -> Iterator[None]:
+    """Under the write lock, so that two administrators cannot each remove the other."""
+    with writing():
+        permissions.require(user and User.objects.get(pk=user.pk), permissions.ADMINISTER)
+        yield
+
+
+def _require_an_administrator_left() -> None:
+    if not users_who_may(permissions.ADMINISTER).exists():
+        raise RefusedError(_("This is the last administrator. Give someone else the role first."))
+
+
+def _set_role(account: User, role: Role, review_types: Collection[str]) -> None:
+    give_role(account, role)
+    limit = list(review_types) if role == Role.REVIEWER else []
+    Profile.objects.update_or_create(user=account, defaults={"review_types": limit})
+
+
+def create_user(
+    user: User | None,
+    username: str,
+    password: str,
+    role: Role,
+    review_types: Collection[str] = (),
+    *,
+    first_name: str = "",
+    last_name: str = "",
+) -> User:
+    account = User(username=username, first_name=first_name, last_name=last_name)
+    account.set_password(password)  # Slow, so not under the lock.
+    with _administering(user):
+        if User.objects.filter(username__iexact=username).exists():
+            raise RefusedError(_("Another account has this username."))
+        account.save()
+        _set_role(account, role, review_types)
+    return account
+
+
+def change_user(
+    user: User | None, account: User, role: Role, review_types: Collection[str] = (), **names: str
+) -> None:
+    """`names` are `first_name` and `last_name`."""
+    with _administering(user):
+        User.objects.filter(pk=account.pk).update(**names)
+        _set_role(User.objects.get(pk=account.pk), role, review_types)
+        _require_an_administrator_left()
+
+
+def set_active(user: User | None, account: User, *, active: bool) -> None:
+    with _administering(user):
+        User.objects.filter(pk=account.pk).update(is_active=active)
+        if not active:
+            _require_an_administrator_left()
+            Presence.objects.filter(user=account).delete()
+            _end_sessions(account)
+
+
+def _end_sessions(account: User) -> None:
+    """Django only ignores an inactive user's sessions: they would come back with the account."""
+    live = Session.objects.filter(expire_date__gt=timezone.now()).iterator()
+    own = [each.pk for each in live if each.get_decoded().get(SESSION_KEY) == str(account.pk)]
+    Session.objects.filter(pk__in=own).delete()
+
+
+def reset_password(user: User | None, account: User, password: str) -> None:
+    """This also ends the account's sessions, which are tied to its password, and unlocks it."""
+    account.set_password(password)
+    with _administering(user):
+        account.save(update_fields=["password"])
+        reset(username=account.username)
+
+
+def unlock(user: User | None, account: User) -> None:
+    with _administering(user):
+        reset(username=account.username)
+
+
+def change_own_password(user: User, password: str) -> None:
+    user.set_password(password)
+    with writing(exclusive=False):
+        user.save(update_fields=["password"])
+
+
+def choose_language(user: User, language: str) -> None:
+    """An empty `language` is the browser's."""
+    with writing(exclusive=False):
+        Profile.objects.update_or_create(user=user, defaults={"language": language})

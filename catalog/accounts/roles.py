@@ -1,0 +1,62 @@
+"""The five roles, as Django groups. Each can do all that the one before it can."""
+
+from typing import Any
+
+from django.apps import AppConfig
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission, User
+from django.db import connection
+from django.db.models import Q, QuerySet, TextChoices
+from django.utils.translation import gettext_lazy as _
+
+from catalog.core import permissions
+
+
+class Role(TextChoices):
+    READER = "reader", _("Reader")
+    CONTRIBUTOR = "contributor", _("Contributor")
+    CATALOGUER = "cataloguer", _("Cataloguer")
+    REVIEWER = "reviewer", _("Authority reviewer")
+    ADMINISTRATOR = "administrator", _("Administrator")
+
+
+_GAINS = {
+    Role.READER: [],
+    Role.CONTRIBUTOR: [permissions.DRAFT],
+    Role.CATALOGUER: [permissions.ADD, permissions.CHANGE],
+    Role.REVIEWER: [permissions.REVIEW, permissions.MERGE, permissions.DELETE, permissions.IMPORT],
+    Role.ADMINISTRATOR: [permissions.ADMINISTER],
+}
+
+
+def create_groups(app_config: AppConfig, **signal: Any) -> None:
+    """Run after each migration, so that a release can add a permission to a role."""
+    if "auth_permission" not in connection.introspection.table_names():
+        return
+    create_permissions(app_config, verbosity=0)
+    names: list[str] = []
+    for role, gains in _GAINS.items():
+        names += [gain.partition(".")[2] for gain in gains]
+        group, _created = Group.objects.get_or_create(name=role.value)
+        held = Permission.objects.filter(content_type__app_label="catalog", codename__in=names)
+        group.permissions.add(*held)
+
+
+def role_of(user: User) -> Role:
+    names = {group.name for group in user.groups.all()}
+    held = [role for role in Role if role.value in names]
+    return Role.ADMINISTRATOR if user.is_superuser else held[-1] if held else Role.READER
+
+
+def give_role(user: User, role: Role) -> None:
+    if user.is_superuser and role != Role.ADMINISTRATOR:
+        user.is_superuser = False
+        user.save(update_fields=["is_superuser"])
+    user.groups.remove(*Group.objects.filter(name__in=Role.values))
+    user.groups.add(Group.objects.get(name=role.value))
+
+
+def users_who_may(permission: str) -> QuerySet[User]:
+    codename = permission.partition(".")[2]
+    holds = Q(groups__permissions__codename=codename) | Q(user_permissions__codename=codename)
+    return User.objects.filter(holds | Q(is_superuser=True), is_active=True).distinct()

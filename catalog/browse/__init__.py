@@ -1,0 +1,1 @@
+"""Reading the catalogue: record pages, links, history, merge pages and the format reference."""

@@ -1,0 +1,175 @@
+"""The records linked to one record, at either end, in named groups that are read page by page."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from catalog.browse.link_index import COUNT_LIMIT, Position, Run, Sources, roles_at
+from catalog.browse.link_names import PARTS, LinkKind, Name, incoming_names, own_name
+from catalog.core.tables import tables
+from catalog.models import Record
+from catalog.queries.links import numbers_of, parts_of
+from catalog.storage.reading import resolve
+from rules.display import zones
+from rules.display.records import confidential_tags
+from rules.links.elements import links_in
+from rules.links.roles import Role
+from rules.record import Record as Content
+
+FIRST, LAST = "first", "last"
+_CURSOR = re.compile(r"first|last|[0-9]{1,9}|(?:after|before)\.[0-9]{1,18}\.[^\0]{0,300}")
+
+
+@dataclass
+class Member:
+    number: str
+    text: str = ""
+    """The heading as the link copied it, for want of the record."""
+    title: str = ""
+    """A work's heading without its author's, where that goes without saying."""
+    note: str = ""
+    record: Record | None = None
+    expandable: bool = False
+    details: list[str] = field(default_factory=list)
+
+
+class Steps(NamedTuple):
+    """The cursors of the pages on either side, where there are any."""
+
+    previous: str = ""
+    next: str = ""
+
+
+@dataclass
+class Group:
+    """Either `listed` in the record itself, or found through `runs` of the links to it."""
+
+    name: Name
+    listed: list[Member] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    count: int = 0
+    overflows: bool = False
+    members: list[Member] = field(default_factory=list)
+    """The page that has been read, if any."""
+    steps: Steps = field(default_factory=Steps)
+
+
+def is_cursor(text: str) -> bool:
+    return bool(_CURSOR.fullmatch(text))
+
+
+def slice_at(length: int, size: int, at: str) -> tuple[slice, Steps]:
+    """A page of a list that is at hand. Its cursors are offsets."""
+    last = max(length - 1, 0) // size * size
+    start = last if at == LAST else min(int(at), last) if at.isdigit() else 0
+    previous = str(max(start - size, 0)) if start else ""
+    following = str(start + size) if start + size < length else ""
+    return slice(start, start + size), Steps(previous, following)
+
+
+class Neighbours:
+    """`content` is what the user may see of the record. Links with `via`, the record from which
+    this one was reached, are left out."""
+
+    def __init__(
+        self, record: Record, content: Content, *, confidential: bool, via: Record | None = None
+    ) -> None:
+        self.record, self.content, self.confidential = record, content, confidential
+        self.numbers = numbers_of(record)
+        self._passed = {*self.numbers, *(numbers_of(via) if via else ())}
+        self._sources = Sources(record, via)
+
+    def groups(self, key: str = "") -> list[Group]:
+        """Every group, or the one with this key; counted, but not yet read."""
+        found = [*self._own(), *self._family(), *self._incoming()]
+        found = [group for group in found if key in ("", group.name.key)]
+        indexed = [group for group in found if group.runs]
+        for group in found:
+            group.count = len(group.listed)
+        for group, count in zip(
+            indexed, self._sources.counts([group.runs for group in indexed]), strict=True
+        ):
+            group.count, group.overflows = min(count, COUNT_LIMIT), count > COUNT_LIMIT
+        order = list(LinkKind)
+        return sorted(
+            (group for group in found if group.count),
+            key=lambda g: (order.index(g.name.kind), bool(g.runs), -g.count if g.runs else 0),
+        )
+
+    def read(self, groups: Sequence[Group], size: int, at: str = FIRST) -> None:
+        """Give each group its page at this cursor."""
+        listed = [group for group in groups if group.listed]
+        for group in listed:
+            page, group.steps = slice_at(len(group.listed), size, at)
+            group.members = group.listed[page]
+        waiting = [member for group in listed for member in group.members if not member.record]
+        records = resolve(member.number for member in waiting)
+        for member in waiting:
+            member.record = records.get(member.number)
+        self._read_runs([group for group in groups if group.runs], size, at)
+
+    def _read_runs(self, groups: Sequence[Group], size: int, at: str) -> None:
+        way, *place = at.split(".", 2)
+        beyond = Position(place[1], int(place[0])) if place else None
+        backwards = way in ("before", LAST)
+        runs = [group.runs for group in groups]
+        pages = self._sources.read(runs, size + 1, beyond, backwards=backwards)
+        records = Record.objects.in_bulk({each.id for page in pages for each in page[:size]})
+        for group, found in zip(groups, pages, strict=True):
+            further = len(found) > size
+            if beyond and not (further if backwards else found):
+                # The cursor has run off one end: show a full page of that end.
+                self._read_runs([group], size, FIRST if backwards else LAST)
+                continue
+            page = sorted(found[:size])
+            shown = [records[each.id] for each in page if each.id in records]
+            group.members = [Member(record.number, record=record) for record in shown]
+            before, after = (further, beyond) if backwards else (beyond, further)
+            group.steps = Steps(
+                f"before.{page[0].id}.{page[0].key}" if before else "",
+                f"after.{page[-1].id}.{page[-1].key}" if after else "",
+            )
+
+    def _own(self) -> Collection[Group]:
+        rules, kind = tables(), self.record.kind
+        groups: dict[str, Group] = {}
+        seen = set()
+        for link in links_in(rules, self.content):
+            zone = self.content.zones[link.zone]
+            name = own_name(kind, zone, link)
+            parts = zones.parts(rules, kind, zone)
+            text = next((part.text for part in parts if part.number == link.number), "")
+            # What was typed beside a link between authorities, such as a period.
+            typed = [p.text for p in parts if not p.number] if self.record.is_authority else []
+            note = "".join(typed).strip(" ,.")
+            if link.number not in self._passed and (name.key, link.number, note) not in seen:
+                seen.add((name.key, link.number, note))
+                member = Member(link.number, text, note=note)
+                groups.setdefault(name.key, Group(name)).listed.append(member)
+        return groups.values()
+
+    def _family(self) -> list[Group]:
+        """A document's parts, or a part's document: they share a number instead of a link."""
+        if self.record.is_authority:
+            return []
+        if parent := self.record.parent_number:
+            name, numbers = Name("parent", LinkKind.PART, _("Part of")), [parent]
+        else:
+            name = Name(PARTS, LinkKind.PART, str(LinkKind.PART.label))
+            numbers = list(parts_of(self.record.number).values_list("number", flat=True))
+        return [Group(name, [Member(number) for number in numbers if number not in self._passed])]
+
+    def _incoming(self) -> Collection[Group]:
+        groups: dict[str, Group] = {}
+        for run in roles_at(self.numbers):
+            role = Role.parse(run.role)
+            if self.confidential or role.tag not in confidential_tags(tables(), role.kind.format):
+                names, answer = incoming_names(self.record.kind, role)
+                for name in names:
+                    groups.setdefault(name.key, Group(name)).runs.append(
+                        run._replace(answer=answer)
+                    )
+        return groups.values()

@@ -1,0 +1,1 @@
+"""What every other package stands on: the write lock, permissions, errors, the tables in force."""

@@ -1,0 +1,40 @@
+"""Why an action refused. Nothing has been changed when one of these is raised."""
+
+from typing import TYPE_CHECKING
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from rules.editing.reconciling import Conflict
+from rules.errors import VedetteError
+from rules.reporting.findings import Finding
+
+if TYPE_CHECKING:
+    from catalog.queries.proposals import Proposal
+
+
+class RefusedError(VedetteError):
+    """The action cannot be done; the message says why."""
+
+
+class InvalidRecordError(RefusedError):
+    """The change would bring in errors."""
+
+    def __init__(self, findings: list[Finding], proposal: "Proposal | None" = None) -> None:
+        super().__init__(" ".join(finding.message(get_language()) for finding in findings))
+        self.findings, self.proposal = findings, proposal
+
+
+class ReviewRequiredError(RefusedError):
+    """This user may submit the change, but not publish it."""
+
+    def __init__(self) -> None:
+        super().__init__(_("This change has to be submitted for review."))
+
+
+class StaleVersionError(RefusedError):
+    """The record has changed since the version that this change was made on."""
+
+    def __init__(self, version: int, conflicts: list[Conflict] | None = None) -> None:
+        super().__init__(_("The record has been changed by someone else in the meantime."))
+        self.version, self.conflicts = version, conflicts or []

@@ -1,0 +1,23 @@
+from django.urls import path, re_path
+
+from catalog.editor.views import opening, page, parts
+from catalog.web.patterns import RECORD
+
+urlpatterns = [
+    path("records/new/", opening.choose_type, name="choose-type"),
+    path("records/new/<slug:type_code>/", opening.create, name="create"),
+    re_path(rf"{RECORD}edit/$", opening.edit, name="edit"),
+    re_path(rf"{RECORD}copy/$", opening.copy, name="copy"),
+    re_path(rf"{RECORD}presence/$", page.presence, name="presence"),
+    path("editor/check/", page.check, name="editor-check"),
+    path("editor/mode/", page.switch_mode, name="editor-mode"),
+    path("editor/zone/", parts.zone, name="editor-zone"),
+    path("editor/subfield/", parts.subfield, name="editor-subfield"),
+    path("editor/positions/", parts.positions, name="editor-positions"),
+    path("editor/zones/", parts.zone_choices, name="editor-zones"),
+    path("editor/subfields/", parts.subfield_choices, name="editor-subfields"),
+    path("editor/codes/<str:name>/", parts.code_choices, name="editor-codes"),
+    path("editor/candidates/", parts.candidates, name="editor-candidates"),
+    path("drafts/<int:pk>/edit/", opening.edit_draft, name="draft-edit"),
+    path("templates/<int:pk>/", opening.from_template, name="template"),
+]

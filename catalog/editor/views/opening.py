@@ -1,0 +1,103 @@
+"""The ways into the editor: a blank record, a template, a copy, a stored record, a draft."""
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.clickjacking import xframe_options_sameorigin
+from django.views.decorators.http import require_http_methods, require_safe
+
+from catalog.core import permissions
+from catalog.core.tables import tables
+from catalog.editor.session import Editing
+from catalog.editor.sheet import Sheet
+from catalog.editor.views.page import editor_page, posted
+from catalog.editor.views.saving import save
+from catalog.models import Draft, Record, RecordTemplate
+from catalog.models.packing import unpack
+from catalog.storage.reading import content_of
+from catalog.web.access import UserRequest, access
+from catalog.web.shortcuts import integer, record_or_404
+from catalog.workflow.reviews import discussion
+from rules.editing.copying import starting_copy
+from rules.editing.skeletons import new_link_target, new_record
+
+
+@require_safe
+@access(permissions.DRAFT)
+def choose_type(request: UserRequest) -> HttpResponse:
+    authorities, documents = tables().formats.values()
+    context = {
+        "authority_types": [t for t in authorities.types.values() if t.creatable],
+        "record_types": [t for t in documents.types.values() if t.code != "ANL"],
+        "document_types": documents.document_types.values(),
+        "templates": RecordTemplate.objects.order_by("name"),
+    }
+    return render(request, "editor/choose_type.html", context)
+
+
+# The editor opens it in a frame, to create a missing authority.
+@xframe_options_sameorigin
+@require_http_methods(["GET", "HEAD", "POST"])
+@access(permissions.DRAFT)
+def create(request: UserRequest, type_code: str) -> HttpResponse:
+    if request.method == "POST":
+        return save(request, posted(request, ""))
+    rules, asked = tables(), request.GET
+    parent = record_or_404(asked["parent"]) if asked.get("parent") else None
+    kind = rules.kind_named(
+        type_code, asked.get("document", parent.document_type if parent else "")
+    )
+    type_ = rules.record_type(kind) if kind else None
+    if not kind or not type_ or not type_.creatable or (type_code == "ANL") != bool(parent):
+        raise Http404
+    if source := rules.kind_named(asked.get("from", "")):
+        heading_tag = asked["heading"] if asked.get("heading") in type_.headings else ""
+        link = asked.get("tag", ""), integer(asked, "rank"), heading_tag, asked.get("q", "")
+        content = new_link_target(rules, kind, source, *link)
+    else:
+        content = new_record(rules, kind)
+    editing = Editing(
+        Sheet.of(content, None), parent=asked.get("parent", ""), embedded=bool(source)
+    )
+    return editor_page(request, editing)
+
+
+@require_safe
+@access(permissions.DRAFT)
+def copy(request: UserRequest, number: str) -> HttpResponse:
+    record = record_or_404(number)
+    sheet = Sheet.of(starting_copy(tables(), content_of(record)), None)
+    return editor_page(request, Editing(sheet, parent=record.parent_number))
+
+
+@require_safe
+@access(permissions.DRAFT)
+def from_template(request: UserRequest, pk: int) -> HttpResponse:
+    template = get_object_or_404(RecordTemplate, pk=pk)
+    return editor_page(request, Editing(Sheet.of(unpack(template.snapshot), None)))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@access(permissions.DRAFT)
+def edit(request: UserRequest, number: str) -> HttpResponse:
+    if request.method == "POST":
+        return save(request, posted(request, number))
+    merged = Record.with_deleted.filter(number=number, merged_into__isnull=False).first()
+    if merged and merged.merged_into:
+        return redirect(reverse("edit", args=[merged.merged_into.number], query=request.GET))
+    record = record_or_404(number)
+    drafts = record.drafts.filter(author=request.user, state__in=Draft.EDITABLE)
+    if draft := drafts.order_by("updated_at").last():
+        return _resume(request, draft)
+    return editor_page(request, Editing.of(record))
+
+
+@require_safe
+@access(permissions.DRAFT)
+def edit_draft(request: UserRequest, pk: int) -> HttpResponse:
+    draft = get_object_or_404(Draft, pk=pk, author=request.user)
+    return _resume(request, draft) if draft.state in Draft.EDITABLE else redirect(draft)
+
+
+def _resume(request: UserRequest, draft: Draft) -> HttpResponse:
+    return editor_page(request, Editing.resumed(draft), draft=draft, **discussion(draft))

@@ -1,0 +1,135 @@
+"""The editor's page, however it is opened, and its live check."""
+
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_POST
+
+from catalog.core import permissions
+from catalog.core.tables import tables
+from catalog.editor.controls import position_groups
+from catalog.editor.feedback import Feedback
+from catalog.editor.layout import zone_layouts
+from catalog.editor.session import Editing, new_page
+from catalog.editor.sheet import MalformedFormError
+from catalog.models import Draft, Record
+from catalog.queries.impact import impact_of
+from catalog.storage.bulk import select_one
+from catalog.web.access import UserRequest, access
+from catalog.web.shortcuts import integer
+from catalog.workflow.actions.keep_draft import Page, forget_draft, mark_present
+from catalog.workflow.reviews import needs_review, others_present, submissions_on
+from rules.display.records import display, public_part
+from rules.record import GUIDE_TAG
+
+
+def posted(request: UserRequest, number: str) -> Editing:
+    fields = request.POST
+    record = select_one(Record, "number = %s", [number]) if number.isprintable() else None
+    if number and not record:
+        raise Http404
+    version = integer(fields, "version") if record else 0
+    if record and not 0 < version <= record.version:
+        raise BadRequest("The record has no such version")
+    try:
+        editing = Editing.posted(
+            {name: values[-1] for name, values in fields.lists()}, record, version
+        )
+    except MalformedFormError as error:
+        raise BadRequest(error) from None
+    key, parent = fields.get("page") or new_page().key, fields.get("parent", "")
+    if not (len(key) == 32 and key.isalnum()) or (
+        parent and not (len(parent) == 8 and parent.isdigit())
+    ):
+        raise BadRequest("The page or the parent is malformed")
+    editing.page = Page(key, integer(fields, "draft"), integer(fields, "serial"))
+    editing.parent, editing.embedded = parent, bool(fields.get("embedded"))
+    return editing
+
+
+def _feedback(request: UserRequest, editing: Editing) -> dict[str, Any]:
+    proposal = editing.proposal()
+    feedback = Feedback(editing, proposal)
+    faults = editing.lines.faults if editing.lines else []
+    # An untouched record is announced as what a change to it would be.
+    changed = proposal.content if not proposal.changes_nothing else proposal.content.with_zones(())
+    return {
+        "editing": editing,
+        "unchanged": proposal.changes_nothing and not editing.wordings and not faults,
+        "faults": faults,
+        "notes": feedback.notes(),
+        "blocking": len(proposal.blocking) + len(faults),
+        "echoes": [] if editing.lines else feedback.echoes(),
+        "display": display(tables(), public_part(tables(), proposal.content)),
+        "resolved": proposal.targets.keys(),
+        "impact": impact_of(editing.record, proposal.before, proposal.content),
+        "to_review": needs_review(request.user, proposal.before, changed, editing.wordings),
+    }
+
+
+def editor_page(
+    request: UserRequest, editing: Editing, status: int = 200, **more: Any
+) -> HttpResponse:
+    rules, kind = tables(), editing.sheet.kind
+    context = {
+        **_feedback(request, editing),
+        "record": editing.record,
+        "kind": kind,
+        "types": rules.types_of(kind),
+        "guide_groups": position_groups(rules.formats[kind.format].zones[GUIDE_TAG], kind),
+        "zones": [] if editing.lines else zone_layouts(editing.sheet),
+        **more,
+    }
+    return render(request, "editor/editor.html", context, status=status)
+
+
+def new_sheet(
+    request: UserRequest, editing: Editing, status: int = 200, **more: Any
+) -> HttpResponse:
+    """Answer with the whole form, which takes the place of the one on screen."""
+    response = editor_page(request, editing, status, **more)
+    response["HX-Retarget"] = response["HX-Reselect"] = "#sheet"
+    response["HX-Reswap"] = "outerHTML"
+    return response
+
+
+@require_POST
+@access(permissions.DRAFT)
+def check(request: UserRequest) -> HttpResponse:
+    """Check what is typed, and keep it as a draft."""
+    editing = posted(request, request.POST.get("number", ""))
+    context = _feedback(request, editing)
+    draft = editing.keep(request.user)
+    if context["unchanged"] and draft.state == Draft.State.OPEN:
+        forget_draft(request.user, draft)
+    else:
+        context["kept"] = draft
+    return render(request, "editor/_feedback.html", context)
+
+
+@require_POST
+@access(permissions.DRAFT)
+def switch_mode(request: UserRequest) -> HttpResponse:
+    editing = posted(request, request.POST.get("number", ""))
+    if editing.lines and editing.lines.faults:
+        question = {"faults": editing.lines.faults}
+        return render(request, "editor/_question.html", {"question": question}, status=422)
+    editing.switch_mode()
+    return new_sheet(request, editing)
+
+
+@require_POST
+@access(permissions.DRAFT)
+def presence(request: UserRequest, number: str) -> HttpResponse:
+    """Say that this user has the record open, and learn who else has."""
+    record = Record.with_deleted.filter(number=number).first()
+    if not record:
+        raise Http404
+    mark_present(request.user, record, present="leaving" not in request.POST)
+    context = {
+        "present": others_present(request.user, record),
+        "submissions": submissions_on(record),
+    }
+    return render(request, "workflow/_presence.html", context)

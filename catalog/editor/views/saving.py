@@ -1,0 +1,130 @@
+"""Saving the editor's form: publishing it, or submitting it for review."""
+
+from contextlib import suppress
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from catalog.actions.save_record import create_record, live_record, rebased, save_record
+from catalog.core.database import writing
+from catalog.core.errors import (
+    InvalidRecordError,
+    RefusedError,
+    ReviewRequiredError,
+    StaleVersionError,
+)
+from catalog.editor.session import Editing
+from catalog.editor.views.page import editor_page, new_sheet
+from catalog.models import Draft, Record
+from catalog.queries.impact import impact_of
+from catalog.web.access import UserRequest, is_htmx
+from catalog.web.shortcuts import go_to, integer
+from catalog.workflow.actions.keep_draft import close_draft
+from catalog.workflow.actions.review_draft import submit_draft
+from catalog.workflow.reviews import needs_review
+from rules.editing.comparison import difference
+
+
+def settled_in(fields: QueryDict) -> dict[str, Any]:
+    """The answers to a question about conflicts, as the actions take them."""
+    choices = {
+        int(name[7:]): str(side)
+        for name, side in fields.items()
+        if name.startswith("choice.") and name[7:].isdecimal() and len(name) < 16
+    }
+    return {"choices": choices, "choices_version": integer(fields, "choices_version")}
+
+
+def conflict_question(error: StaleVersionError, settled: dict[str, Any]) -> dict[str, Any]:
+    earlier = settled if error.version == settled["choices_version"] else {}
+    conflicts = [(each, difference(each.theirs, each.mine)) for each in error.conflicts]
+    return earlier | {"conflicts": conflicts, "choices_version": error.version}
+
+
+def save(request: UserRequest, editing: Editing) -> HttpResponse:
+    # Whatever happens next, what was typed is on the server.
+    draft = editing.keep(request.user)
+    if draft.state not in Draft.EDITABLE:
+        # The same form again, because the answer to the first was lost.
+        return _done(request, editing, draft)
+    if editing.lines and editing.lines.faults:
+        return _ask(request, editing, 422, faults=editing.lines.faults)
+    settled = settled_in(request.POST)
+    try:
+        if question := _question(request, editing, settled):
+            return _ask(request, editing, 409, **question, **settled)
+        return _done(request, editing, _publish_or_submit(request, editing, draft, settled))
+    except StaleVersionError as error:
+        return _ask(request, editing, 409, **conflict_question(error, settled))
+    except InvalidRecordError as error:
+        proposal = error.proposal
+        if proposal and proposal.record and proposal.record.version != editing.version:
+            # The errors may lie in what the other person added, so both changes go on screen.
+            joined = Editing.of(proposal.record, proposal.content, editing.wordings)
+            joined.page = editing.page
+            return new_sheet(request, joined, 422, rebased=True)
+        return _ask(request, editing, 422, errors=error.findings)
+    except RefusedError as error:
+        return _ask(request, editing, 409, refusal=str(error))
+
+
+def _question(request: UserRequest, editing: Editing, settled: dict[str, Any]) -> dict[str, Any]:
+    """A change that reaches other records is confirmed first, unless a reviewer will see it."""
+    if not editing.record or request.POST.keys() & {"confirmed", "review"}:
+        return {}
+    record = live_record(editing.record.number)
+    proposal = rebased(record, editing.typed, editing.version, **settled)
+    before, after = proposal.before, proposal.content
+    if proposal.blocking or needs_review(request.user, before, after, editing.wordings):
+        return {}
+    impact = impact_of(record, before, after)
+    return {"impact": impact} if impact else {}
+
+
+def _publish_or_submit(
+    request: UserRequest, editing: Editing, kept: Draft, settled: dict[str, Any]
+) -> Draft:
+    user = request.user
+    with writing():
+        # A check from the same page may have rewritten or dropped the draft since it was kept.
+        same = Draft.objects.select_for_update().filter(pk=kept.pk, serial=kept.serial)
+        draft = same.first() or editing.keep(user)
+        if draft.state not in Draft.EDITABLE:
+            return draft
+        if "review" not in request.POST:
+            with suppress(ReviewRequiredError):
+                close_draft(draft, _publish(user, editing, settled))
+                return draft
+        return submit_draft(user, draft.pk, **settled)
+
+
+def _publish(user: User, editing: Editing, settled: dict[str, Any]) -> Record:
+    typed, wordings = editing.typed, editing.wordings
+    if not editing.record:
+        return create_record(user, typed, parent=editing.parent, wordings=wordings)
+    number = editing.record.number
+    return save_record(user, number, typed, editing.version, wordings=wordings, **settled)
+
+
+def _done(request: UserRequest, editing: Editing, draft: Draft) -> HttpResponse:
+    record = draft.record if draft.state == Draft.State.PUBLISHED else None
+    if editing.embedded:
+        return render(request, "editor/_created.html", {"record": record})
+    if not record:
+        messages.success(request, _("Submitted for review."))
+        return go_to(request, draft.get_absolute_url())
+    unchanged = editing.record and record.version == editing.record.version and not editing.wordings
+    messages.success(request, _("Nothing had changed.") if unchanged else _("Saved."))
+    return go_to(request, record.get_absolute_url())
+
+
+def _ask(request: UserRequest, editing: Editing, status: int, **question: Any) -> HttpResponse:
+    """Say why nothing was saved yet. The form stays on screen as it is."""
+    question["review"] = "review" in request.POST
+    if is_htmx(request):
+        return render(request, "editor/_question.html", {"question": question}, status=status)
+    return editor_page(request, editing, status, question=question)

@@ -1,0 +1,1 @@
+"""Records from and to other systems: uploads, imports, exports and copy cataloguing."""

@@ -1,0 +1,76 @@
+"""Copy cataloguing: where records are copied from, and storing one with its authorities."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+from catalog.actions.import_records import Imported, Outcome, Replace, store_records
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.core.tables import tables
+from catalog.exchange.actions.import_upload import report_line
+from catalog.exchange.remote_search import fetch_authorities, linked_authorities
+from catalog.models import Job, JobItem
+from catalog.models.exchange import SruServer
+from catalog.storage.reading import resolve
+from rules.display.headings import heading
+from rules.record import Record as Content
+
+
+class Copied(NamedTuple):
+    record: Imported
+    parts: list[Imported]
+    authorities: list[Imported]
+    not_found: list[str]
+
+
+def set_server(user: User, server: SruServer | None) -> None:
+    permissions.require(user, permissions.ADMINISTER)
+    with writing():
+        SruServer.objects.all().delete()
+        if server:
+            server.save()
+
+
+def copy_record(
+    user: User, group: list[Content], wanted: Collection[str], *, replace: bool = False
+) -> Copied:
+    """Store a record and its parts, with the `wanted` among its authorities: all or nothing.
+
+    A record that is already here stays as it is; `replace` is for those who may import files.
+    """
+    permissions.require(user, permissions.IMPORT if replace else permissions.ADD)
+    server = SruServer.objects.first()
+    if not server:
+        raise RefusedError(_("No server is set for copy cataloguing."))
+    numbers = [number for number in linked_authorities(group) if number in wanted]
+    present = resolve(numbers)
+    missing = [number for number in numbers if number not in present]
+    # Before the lock is taken, as the server may be slow.
+    fetched = fetch_authorities(server, missing)
+    with writing():
+        authorities = list(store_records(user, fetched.values(), Replace.NONE))
+        own = list(store_records(user, group, Replace.ALL if replace else Replace.NONE))
+        if own[0].outcome is Outcome.NUMBER_TAKEN:
+            raise RefusedError(_("Another record has this number here."))
+        if not resolve([own[0].number]):
+            raise RefusedError(_("This record was deleted here. A reviewer can restore it."))
+        _keep_report(user, f"{server.name} · {heading(tables(), group[0])}", authorities + own)
+    return Copied(own[0], own[1:], authorities, [n for n in missing if n not in fetched])
+
+
+def _keep_report(user: User, title: str, results: list[Imported]) -> None:
+    """As a finished import, which a reviewer can undo."""
+    if any(result.version_after for result in results):
+        job = Job.objects.create(
+            kind=Job.Kind.IMPORT,
+            arguments={"title": title[:200]},
+            state=Job.State.DONE,
+            done=len(results),
+            total=len(results),
+            user=user,
+        )
+        JobItem.objects.bulk_create(report_line(job, result) for result in results)

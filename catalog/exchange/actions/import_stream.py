@@ -1,0 +1,82 @@
+"""Imports files that are read only once, so that running the import again changes nothing.
+
+Files may hold several versions of a record. On a second run, the first of them would replace the
+last, only to be replaced in turn. So a version that the record has already had waits for the end,
+and is stored only if no other came after it.
+"""
+
+import sqlite3
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from django.db.models import Max
+
+from catalog.actions.import_records import Imported, Outcome, Replace, store_batches, store_records
+from catalog.core.database import finish_bulk, tune_for_bulk
+from catalog.models import Record
+from catalog.models.packing import unpack
+from catalog.storage import deferred_indexes
+from catalog.storage.incoming import Incoming
+
+_LARGE_LOAD = 5000
+# How many times more a record costs when it enters the indexes alone than when they are built.
+_UPKEEP_OVER_BUILDING = 10
+
+
+class StreamImport:
+    def __init__(self, replace: Replace) -> None:
+        self._replace = replace
+        # With no name, SQLite keeps it in a temporary file: a whole older dump may have to wait.
+        self._waiting = sqlite3.connect("")
+        self._waiting.execute("CREATE TABLE waiting (key TEXT PRIMARY KEY, snapshot TEXT)")
+        self._any_waited = False
+        self._outcomes: Counter[Outcome] = Counter()
+        self._may_defer = True
+
+    def store(self, prepared: Iterable[list[Incoming]]) -> Iterator[Imported]:
+        for rank, batch in enumerate(prepared):
+            if rank == 1:  # For each long file, as reading one opens the database anew.
+                tune_for_bulk()
+            self._defer_indexes_if_it_pays()
+            results = list(store_batches(None, [batch], self._replace, revert=False))
+            self._outcomes.update([result.outcome for result in results])
+            for incoming, result in zip(batch, results, strict=True):
+                if result.outcome is not Outcome.NUMBER_TAKEN and self._stop_waiting(incoming):
+                    yield result._replace(
+                        outcome=Outcome.EARLIER_VERSION, version_before=0, version_after=0
+                    )
+                if result.outcome is Outcome.EARLIER_VERSION:
+                    self._wait(incoming)
+                else:
+                    yield result
+
+    def finish(self) -> Iterator[Imported]:
+        """Store the versions that turned out to be the last, and put everything on disk."""
+        rows = self._waiting.execute("SELECT snapshot FROM waiting ORDER BY rowid")
+        yield from store_records(None, (unpack(snapshot) for (snapshot,) in rows), self._replace)
+        deferred_indexes.build()
+        finish_bulk()
+
+    def close(self) -> None:
+        self._waiting.close()
+
+    def _defer_indexes_if_it_pays(self) -> None:
+        """Once, when the load has shown itself large beside the catalogue, and only adds to it."""
+        new = self._outcomes[Outcome.NEW]
+        if not self._may_defer or new < _LARGE_LOAD or self._outcomes[Outcome.REPLACED]:
+            return
+        if new * _UPKEEP_OVER_BUILDING >= Record.with_deleted.aggregate(last=Max("pk"))["last"]:
+            self._may_defer = False
+            deferred_indexes.defer()
+
+    def _wait(self, incoming: Incoming) -> None:
+        row = incoming.key, incoming.derived.snapshot
+        self._waiting.execute("INSERT INTO waiting VALUES (?, ?)", row)
+        self._any_waited = True
+
+    def _stop_waiting(self, incoming: Incoming) -> bool:
+        if not self._any_waited:
+            return False
+        return (
+            self._waiting.execute("DELETE FROM waiting WHERE key = ?", [incoming.key]).rowcount > 0
+        )

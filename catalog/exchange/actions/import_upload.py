@@ -1,0 +1,111 @@
+"""Imports a previewed file in the background, keeping what its report and its undoing need."""
+
+from collections.abc import Iterator
+
+from django.contrib.auth.models import User
+from django.db.models.functions import Length
+from django.utils.translation import gettext as _
+
+from catalog.actions.import_records import Imported, Outcome, Replace, store_records
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.exchange.actions.discard_upload import current
+from catalog.exchange.upload_chunks import remove_some
+from catalog.jobs.actions.undo_job import undo_of
+from catalog.models import Job, JobItem
+from catalog.models.exchange import StagedRecord, Upload
+
+STEP = 200
+# In new records of ordinary size. A replaced one may have copies of its heading to refresh.
+_COST_OF_REPLACING, _CHARACTERS_A_RECORD = 10, 5000
+_PASSED_OVER = (StagedRecord.UNREADABLE, StagedRecord.REPEATED)
+
+
+def import_upload(user: User, upload: Upload, replace: Replace) -> Job:
+    """Asking twice gives the same job. If that job has failed, it goes on from where it was."""
+    permissions.require(user, permissions.IMPORT)
+    with writing():
+        upload = current(upload)
+        if upload.state == Upload.State.IMPORTING and upload.job:
+            return _resumed(user, upload.job)
+        if upload.state != Upload.State.READY:
+            raise RefusedError(_("Wait until the whole file has been read."))
+        if not upload.readable:
+            raise RefusedError(_("The file holds no record that can be imported."))
+        upload.state = Upload.State.IMPORTING
+        upload.job = job = Job.objects.create(
+            kind=Job.Kind.IMPORT,
+            arguments={"title": upload.name, "replace": replace.value},
+            total=upload.records_read,
+            user=user,
+        )
+        upload.save()
+        if upload.fault:
+            JobItem.objects.create(job=job, outcome=StagedRecord.UNREADABLE, detail=upload.fault)
+    return job
+
+
+def _resumed(user: User, job: Job) -> Job:
+    if undo_of(job):
+        raise RefusedError(_("This import has been undone. Upload the file again."))
+    if job.state == Job.State.FAILED:
+        job.state, job.error, job.user = Job.State.PENDING, "", user
+        job.save()
+    return job
+
+
+def import_step(job: Job) -> bool:
+    """Staged records are removed as they are stored, in the same transaction."""
+    upload = Upload.objects.filter(job=job).first()
+    if not upload:
+        return True
+    if not permissions.may(job.user, permissions.IMPORT):
+        raise RefusedError(_("The user who started this import may no longer import records."))
+    end = _end_of_step(upload, job.cursor)
+    if not end:
+        return remove_some(upload)
+    step = upload.staged.filter(position__gt=job.cursor, position__lte=end)
+    rows = list(step.order_by("position"))
+    contents = (row.content for row in rows if row.outcome not in _PASSED_OVER)
+    results = iter(list(store_records(job.user, contents, Replace(job.arguments["replace"]))))
+    JobItem.objects.bulk_create(_items(job, rows, results))
+    step.delete()
+    job.cursor, job.done = end, job.done + len(rows)
+    return job.done == job.total and remove_some(upload)
+
+
+def _end_of_step(upload: Upload, after: int) -> int:
+    coming = upload.staged.filter(position__gt=after).order_by("position")[:STEP]
+    end = cost = 0
+    for position, outcome, size in coming.values_list("position", "outcome", Length("snapshot")):
+        end = position
+        cost += _COST_OF_REPLACING if outcome in (Outcome.REPLACED, Outcome.EDITED_HERE) else 1
+        cost += size // _CHARACTERS_A_RECORD
+        if cost >= STEP:
+            break
+    return end
+
+
+def _items(job: Job, rows: list[StagedRecord], results: Iterator[Imported]) -> Iterator[JobItem]:
+    for row in rows:
+        if row.outcome in _PASSED_OVER:
+            named = (
+                row.remark if row.outcome == row.UNREADABLE else f"{row.identifier} {row.heading}"
+            )
+            yield JobItem(job=job, outcome=row.outcome, detail=f"#{row.position} · {named}")
+        else:
+            yield report_line(job, next(results), row.remark)
+
+
+def report_line(job: Job, result: Imported, remark: str = "") -> JobItem:
+    # The record that holds a taken number is not the one that came, so that one is named too.
+    taken = result.outcome is Outcome.NUMBER_TAKEN
+    return JobItem(
+        job=job,
+        record_id=result.record_id,
+        outcome=result.outcome.value,
+        detail=result.identifier if taken else remark,
+        version_before=result.version_before,
+        version_after=result.version_after,
+    )

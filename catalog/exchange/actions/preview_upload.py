@@ -1,0 +1,189 @@
+"""Takes in a file, and works out what importing each of its records would do."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+from typing import IO
+
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+from catalog.actions.import_records import Outcome, preview_records
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.exchange.actions.discard_upload import current, discard_abandoned_uploads
+from catalog.exchange.upload_chunks import UploadReader, remove_some_staged, store_chunks
+from catalog.models import Job
+from catalog.models.exchange import StagedRecord, Upload
+from rules.editing.managed import clean_text
+from rules.errors import UnreadableFileError
+from rules.formats import Entry, limits
+from rules.formats.encoding import canonical_name
+from rules.values.checksums import issuer
+
+# Under the 1 GiB at which the web server itself refuses a request.
+LARGEST_UPLOAD = 1000 * limits.MEGABYTE
+STEP = 200
+ERRORS, WARNINGS = "errors", "warnings"
+_SKIPPED_A_STEP = 1000
+_BYTES_A_STEP = 2 * limits.MEGABYTE
+# A small file is read before the page is sent.
+_INLINE_SIZE, _INLINE_STEPS = limits.MEGABYTE, 4
+_COPIED_COLUMNS = ("format", "type", "heading", "identifier", "error_count", "warning_count")
+
+# Gzip and XML cannot be entered in the middle, so a process keeps its place between steps. This
+# is only a cache: a process without it reads on, in short steps, to where the database says.
+_readers: dict[tuple[int, datetime, str], UploadReader] = {}
+
+
+def too_large() -> str:
+    return _(
+        "The file is larger than the limit of %(size)s MB. Compress it with gzip, or use the "
+        "import_records command."
+    ) % {"size": LARGEST_UPLOAD // limits.MEGABYTE}
+
+
+def receive_upload(user: User, file: IO[bytes], name: str, size: int, encoding: str) -> Upload:
+    permissions.require(user, permissions.IMPORT)
+    if size > LARGEST_UPLOAD:
+        raise RefusedError(too_large())
+    encoding = _checked(encoding)
+    discard_abandoned_uploads(user)
+    with writing(exclusive=False):
+        upload = Upload.objects.create(user=user, name=clean_text(name)[:200], size=size)
+    store_chunks(upload, file)
+    _start_reading(user, upload, encoding, (Upload.State.RECEIVING,))
+    upload.refresh_from_db()
+    return upload
+
+
+def read_again(user: User, upload: Upload, encoding: str) -> None:
+    """With another encoding, or against the catalogue as it has become."""
+    permissions.require(user, permissions.IMPORT)
+    _start_reading(user, upload, _checked(encoding), (Upload.State.READING, Upload.State.READY))
+
+
+def _checked(encoding: str) -> str:
+    encoding = clean_text(encoding).strip()[:40]
+    try:
+        return encoding and canonical_name(encoding)
+    except UnreadableFileError:
+        raise RefusedError(_("The encoding “%(name)s” is unknown.") % {"name": encoding}) from None
+
+
+def _start_reading(user: User, upload: Upload, encoding: str, states: tuple[str, ...]) -> None:
+    with writing():
+        upload = current(upload)
+        if upload.state not in states:
+            raise RefusedError(_("This file cannot be read again now."))
+        upload.state, upload.encoding, upload.job = Upload.State.READING, encoding, None
+        upload.records_read, upload.bytes_read, upload.counts, upload.fault = 0, 0, {}, ""
+        steps = _INLINE_STEPS if upload.size <= _INLINE_SIZE else 0
+        if not any(_read_some(upload) for _step in range(steps)):
+            upload.job = Job.objects.create(
+                kind=Job.Kind.PREVIEW, arguments={"title": upload.name}, total=100, user=user
+            )
+        upload.save()
+
+
+def preview_step(job: Job) -> bool:
+    """Its progress is a percentage, as the number of records is known only at the end."""
+    upload = Upload.objects.filter(job=job).first()
+    if not upload:
+        return True  # It has been discarded, or is being read again.
+    finished = _read_some(upload)
+    upload.save()
+    job.done = upload.percent_read
+    return finished
+
+
+def _read_some(upload: Upload) -> bool:
+    if not upload.records_read and not remove_some_staged(upload):
+        return False
+    key = upload.pk, upload.created_at, upload.encoding
+    # Taken out meanwhile, so that a step that fails leaves no reader behind.
+    reader = _readers.pop(key, None)
+    if not reader or reader.position > upload.records_read:
+        _forget_finished_readers()
+        reader = UploadReader(upload)
+    entries: list[Entry] = []
+    try:
+        if behind := upload.records_read - reader.position:
+            for _entry in _stretch(reader, min(behind, _SKIPPED_A_STEP)):
+                pass
+            if reader.position < upload.records_read and not reader.ended:
+                _readers[key] = reader
+                return False
+        for entry in _stretch(reader, STEP):
+            entries.append(entry)  # One at a time, to keep those that come before a fault.
+    except UnreadableFileError as error:
+        upload.fault = clean_text(str(error))
+    _stage(upload, entries)
+    upload.records_read += len(entries)
+    upload.bytes_read = reader.bytes_read
+    if upload.fault or reader.ended:
+        upload.state = Upload.State.READY
+        return True
+    _readers[key] = reader
+    return False
+
+
+def _stretch(reader: UploadReader, most: int) -> Iterator[Entry]:
+    end = reader.bytes_read + _BYTES_A_STEP
+    for entry in islice(reader, most):
+        yield entry
+        if reader.bytes_read > end:
+            break
+
+
+def _forget_finished_readers() -> None:
+    reading = Upload.objects.filter(state=Upload.State.READING)
+    for key in _readers.keys() - set(reading.values_list("pk", "created_at", "encoding")):
+        _readers.pop(key, None)
+
+
+def _stage(upload: Upload, entries: list[Entry]) -> None:
+    previews = preview_records(entry.record for entry in entries if entry.record)
+    rows = []
+    for entry in entries:
+        remark = clean_text(entry.damage or "; ".join(entry.notices))
+        row = StagedRecord(
+            upload=upload, position=entry.position, outcome=StagedRecord.UNREADABLE, remark=remark
+        )
+        if entry.record:
+            row.outcome, row.key, row.record, derived = next(previews)
+            row.snapshot = derived.snapshot
+            row.__dict__.update({name: derived.columns[name] for name in _COPIED_COLUMNS})
+        rows.append(row)
+    counts = Counter(upload.counts)
+    _settle_repeats(upload, rows, counts)
+    StagedRecord.objects.bulk_create(rows)
+    counts.update(str(row.outcome) for row in rows)
+    counts[ERRORS] += sum(row.error_count > 0 for row in rows)
+    counts[WARNINGS] += sum(row.warning_count > 0 for row in rows)
+    upload.counts = dict(+counts)
+
+
+def _settle_repeats(upload: Upload, rows: list[StagedRecord], counts: Counter[str]) -> None:
+    """Of a record that comes twice only the last is imported, or a second import would replace
+    it with the first and back again."""
+    contenders = [row for row in rows if row.key and row.outcome != Outcome.NUMBER_TAKEN]
+    earlier = upload.staged.filter(key__in=[row.key for row in contenders]).exclude(
+        outcome__in=[StagedRecord.REPEATED, Outcome.NUMBER_TAKEN]
+    )
+    holders = {row.key: row for row in earlier.defer("snapshot")}
+    superseded = []
+    for row in contenders:
+        if holder := holders.get(row.key):
+            if (holder.format, issuer(holder.identifier)) != (row.format, issuer(row.identifier)):
+                row.outcome = Outcome.NUMBER_TAKEN
+                continue
+            if holder.pk:
+                superseded.append(holder.pk)
+                counts[holder.outcome] -= 1
+                counts[StagedRecord.REPEATED] += 1
+            holder.outcome = StagedRecord.REPEATED
+        holders[row.key] = row
+    StagedRecord.objects.filter(pk__in=superseded).update(outcome=StagedRecord.REPEATED)

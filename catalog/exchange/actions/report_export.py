@@ -1,0 +1,36 @@
+"""Keeps the report of a long download while it is being sent."""
+
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+
+from django.utils import timezone
+
+from catalog.core.database import writing
+from catalog.exchange.exporting import Stretch
+from catalog.models.exchange import ExportReport
+
+KEPT_FOR = timedelta(days=1)
+MOST_NAMED = 1000
+_STRETCHES_BETWEEN_SAVES = 20
+
+
+def reported(stretches: Iterable[Stretch], owner: str, format: str) -> Iterator[bytes]:
+    """The report is `finished` only after the last byte, so a broken download shows."""
+    with writing(exclusive=False):
+        ExportReport.objects.filter(updated_at__lt=timezone.now() - KEPT_FOR).delete()
+        report = ExportReport.objects.create(owner=owner, format=format)
+    for rank, (data, written, left_out) in enumerate(stretches, 1):
+        report.written += written
+        report.left_out_count += len(left_out)
+        room = MOST_NAMED - len(report.left_out)
+        report.left_out += [each._asdict() for each in left_out[:room]]
+        if left_out or rank % _STRETCHES_BETWEEN_SAVES == 0:
+            _save(report)
+        yield data
+    report.finished = True
+    _save(report)
+
+
+def _save(report: ExportReport) -> None:
+    with writing(exclusive=False):
+        report.save()

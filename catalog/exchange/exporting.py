@@ -1,0 +1,60 @@
+"""Stored records as the bytes of a file, a batch at a time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from catalog.core.tables import tables
+from catalog.models import Record
+from catalog.models.packing import unpack
+from catalog.storage.reading import chunks, latest_snapshots
+from rules.display.records import public_part
+from rules.errors import UnwritableRecordError
+from rules.formats.writing import WRITERS, encode_record
+
+BATCH = 500
+# A search runs again for each page of ids, so those pages are long.
+_IDS = 20_000
+
+
+class LeftOut(NamedTuple):
+    number: str
+    identifier: str
+    heading: str
+    cause: str
+
+
+class Stretch(NamedTuple):
+    """Part of a file, and what became of the records that it stands for."""
+
+    data: bytes
+    written: int
+    left_out: list[LeftOut]
+
+
+def exported(records: QuerySet[Record], format: str, *, confidential: bool) -> Iterator[Stretch]:
+    rules, writer = tables(), WRITERS[format]
+    yield Stretch(writer.opening, 0, [])
+    for ids in chunks(_ids(records), BATCH):
+        encoded, left_out = [], []
+        for id_, snapshot in sorted(latest_snapshots(ids).items()):
+            whole = unpack(snapshot)
+            content = whole if confidential else public_part(rules, whole)
+            try:
+                encoded.append(encode_record(content, writer))
+            except UnwritableRecordError as error:
+                record = Record.with_deleted.get(pk=id_)
+                left_out.append(
+                    LeftOut(record.number, record.identifier, record.heading, str(error))
+                )
+        yield Stretch(b"".join(encoded), len(encoded), left_out)
+    yield Stretch(writer.closing, 0, [])
+
+
+def _ids(records: QuerySet[Record]) -> Iterator[int]:
+    ordered = records.order_by("pk").values_list("pk", flat=True)
+    ids = list(ordered[:_IDS])
+    while ids:
+        yield from ids
+        ids = list(ordered.filter(pk__gt=ids[-1])[:_IDS]) if len(ids) == _IDS else []

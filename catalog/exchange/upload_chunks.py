@@ -1,0 +1,76 @@
+"""The bytes of uploaded files, and their removal."""
+
+from collections.abc import Iterator
+from typing import IO, Any
+
+from django.db.models import QuerySet
+
+from catalog.core.database import writing
+from catalog.models.exchange import Upload, UploadChunk
+from rules.errors import UnreadableFileError
+from rules.formats import Entry, limits, read_records
+
+CHUNK_SIZE = limits.MEGABYTE
+_CHUNKS_A_STEP, _RECORDS_A_STEP = 16, 2000
+# Reading holds the write lock, so a huge file of something else must not be read to its end.
+LONGEST_GAP = 2 * limits.RECORD_SIZE
+
+
+def store_chunks(upload: Upload, file: IO[bytes]) -> None:
+    """A transaction a chunk, so that editors are not kept waiting."""
+    for rank, data in enumerate(iter(lambda: file.read(CHUNK_SIZE), b"")):
+        with writing(exclusive=False):
+            UploadChunk.objects.create(upload=upload, rank=rank, data=data)
+
+
+class UploadReader:
+    """The entries of an upload. It holds no cursor, so it outlives the transaction of a step."""
+
+    def __init__(self, upload: Upload) -> None:
+        self.position = self.bytes_read = 0
+        self.ended = False
+        self._chunks = UploadChunk.objects.filter(upload=upload.pk).values_list("data", flat=True)
+        self._rank = self._gap = 0
+        self._pending = memoryview(b"")
+        self._entries = read_records(self, encoding=upload.encoding or None)  # type: ignore[arg-type]
+
+    def __iter__(self) -> Iterator[Entry]:
+        return self
+
+    def __next__(self) -> Entry:
+        entry = next(self._entries, None)
+        if not entry:
+            self.ended = True
+            raise StopIteration
+        self.position, self._gap = entry.position, 0
+        return entry
+
+    def read(self, size: int) -> bytes:
+        if self._gap > LONGEST_GAP:
+            megabytes = LONGEST_GAP // limits.MEGABYTE
+            raise UnreadableFileError(f"no record was found in {megabytes} MB of the file")
+        if not self._pending:
+            self._pending = memoryview(self._chunks.filter(rank=self._rank).first() or b"")
+            self._rank += 1
+        data, self._pending = bytes(self._pending[:size]), self._pending[size:]
+        self.bytes_read += len(data)
+        self._gap += len(data)
+        return data
+
+
+def remove_some_staged(upload: Upload) -> bool:
+    """True once none is left."""
+    return _remove_some(upload.staged.all(), _RECORDS_A_STEP)
+
+
+def remove_some(upload: Upload) -> bool:
+    """As much as fits in a short step. True once the upload is gone."""
+    gone = remove_some_staged(upload) and _remove_some(upload.chunks.all(), _CHUNKS_A_STEP)
+    if gone:
+        upload.delete()
+    return gone
+
+
+def _remove_some(rows: QuerySet[Any], most: int) -> bool:
+    removed: int = rows.model._base_manager.filter(pk__in=rows.values("pk")[:most]).delete()[0]
+    return removed < most

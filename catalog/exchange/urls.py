@@ -1,0 +1,21 @@
+from django.urls import path, re_path
+
+from catalog.exchange.views import copying, exports, uploads
+from catalog.web.patterns import RECORD
+
+urlpatterns = [
+    path("exchange/", uploads.exchange, name="exchange"),
+    path("exchange/uploads/", uploads.upload_file, name="upload-file"),
+    path("exchange/uploads/<int:pk>/", uploads.preview, name="upload"),
+    path("exchange/uploads/<int:pk>/<int:position>/", uploads.staged_record, name="upload-record"),
+    path("exchange/uploads/<int:pk>/import/", uploads.run, name="upload-import"),
+    path("exchange/uploads/<int:pk>/reread/", uploads.reread, name="upload-reread"),
+    path("exchange/uploads/<int:pk>/discard/", uploads.discard, name="upload-discard"),
+    path("exchange/server/", copying.server_settings, name="remote-server"),
+    path("exchange/copy/", copying.search, name="remote-search"),
+    path("exchange/copy/preview/", copying.preview, name="remote-preview"),
+    path("exchange/copy/import/", copying.copy, name="remote-copy"),
+    re_path(rf"{RECORD}export/$", exports.export_record, name="export-record"),
+    path("export/", exports.export_selection, name="export"),
+    path("export/reports/", exports.export_reports, name="export-reports"),
+]

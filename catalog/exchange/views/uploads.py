@@ -1,0 +1,220 @@
+"""The exchange page, and the way of a file from its upload through its preview to its import."""
+
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.csrf import csrf_exempt, csrf_protect
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from catalog.actions.import_records import Outcome, Replace, with_lengths_of
+from catalog.core import permissions
+from catalog.core.errors import RefusedError
+from catalog.core.tables import tables
+from catalog.exchange.actions import preview_upload
+from catalog.exchange.actions.discard_upload import KEPT_FOR, discard_upload
+from catalog.exchange.actions.import_upload import import_upload
+from catalog.exchange.actions.preview_upload import (
+    ERRORS,
+    WARNINGS,
+    read_again,
+    receive_upload,
+    too_large,
+)
+from catalog.exchange.remote_search import INDEXES
+from catalog.models import Job, Record
+from catalog.models.exchange import SruServer, StagedRecord, Upload
+from catalog.queries.changes import changes_between
+from catalog.storage.reading import content_of
+from catalog.web.access import UserRequest, access, is_htmx
+from catalog.web.shortcuts import integer
+from rules.formats.limits import MEGABYTE
+from rules.record import Record as Content
+from rules.reporting.findings import ERROR
+from rules.validation import validate
+
+PAGE_SIZE = 50
+_LABELS: dict[str, object] = {
+    Outcome.NEW: gettext_lazy("New"),
+    Outcome.REPLACED: gettext_lazy("Changed"),
+    Outcome.EDITED_HERE: gettext_lazy("Edited here"),
+    Outcome.IDENTICAL: gettext_lazy("Identical"),
+    Outcome.NUMBER_TAKEN: gettext_lazy("Number taken"),
+    StagedRecord.REPEATED: gettext_lazy("Repeated later"),
+    StagedRecord.UNREADABLE: gettext_lazy("Unreadable"),
+    ERRORS: gettext_lazy("With errors"),
+    WARNINGS: gettext_lazy("With warnings"),
+}
+_FINDING_FILTERS = {ERRORS: {"error_count__gt": 0}, WARNINGS: {"warning_count__gt": 0}}
+# Room for the other fields of the form.
+_ENVELOPE = 64 * 1024
+
+
+@require_safe
+@access(permissions.ADD)
+def exchange(request: UserRequest) -> HttpResponse:
+    return _exchange_page(request)
+
+
+def _exchange_page(request: UserRequest, refusal: str = "", status: int = 200) -> HttpResponse:
+    uploads = Upload.objects.exclude(state=Upload.State.DISCARDED)
+    imports = Job.objects.filter(kind=Job.Kind.IMPORT)
+    context = {
+        "refusal": refusal,
+        "largest": preview_upload.LARGEST_UPLOAD,
+        "megabytes": preview_upload.LARGEST_UPLOAD // MEGABYTE,
+        "too_large": too_large(),
+        "uploads": uploads.select_related("user", "job").order_by("-pk")[:PAGE_SIZE],
+        "imports": imports.select_related("user").order_by("-pk")[:5],
+        "days_kept": KEPT_FOR.days,
+        "server": SruServer.objects.first(),
+        "indexes": INDEXES,
+    }
+    return render(request, "exchange/exchange.html", context, status=status)
+
+
+# The CSRF check reads the whole body, so it comes after the checks of the user and of the size.
+@csrf_exempt
+@require_POST
+@access(permissions.IMPORT)
+def upload_file(request: UserRequest) -> HttpResponse:
+    length = request.META.get("CONTENT_LENGTH") or ""
+    if length.isdecimal() and int(length) > preview_upload.LARGEST_UPLOAD + _ENVELOPE:
+        return _exchange_page(request, too_large(), 413)
+    return _receive(request)
+
+
+@csrf_protect
+def _receive(request: UserRequest) -> HttpResponse:
+    file = request.FILES.get("file")
+    if not file:
+        return _exchange_page(request, _("Choose a file."), 422)
+    encoding = request.POST.get("encoding", "")
+    try:
+        return redirect(
+            receive_upload(request.user, file, file.name or "", file.size or 0, encoding)
+        )
+    except RefusedError as error:
+        return _exchange_page(request, str(error), 422)
+
+
+@require_safe
+@access(permissions.IMPORT)
+def preview(request: UserRequest, pk: int) -> HttpResponse:
+    upload = _upload(pk)
+    running = bool(upload and upload.job and upload.job.state == Job.State.PENDING)
+    if is_htmx(request):
+        if upload and upload.state == Upload.State.READING and running:
+            return render(request, "exchange/_reading.html", {"upload": upload})
+        return HttpResponseClientRefresh()
+    if not upload:
+        return _gone(request)
+    if upload.state == Upload.State.IMPORTING and upload.job and running:
+        return redirect(upload.job)
+    counts, shown = upload.counts, request.GET.get("show", "")
+    context = {
+        "upload": upload,
+        "running": running,
+        "shown": shown if shown in _LABELS else "",
+        "chips": [(name, label, counts[name]) for name, label in _LABELS.items() if name in counts],
+        "changed": counts.get(Outcome.REPLACED, 0),
+        "edited": counts.get(Outcome.EDITED_HERE, 0),
+        "new": counts.get(Outcome.NEW, 0),
+    }
+    if upload.state == Upload.State.READY:
+        context |= _page_of(request, upload, shown)
+    return render(request, "exchange/preview.html", context)
+
+
+def _page_of(request: UserRequest, upload: Upload, shown: str) -> dict[str, object]:
+    rows = upload.staged.defer("snapshot")
+    if shown in _LABELS:
+        rows = rows.filter(**_FINDING_FILTERS.get(shown, {"outcome": shown}))
+    if before := integer(request.GET, "before"):
+        page = list(rows.filter(position__lt=before).order_by("-position")[:PAGE_SIZE])[::-1]
+    else:
+        later = rows.filter(position__gt=integer(request.GET, "after"))
+        page = list(later.order_by("position")[:PAGE_SIZE])
+    first, last = (page[0].position, page[-1].position) if page else (0, 0)
+    return {
+        "rows": [(row, _LABELS[row.outcome]) for row in page],
+        "before": rows.filter(position__lt=first).exists() and first,
+        "after": rows.filter(position__gt=last).exists() and last,
+    }
+
+
+@require_safe
+@access(permissions.IMPORT)
+def staged_record(request: UserRequest, pk: int, position: int) -> HttpResponse:
+    rows = StagedRecord.objects.exclude(outcome=StagedRecord.UNREADABLE)
+    row = get_object_or_404(rows, upload=pk, position=position)
+    taken = row.outcome == Outcome.NUMBER_TAKEN
+    context = incoming_record(row.content, row.record, taken=taken)
+    return render(request, "exchange/_staged.html", context)
+
+
+def incoming_record(content: Content, ours: Record | None, *, taken: bool) -> dict[str, object]:
+    """What the pages show of a record before it is stored."""
+    differences = []
+    if ours and not taken:
+        stored = content_of(ours)
+        differences = changes_between(stored, with_lengths_of(stored, content), dates=True)
+    return {
+        "content": content,
+        "kind": tables().kind_of(content),
+        "ours": ours,
+        "taken": taken,
+        "differences": differences,
+        "findings": sorted(validate(tables(), content), key=lambda found: found.severity != ERROR),
+    }
+
+
+@require_POST
+@access(permissions.IMPORT)
+def run(request: UserRequest, pk: int) -> HttpResponse:
+    try:
+        replace = Replace(request.POST.get("replace", Replace.UNEDITED))
+    except ValueError:
+        raise BadRequest("replace is not one of the choices") from None
+    return _act(request, pk, lambda upload: import_upload(request.user, upload, replace))
+
+
+@require_POST
+@access(permissions.IMPORT)
+def reread(request: UserRequest, pk: int) -> HttpResponse:
+    encoding = request.POST.get("encoding", "")
+    return _act(request, pk, lambda upload: read_again(request.user, upload, encoding))
+
+
+@require_POST
+@access(permissions.IMPORT)
+def discard(request: UserRequest, pk: int) -> HttpResponse:
+    return _act(request, pk, lambda upload: discard_upload(request.user, upload), "exchange")
+
+
+def _act(
+    request: UserRequest, pk: int, action: Callable[[Upload], Job | None], then: str = ""
+) -> HttpResponse:
+    """Go on to the job that the action starts, to `then`, or back to the upload."""
+    upload = _upload(pk)
+    if not upload:
+        return _gone(request)
+    try:
+        return redirect(action(upload) or then or upload)
+    except RefusedError as error:
+        messages.error(request, str(error))
+        return redirect(upload)
+
+
+def _upload(pk: int) -> Upload | None:
+    return Upload.objects.exclude(state=Upload.State.DISCARDED).filter(pk=pk).first()
+
+
+def _gone(request: UserRequest) -> HttpResponse:
+    messages.info(request, _("This file has been imported or discarded."))
+    return redirect("exchange")

@@ -1,1 +1,0 @@
-"""Forms, other than the editor's."""

@@ -1,0 +1,1 @@
+"""The list of background jobs, their reports, and stopping or undoing them."""

@@ -1,0 +1,160 @@
+"""The changes that put one record back as it was before a job, or why it has to stay."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from catalog.actions.reciprocate import reciprocal_changes
+from catalog.core.tables import tables
+from catalog.models import Job, JobItem, Reason, Record, Revision
+from catalog.queries.changes import changes_between
+from catalog.queries.links import cycle_findings, links_to, numbers_of, parts_of
+from catalog.storage.reading import content_of, linked_numbers, load_targets, resolve
+from catalog.storage.writing import BY_THE_SYSTEM, Change
+from rules.editing.reconciling import reconcile
+from rules.links.transfer import copied_content, with_fresh_copies
+from rules.record import Record as Content
+
+EDITED_SINCE, IN_USE, CYCLE = "edited since", "in use", "cycle"
+_COPIES = (Reason.PROPAGATION, Reason.REPAIR)
+
+
+class Skipped(NamedTuple):
+    outcome: str
+
+
+def batch_reversal(item: JobItem, record: Record) -> list[Change] | Skipped:
+    """Errors that the batch mended come back; what links have brought since stays."""
+    if _edited_since(item, record, (Reason.RECIPROCAL, *_COPIES)):
+        return Skipped(EDITED_SINCE)
+    current = content_of(record)
+    made = record.revisions.get(version=item.version_after)
+    restored = _without(made, current)
+    if not restored:
+        return Skipped(EDITED_SINCE)
+    if not item.broke_cycle and cycle_findings(numbers_of(record), current, restored):
+        return Skipped(CYCLE)
+    if restored == current:
+        return []
+    record.edited_here = _was_edited(record, item.version_before)
+    own = Change(record, current, restored, Reason.UNDO)
+    return [own, *_reciprocals(own, made)]
+
+
+def _without(revision: Revision, current: Content) -> Content | None:
+    """The record less what one revision did. None if a later one changed the same zone."""
+    made, restored = revision.content, content_of(revision.record, revision.version - 1)
+    if current != made:
+        restored, conflicts = reconcile(tables(), made, restored, current, {})
+        if conflicts:
+            return None
+    # A link that comes back must not bring back a heading that its target has given up since.
+    back = restored.with_zones(set(restored.zones) - set(current.zones))
+    targets = resolve(linked_numbers(back)).items()
+    renamed = load_targets(n for n, target in targets if _renamed_since(revision, n, target))
+    return with_fresh_copies(tables(), restored, renamed, lenient=True) if renamed else restored
+
+
+def _renamed_since(revision: Revision, number: str, target: Record) -> bool:
+    if target.updated_at <= revision.created_at:
+        return False
+    then = target.revisions.filter(pk__lt=revision.pk).order_by("version").last()
+    if not then or target.number != number:
+        return True
+    return copied_content(tables(), then.content) != copied_content(tables(), content_of(target))
+
+
+def _reciprocals(own: Change, made: Revision) -> Iterator[Change]:
+    """The other end of each link as it was, with its own wording and in its own place."""
+    for change in reciprocal_changes(own.record, own.before, own.after, {}):
+        other = change.record
+        answer = other.revisions.filter(
+            reason=Reason.RECIPROCAL, cause=own.record.number, created_at=made.created_at
+        ).first()
+        if answer and change.before:
+            change.after = _without(answer, change.before) or change.after
+        # An end that the batch had no need to touch was already as it is now.
+        if answer or other.updated_at > made.created_at:
+            yield change
+
+
+def import_reversal(
+    job: Job, item: JobItem, record: Record, current: Content
+) -> list[Change] | Skipped:
+    """As it was stored: an import writes no reciprocals, so its undoing removes none."""
+    if _edited_since(item, record, _COPIES):
+        return Skipped(EDITED_SINCE)
+    earlier = record.revisions.get(version=item.version_before) if item.version_before else None
+    absorber = _absorber(earlier) if earlier else None
+    if not earlier or absorber or _is_deletion(earlier):
+        if not absorber and _is_in_use(job, record):
+            return Skipped(IN_USE)
+        record.deleted, record.merged_into = True, absorber
+    record.edited_here = bool(earlier) and _was_edited(record, item.version_before)
+    record.import_digest = ""
+    return [Change(record, current, earlier.content if earlier else current, Reason.UNDO)]
+
+
+def _is_in_use(job: Job, record: Record) -> bool:
+    """Whether someone has since linked a record to it, or made a part under it."""
+    typed = Revision.objects.filter(created_at__gt=job.created_at).exclude(reason__in=BY_THE_SYSTEM)
+    sources = links_to(record).filter(source__edited_here=True).values("source")
+    if typed.filter(record__in=sources).exists():
+        return True
+    parts = parts_of(record.number).filter(edited_here=True)
+    return not record.is_authority and not record.parent_number and parts.exists()
+
+
+def _is_deletion(revision: Revision) -> bool:
+    if revision.reason != Reason.UNDO:
+        return revision.reason == Reason.DELETE
+    # An undoing removes a record that came with an import, or puts back the deletion before it.
+    earlier = revision.record.revisions.filter(version__lt=revision.version).order_by("version")
+    same = earlier.filter(snapshot=revision.snapshot).last()
+    return bool(same and (same.version == revision.version - 1 or _is_deletion(same)))
+
+
+def _absorber(revision: Revision) -> Record | None:
+    """The record that this revision merged its own into. A merge writes the kept one first."""
+    kept = Revision.objects.filter(
+        record__number=revision.cause,
+        reason=Reason.MERGE,
+        cause=revision.record.number,
+        created_at=revision.created_at,
+        pk__lt=revision.pk,
+    )
+    merged = revision.reason == Reason.MERGE and kept.exists()
+    return resolve([revision.cause]).get(revision.cause) if merged else None
+
+
+def _edited_since(item: JobItem, record: Record, harmless: Collection[str]) -> bool:
+    if record.deleted or record.version == item.version_after:
+        return record.deleted
+    later = record.revisions.filter(version__gt=item.version_after)
+    # Undoing a later job puts the record back as that one found it.
+    undone = JobItem.objects.filter(record=record, version_before__gte=item.version_after)
+    last_undo = later.filter(reason=Reason.UNDO).order_by("version").last()
+    if last_undo:
+        for version in sorted(
+            {item.version_after, *undone.values_list("version_before", flat=True)}
+        ):
+            if version < last_undo.version and not changes_between(
+                content_of(record, version), last_undo.content
+            ):
+                later = later.exclude(version__gt=version, version__lte=last_undo.version)
+                break
+    return later.exclude(reason__in=harmless).exists()
+
+
+def _was_edited(record: Record, version: int) -> bool:
+    """Whether, at that version, anyone had worked on it since it was last imported."""
+    earlier = record.revisions.filter(version__lte=version).order_by("version")
+    last = earlier.exclude(reason__in=_COPIES).last()
+    if last and last.reason == Reason.UNDO:
+        # What an undoing took away does not count: go back to where it left the record.
+        undone = JobItem.objects.filter(record=record, version_before__range=(1, last.version - 2))
+        for start in undone.order_by("-version_before").values_list("version_before", flat=True):
+            if not changes_between(content_of(record, start), last.content):
+                return _was_edited(record, start)
+    last_import = earlier.filter(reason=Reason.IMPORT).last()
+    since_import = earlier.filter(version__gt=last_import.version if last_import else 0)
+    return since_import.exclude(reason__in=BY_THE_SYSTEM).exists()

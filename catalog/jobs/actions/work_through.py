@@ -1,0 +1,95 @@
+"""Takes a job through a fixed list of records, and stops or resumes it."""
+
+import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.models import Job, JobPart, Record
+from catalog.storage.reading import chunks
+
+T = TypeVar("T")
+PART = 200
+STEP_SECONDS = 0.25
+_STOPPABLE = (Job.Kind.BATCH, Job.Kind.REPAIR)
+_RESUMABLE = (*_STOPPABLE, Job.Kind.UNDO, Job.Kind.PROPAGATE)
+
+
+def queue_job(job: Job, records: QuerySet[Record]) -> Job:
+    """The list is fixed now, since the job's own changes would alter what a search finds."""
+    ids = records.order_by("pk").values_list("pk", flat=True)
+    parts = [JobPart(job=job, record_ids=chunk) for chunk in chunks(ids.iterator(5000), PART)]
+    if not parts:
+        raise RefusedError(_("There is no record to change."))
+    job.total = sum(len(part.record_ids) for part in parts)
+    with writing(exclusive=False):
+        job.save()
+        JobPart.objects.bulk_create(parts, batch_size=100)
+    return job
+
+
+def next_ids(job: Job) -> Iterator[int]:
+    """The records of one step, each counted as done. Read it to its end."""
+    if not (part := job.parts.order_by("pk").first()):
+        return
+    for id_ in briefly(list(part.record_ids)):
+        yield id_
+        del part.record_ids[0]
+        job.done += 1
+    if part.record_ids:
+        part.save()
+    else:
+        part.delete()
+
+
+def briefly(items: Iterable[T]) -> Iterator[T]:
+    """At least one, and then no more than a step has time for: editors are waiting to save."""
+    deadline = time.monotonic() + STEP_SECONDS
+    for item in items:
+        yield item
+        if time.monotonic() >= deadline:
+            return
+
+
+def undo_of(job: Job) -> Job | None:
+    return Job.objects.filter(kind=Job.Kind.UNDO, subject=str(job.pk)).order_by("pk").last()
+
+
+def can_stop(job: Job) -> bool:
+    return job.kind in _STOPPABLE and job.state == Job.State.PENDING
+
+
+def can_resume(job: Job) -> bool:
+    halted = job.state in (Job.State.FAILED, Job.State.STOPPED)
+    return job.kind in _RESUMABLE and halted and not undo_of(job)
+
+
+def stop_job(user: User | None, job: Job) -> Job:
+    """What it has done stays, and can be undone."""
+    permissions.require(user, permissions.REVIEW)
+    with writing():
+        job.refresh_from_db()
+        if not can_stop(job):
+            raise RefusedError(_("This job cannot be stopped now."))
+        job.state = Job.State.STOPPED
+        job.save()
+    return job
+
+
+def resume_job(user: User | None, job: Job) -> Job:
+    """It goes on in the name of whoever started it, so they or an administrator decide."""
+    own = user is None or job.user_id == user.pk or job.kind == Job.Kind.PROPAGATE
+    permissions.require(user, permissions.REVIEW if own else permissions.ADMINISTER)
+    with writing():
+        job.refresh_from_db()
+        if not can_resume(job):
+            raise RefusedError(_("This job cannot be resumed."))
+        job.state, job.error = Job.State.PENDING, ""
+        job.save()
+    return job

@@ -1,0 +1,103 @@
+"""Background jobs: their progress, their report, and stopping or undoing them."""
+
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.db.models import Count, QuerySet
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from catalog.core import permissions
+from catalog.core.errors import RefusedError
+from catalog.jobs.actions.undo_job import can_undo, undo_job
+from catalog.jobs.actions.work_through import can_resume, can_stop, resume_job, stop_job, undo_of
+from catalog.models import Job, JobItem
+from catalog.models.jobs import LATEST_CHANGES
+from catalog.web.access import UserRequest, access
+from catalog.web.filters import word
+from catalog.web.id_paging import stretch_of
+from catalog.web.spreadsheets import csv_response
+
+
+@require_safe
+@access(permissions.REVIEW)
+def job_list(request: UserRequest) -> HttpResponse:
+    jobs = Job.objects.exclude(kind=Job.Kind.RECHECK, subject=LATEST_CHANGES).select_related("user")
+    return render(
+        request, "jobs/list.html", {"stretch": stretch_of(request, jobs, newest_first=True)}
+    )
+
+
+@require_safe
+@access(permissions.REVIEW)
+def job_page(request: UserRequest, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    context = {
+        "job": job,
+        "counts": dict(job.items.values_list("outcome").annotate(Count("pk")).order_by("outcome")),
+        "outcome": request.GET.get("outcome", ""),
+        "stretch": stretch_of(request, _items(request, job)),
+        "undo": undo_of(job),
+        "undoable": can_undo(job),
+        "stoppable": can_stop(job),
+        "resumable": can_resume(job),
+    }
+    return render(request, "jobs/job.html", context)
+
+
+def _items(request: UserRequest, job: Job) -> QuerySet[JobItem]:
+    outcome = request.GET.get("outcome", "").replace("\0", "")
+    return (job.items.filter(outcome=outcome) if outcome else job.items).select_related("record")
+
+
+@require_safe
+@access(permissions.REVIEW)
+def job_csv(request: UserRequest, pk: int) -> HttpResponseBase:
+    items = _items(request, get_object_or_404(Job, pk=pk)).order_by("pk")
+    columns = ("record__number", "record__type", "record__heading", "detail", "outcome")
+    header = (_("Number"), _("Type"), _("Heading or title"), _("Outcome"), _("Detail"))
+    rows = (
+        (*record, word(outcome), detail)
+        for *record, detail, outcome in items.values_list(*columns).iterator(1000)
+    )
+    return csv_response(f"job-{pk}", header, rows)
+
+
+@require_safe
+@access(permissions.DRAFT)
+def progress(request: UserRequest, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    if job.state != Job.State.PENDING and "reload" in request.GET:
+        return HttpResponseClientRefresh()
+    return render(request, "jobs/_progress.html", {"job": job, "reload": "reload" in request.GET})
+
+
+@require_POST
+@access(permissions.REVIEW)
+def undo(request: UserRequest, pk: int) -> HttpResponse:
+    return _act(request, pk, undo_job)
+
+
+@require_POST
+@access(permissions.REVIEW)
+def stop(request: UserRequest, pk: int) -> HttpResponse:
+    return _act(request, pk, stop_job)
+
+
+@require_POST
+@access(permissions.REVIEW)
+def resume(request: UserRequest, pk: int) -> HttpResponse:
+    return _act(request, pk, resume_job)
+
+
+def _act(request: UserRequest, pk: int, action: Callable[[User, Job], Job]) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    try:
+        return redirect(action(request.user, job))
+    except RefusedError as error:
+        messages.error(request, str(error))
+        return redirect(job)

@@ -1,0 +1,150 @@
+"""The operations of the editor: validate, create, update."""
+
+import re
+from typing import Annotated, cast
+
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+from ninja import Body
+from ninja.errors import HttpError
+from ninja.params.functions import Header, Query
+
+from catalog.actions.save_record import live_record, rebased
+from catalog.models import Draft, Record
+from catalog.protocols.api import schemas
+from catalog.protocols.api.base import BearerToken, api
+from catalog.protocols.api.responses import (
+    PUBLIC_MARK,
+    findings_json,
+    found_record,
+    problems,
+    record_answer,
+    submission_answer,
+)
+from catalog.queries.proposals import propose
+from catalog.workflow.actions.send_record import send_change, send_new
+from catalog.workflow.reviews import needs_review, visible_drafts
+from rules.formats import from_json, to_json
+from rules.record import Record as Content
+
+Review = Annotated[
+    bool, Query(description=gettext_noop("Submit it for review even if you could publish it."))
+]
+Parent = Annotated[
+    str,
+    Query(
+        pattern=schemas.NUMBER_OR_NONE,
+        description=gettext_noop("For an ANL, the number of the record that it is part of."),
+    ),
+]
+Replaced = Annotated[
+    str,
+    Query(
+        pattern=schemas.NUMBER_OR_NONE,
+        description=gettext_noop("The record that it would replace; none for a new one."),
+    ),
+]
+IfMatch = Annotated[
+    str, Header(alias="If-Match", description=gettext_noop("Required: the ETag that you read."))
+]
+_REFUSALS = (400, 403, 409, 413, 422)
+
+
+def _user(request: HttpRequest) -> User:
+    return cast(User, request.user)
+
+
+def _content(body: schemas.Content) -> Content:
+    return from_json(body.model_dump(exclude_none=True))
+
+
+def _outcome(request: HttpRequest, result: Record | Draft, status: int) -> HttpResponse:
+    if isinstance(result, Draft):
+        return submission_answer(request, result, 202)
+    return record_answer(request, result, status)
+
+
+@api.post(
+    "/records",
+    url_name="api-records",
+    auth=BearerToken(),
+    summary=gettext_noop("Create a record"),
+    description=gettext_noop(
+        "It is given a number, and its links are filled in from their $3. "
+        "If it needs a reviewer, it is submitted instead."
+    ),
+    response={201: schemas.Record, 202: schemas.Submission} | problems(*_REFUSALS),
+)
+def create_record(
+    request: HttpRequest, body: Body[schemas.Content], parent: Parent = "", review: Review = False
+) -> HttpResponse:
+    return _outcome(request, send_new(_user(request), _content(body), parent, review=review), 201)
+
+
+@api.put(
+    "/records/{number}",
+    url_name="api-record",
+    auth=BearerToken(),
+    summary=gettext_noop("Update a record"),
+    description=gettext_noop(
+        "Send the whole record. It is refused only for errors that the change brings in. "
+        "If it needs a reviewer, it is submitted instead."
+    ),
+    response={200: schemas.Record, 202: schemas.Submission}
+    | problems(*_REFUSALS, 404, 410, 412, 428),
+)
+def update_record(
+    request: HttpRequest,
+    number: str,
+    body: Body[schemas.Content],
+    if_match: IfMatch = "",
+    review: Review = False,
+) -> HttpResponse:
+    found_record(number)
+    # A proxy that compresses an answer marks its ETag as weak.
+    tag = re.fullmatch(rf'(?:W/)?"?([0-9]{{1,9}})({PUBLIC_MARK})?"?', if_match.strip())
+    if not tag:
+        raise HttpError(428, _("Send the record's ETag in the If-Match header."))
+    if tag[2]:
+        message = _("That copy lacks the confidential zones. Read it again with this token.")
+        raise HttpError(412, message)
+    result = send_change(_user(request), number, _content(body), int(tag[1]), review=review)
+    return _outcome(request, result, 200)
+
+
+@api.post(
+    "/validate",
+    url_name="api-validate",
+    auth=BearerToken(),
+    summary=gettext_noop("Validate a record"),
+    description=gettext_noop("What the editor would say of it, links included. Nothing is stored."),
+    response={200: schemas.Verdict} | problems(*_REFUSALS),
+)
+def validate_record(
+    request: HttpRequest, body: Body[schemas.Content], number: Replaced = ""
+) -> HttpResponse:
+    typed, record = _content(body), live_record(number) if number else None
+    proposal = rebased(record, typed, record.version) if record else propose(None, None, typed)
+    verdict = {
+        "acceptable": not proposal.blocking,
+        "needs_review": needs_review(_user(request), proposal.before, proposal.content),
+        "findings": findings_json(proposal.findings, proposal.blocking),
+        "record": to_json(proposal.content),
+    }
+    return JsonResponse(verdict)
+
+
+@api.get(
+    "/submissions/{int:pk}",
+    url_name="api-submission",
+    auth=BearerToken(),
+    summary=gettext_noop("Follow a submission"),
+    response={200: schemas.Submission} | problems(403, 404),
+)
+def read_submission(request: HttpRequest, pk: int) -> HttpResponse:
+    draft = visible_drafts(_user(request)).filter(pk=pk).first()
+    if not draft:
+        raise HttpError(404, _("There is no such submission."))
+    return submission_answer(request, draft)

@@ -1,0 +1,1 @@
+"""The SRU service, and the CQL queries that it takes."""

@@ -1,0 +1,175 @@
+"""Turns a CQL query into a condition on records."""
+
+import logging
+import re
+import threading
+from functools import cache
+
+from cql.lexer import CQLLexerError
+from cql.parser import CQLParser12, CQLParserError, CQLSearchClause, CQLTriple
+from django.db.models import Q
+
+from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
+from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES, Index, Order, Words, either
+from rules.values.filing import fold
+
+LONGEST_QUERY, MOST_BOOLEANS, MOST_WORDS, DEEPEST = 2000, 20, 40, 5
+SHORTEST_STEM = 2
+RELATIONS = {
+    **dict.fromkeys(("=", "scr", "all", "any"), Order.ANY),
+    **{"adj": Order.PHRASE, "==": Order.WHOLE, "exact": Order.WHOLE},
+}
+_INDEXES = {name.lower(): index for name, index in INDEXES.items()}
+_SET_NAMES = {uri: name for name, uri in CONTEXT_SETS.items()}
+_SET_NAMES["info:srw/cql-context-set/1/cql-v1.1"] = "cql"
+_DEFAULT_SET = ""
+
+Node = CQLSearchClause | CQLTriple
+
+# The parser logs each faulty query as an error of ours, and keeps its state while it runs.
+logging.getLogger("cql").setLevel(logging.CRITICAL)
+_parsing = threading.Lock()
+
+
+@cache
+def _parser() -> CQLParser12:
+    parser = CQLParser12()
+    parser.build()
+    return parser
+
+
+def condition_of(query: str) -> Q:
+    """Raises `DiagnosticError` for whatever cannot be answered as it was asked."""
+    if len(query) > LONGEST_QUERY:
+        raise DiagnosticError(Fault.TOO_MANY_CHARACTERS_IN_QUERY, LONGEST_QUERY)
+    try:
+        with _parsing:
+            root = _parser().parse(query).root
+    except CQLLexerError:
+        quote = query.rfind('"')
+        raise DiagnosticError(Fault.INVALID_OR_UNSUPPORTED_USE_OF_QUOTES, quote) from None
+    except CQLParserError as error:
+        raise DiagnosticError(Fault.QUERY_SYNTAX_ERROR, error) from None
+    if root.sortSpecs:
+        raise DiagnosticError(Fault.SORT_NOT_SUPPORTED, "sortBy")
+    terms = _terms(root)
+    if len(terms) - 1 > MOST_BOOLEANS:
+        raise DiagnosticError(Fault.TOO_MANY_BOOLEAN_OPERATORS_IN_QUERY, MOST_BOOLEANS)
+    if len(" ".join(terms).split()) > MOST_WORDS:
+        raise DiagnosticError(Fault.QUERY_FEATURE_UNSUPPORTED, f"more than {MOST_WORDS} words")
+    return _condition(root, {name: name for name in CONTEXT_SETS}, 0)
+
+
+def _terms(root: Node) -> list[str]:
+    terms, pending = [], [root]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, CQLTriple):
+            pending += [node.left, node.right]
+        else:
+            terms.append(node.term)
+    return terms
+
+
+def _condition(node: Node, sets: dict[str, str], depth: int) -> Q:
+    for assigned in node.prefixes:
+        if assigned.uri not in _SET_NAMES:
+            raise DiagnosticError(Fault.UNSUPPORTED_CONTEXT_SET, assigned.uri)
+        sets = sets | {(assigned.prefix or _DEFAULT_SET).lower(): _SET_NAMES[assigned.uri]}
+    if isinstance(node, CQLSearchClause):
+        return _clause(node, sets)
+    operator = _operator(node)
+    if operator == "and":
+        return _condition(node.left, sets, depth) & _condition(node.right, sets, depth)
+    # SQLite reads only so many parentheses inside one another.
+    if depth == DEEPEST:
+        details = f"or and not nested more than {DEEPEST} deep"
+        raise DiagnosticError(Fault.INVALID_OR_UNSUPPORTED_USE_OF_PARENTHESES, details)
+    if operator == "not":
+        return _condition(node.left, sets, depth) & ~_condition(node.right, sets, depth + 1)
+    return either(_condition(each, sets, depth + 1) for each in _alternatives(node))
+
+
+def _operator(node: CQLTriple) -> str:
+    if node.operator.value.lower() == "prox":
+        raise DiagnosticError(Fault.PROXIMITY_NOT_SUPPORTED, "prox")
+    if node.operator.modifiers:
+        raise DiagnosticError(Fault.UNSUPPORTED_BOOLEAN_MODIFIER, node.operator.modifiers[0].name)
+    return node.operator.value.lower()
+
+
+def _alternatives(node: CQLTriple) -> list[Node]:
+    found: list[Node] = []
+    for side in (node.left, node.right):
+        if isinstance(side, CQLTriple) and not side.prefixes and _operator(side) == "or":
+            found += _alternatives(side)
+        else:
+            found.append(side)
+    return found
+
+
+def _index(name: str, sets: dict[str, str]) -> Index:
+    prefix, _, short = name.lower().rpartition(".")
+    if prefix and prefix not in sets:
+        raise DiagnosticError(Fault.UNSUPPORTED_CONTEXT_SET, prefix)
+    if found := _INDEXES.get(f"{sets.get(prefix, 'bib')}.{short}"):
+        return found
+    raise DiagnosticError(Fault.UNSUPPORTED_INDEX, name)
+
+
+def _clause(clause: CQLSearchClause, sets: dict[str, str]) -> Q:
+    name = str(clause.index or "cql.serverChoice")
+    index = _index(name, sets)
+    relation = str(clause.relation.comparitor if clause.relation else "=").lower()
+    relation = relation.removeprefix("cql.")
+    if relation not in RELATIONS:
+        raise DiagnosticError(Fault.UNSUPPORTED_RELATION, relation)
+    if clause.relation and clause.relation.modifiers:
+        raise DiagnosticError(
+            Fault.UNSUPPORTED_RELATION_MODIFIER, clause.relation.modifiers[0].name
+        )
+    if not (index.by_words or index.by_value):
+        return Q(pk__gt=0)
+    term = _unescaped(clause.term)
+    if not fold(term):
+        raise DiagnosticError(Fault.EMPTY_TERM_UNSUPPORTED, clause.term)
+    found = []
+    if index.by_words:
+        found = [index.by_words(words) for words in _words(term, relation)]
+    elif index.by_value:
+        if "*" in term:
+            raise DiagnosticError(Fault.MASKING_CHARACTER_NOT_SUPPORTED, f"* in {name}")
+        # An ISBN or an ISNI may be written with spaces; a list of them is asked for with "any".
+        found = [index.by_value(value) for value in (term.split() if relation == "any" else [term])]
+    condition = either(found) if relation == "any" else Q(*found)
+    return condition & Q(format=index.format) if index.format else condition
+
+
+def _unescaped(term: str) -> str:
+    """Only truncation keeps its `*`: as punctuation, an escaped mark is not searched anyway."""
+    term = re.sub(r"\\([*?^\\])|\0", " ", term).strip()
+    if "^" in term:
+        raise DiagnosticError(Fault.ANCHORING_CHARACTER_NOT_SUPPORTED, term.index("^"))
+    # After a word or by itself, as in a title, a question mark is punctuation.
+    if re.search(r"\?\w", term):
+        raise DiagnosticError(Fault.MASKING_CHARACTER_NOT_SUPPORTED, "?")
+    if re.search(r"\*\S", term):
+        raise DiagnosticError(Fault.MASKING_CHARACTER_IN_UNSUPPORTED_POSITION, term)
+    for stem in re.findall(r"(\S*)\*", term):
+        if len(fold(stem).rpartition(" ")[2]) < SHORTEST_STEM:
+            raise DiagnosticError(Fault.MASKED_WORDS_TOO_SHORT, SHORTEST_STEM)
+    return term
+
+
+def _words(term: str, relation: str) -> list[Words]:
+    """The searches that a term takes: only the last word of each can be truncated."""
+    if relation == "any":
+        pieces = term.split()
+    elif RELATIONS[relation] is Order.ANY:
+        pieces = re.findall(r"[^*]+\*?", term)
+    elif "*" in term[:-1]:
+        raise DiagnosticError(Fault.MASKING_CHARACTER_IN_UNSUPPORTED_POSITION, term)
+    else:
+        pieces = [term]
+    order = RELATIONS[relation]
+    return [Words(each.rstrip("*"), order, each.endswith("*")) for each in pieces if fold(each)]

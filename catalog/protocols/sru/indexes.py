@@ -1,0 +1,183 @@
+"""The indexes that CQL can name, under the BnF's names, and what each of them searches."""
+
+import re
+from collections.abc import Callable, Iterable
+from enum import Enum, auto
+from functools import partial, reduce
+from operator import or_
+from typing import NamedTuple
+
+from django.db import connection
+from django.db.models import Q, QuerySet, TextField, Value
+from django.db.models.functions import Concat
+from stdnum import isbn
+
+from catalog.core.tables import tables
+from catalog.models import Form, Link, Record
+from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
+from catalog.queries.matching import Query, matching_forms
+from catalog.storage.terms import NAME, spaced
+from rules.display.headings import HEADING, IDENTIFIER, PARALLEL, REJECTED, TITLE
+from rules.loading.mappings import DUBLIN_CORE
+from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC
+from rules.values.filing import fold
+
+NOTHING = Q(pk__in=[])
+_NAMES = HEADING + PARALLEL + REJECTED
+
+
+class Order(Enum):
+    ANY = auto()
+    PHRASE = auto()
+    WHOLE = auto()
+
+
+class Words(NamedTuple):
+    text: str
+    order: Order = Order.ANY
+    prefix: bool = False
+    """Whether the last word is truncated."""
+
+
+class Index(NamedTuple):
+    """It is searched either by words, or by whole values such as numbers and codes."""
+
+    title: str
+    format: str
+    by_words: Callable[[Words], Q] | None = None
+    by_value: Callable[[str], Q] | None = None
+
+
+def either(conditions: Iterable[Q]) -> Q:
+    """PostgreSQL answers an OR between subqueries by reading every record, so it gets a union.
+    SQLite makes that union by itself, and its parser has no room for so many nested subqueries."""
+    first, *others = [each for each in conditions if each != NOTHING] or [NOTHING]
+    if not others or connection.vendor == "sqlite":
+        return reduce(or_, others, first)
+    ids = [Record.with_deleted.filter(each).values("pk") for each in (first, *others)]
+    return Q(pk__in=ids[0].union(*ids[1:], all=True))
+
+
+def _forms(words: Words, roles: str) -> QuerySet[Form]:
+    forms = matching_forms(words.text, prefix=words.prefix).filter(role__in=list(roles))
+    folded = fold(words.text)
+    if words.order is Order.WHOLE:
+        return (
+            forms.filter(words__startswith=folded) if words.prefix else forms.filter(words=folded)
+        )
+    if words.order is Order.ANY:
+        return forms
+    if spaced(folded) != folded:  # A script that has no spaces.
+        return forms.filter(words__contains=folded)
+    padded = Concat(Value(" "), "words", Value(" "), output_field=TextField())
+    return forms.alias(phrase=padded).filter(
+        phrase__contains=f" {folded}" if words.prefix else f" {folded} "
+    )
+
+
+def _in_forms(roles: str, words: Words) -> Q:
+    return Q(pk__in=_forms(words, roles).values("record"))
+
+
+def _named_author(words: Words) -> Q:
+    """By the name in the record itself, whose authority may not be in the catalogue."""
+    query = Query(words.text, prefix=words.prefix)
+    runs = query.words.copy() if words.order is Order.ANY else [query.text]
+    runs[-1] += r"[^ |]*" if words.prefix else ""
+    others = "" if words.order is Order.WHOLE else "([^|]* )?"
+    named = (Q(words__regex=rf"\| {NAME} {others}{run} {others}\|") for run in runs)
+    return Q(query.condition(), *named)
+
+
+def _linked_author(words: Words) -> Q:
+    """By any form of the linked authority, or of one that was merged into it."""
+    mapped = tables().formats[BIBLIOGRAPHIC].mappings[DUBLIN_CORE]
+    tags = [tag for row in mapped if row.term in ("creator", "contributor") for tag in row.tags]
+    ids = _forms(words, _NAMES).values("record")
+    own = Record.objects.filter(pk__in=ids).values("number")
+    merged = Record.with_deleted.filter(merged_into__in=ids, merged_into__isnull=False)
+    numbers = own.union(merged.values("number"), all=True)
+    return Q(pk__in=Link.objects.filter(target__in=numbers, tag__in=tags).values("source"))
+
+
+def _author(words: Words) -> Q:
+    return either([_named_author(words), _linked_author(words)])
+
+
+def _anywhere(format_name: str, words: Words) -> Q:
+    if words.order is Order.ANY:
+        found = [Query(words.text, prefix=words.prefix).condition()]
+    else:
+        found = [_in_forms(_NAMES + TITLE + IDENTIFIER, words), _named_author(words)]
+    return either([*found, _linked_author(words)] if format_name == BIBLIOGRAPHIC else found)
+
+
+def _number(value: str) -> Q:
+    return Q(pk__in=Query(value).numbered())
+
+
+def _ark(value: str) -> Q:
+    """The number inside an ARK also stands in other agencies' ARKs, and in an ANL's."""
+    ark = value[value.find("ark:") :] if "ark:" in value else f"/{value}"
+    holders = Record.objects.filter(Query(ark if "ark:" in ark else f"ark:/0{ark}").condition())
+    return Q(pk__in=holders.filter(zones__indicators="", zones__data__endswith=ark).values("pk"))
+
+
+def _standard_number(shape: str, value: str) -> Q:
+    closed_up = fold(value).replace(" ", "").removeprefix("isni")
+    if not re.fullmatch(shape, closed_up):
+        raise DiagnosticError(Fault.TERM_IN_INVALID_FORMAT_FOR_INDEX_OR_RELATION, value)
+    spellings = {closed_up}
+    if isbn.is_valid(closed_up) and (long := isbn.to_isbn13(closed_up)).startswith("978"):
+        spellings |= {long, isbn.to_isbn10(long).lower()}
+    forms = matching_forms(closed_up, prefix=False).filter(role=IDENTIFIER, words__in=spellings)
+    return Q(pk__in=forms.values("record"))
+
+
+def _coded(column: str, codes: dict[str, str], value: str) -> Q:
+    if value.lower() not in codes:
+        known = f"{value}: use one of {' '.join(codes)}"
+        raise DiagnosticError(Fault.TERM_IN_INVALID_FORMAT_FOR_INDEX_OR_RELATION, known)
+    return Q((column, codes[value.lower()]))
+
+
+def _type(format_name: str, value: str) -> Q:
+    types = tables().formats[format_name].types
+    return _coded("type", {code.lower(): code for code in types}, value)
+
+
+def _document_type(value: str) -> Q:
+    """By its code in the Guide, as at the BnF, or by its name in the tables."""
+    types = tables().formats[BIBLIOGRAPHIC].document_types.values()
+    codes = {name: t.code for t in types for name in (*t.guide.values(), t.code.lower())}
+    return _coded("document_type", codes, value)
+
+
+A, B = AUTHORITY, BIBLIOGRAPHIC
+INDEXES = {
+    "aut.anywhere": Index("Forms and identifiers", A, partial(_anywhere, A)),
+    "aut.accesspoint": Index("Headings and rejected forms", A, partial(_in_forms, _NAMES)),
+    "aut.recordid": Index("Record number", A, by_value=_number),
+    "aut.persistentid": Index("ARK", A, by_value=_ark),
+    "aut.type": Index("Type of authority", A, by_value=partial(_type, A)),
+    "aut.isni": Index("ISNI", A, by_value=partial(_standard_number, "[0-9]{15}[0-9x]")),
+    "bib.anywhere": Index("Titles, authors and identifiers", B, partial(_anywhere, B)),
+    "bib.title": Index("Titles", B, partial(_in_forms, HEADING + TITLE)),
+    "bib.author": Index("Authors and contributors", B, _author),
+    "bib.isbn": Index("ISBN", B, by_value=partial(_standard_number, "([0-9]{3})?[0-9]{9}[0-9x]")),
+    "bib.issn": Index("ISSN", B, by_value=partial(_standard_number, "[0-9]{7}[0-9x]")),
+    "bib.recordid": Index("Record number", B, by_value=_number),
+    "bib.persistentid": Index("ARK", B, by_value=_ark),
+    "bib.recordtype": Index("Type of record", B, by_value=partial(_type, B)),
+    "bib.doctype": Index("Type of document", B, by_value=_document_type),
+    "dc.title": Index("Titles", B, partial(_in_forms, HEADING + TITLE)),
+    "dc.creator": Index("Authors and contributors", B, _author),
+    "cql.serverChoice": Index("As the search page, in both formats", "", partial(_anywhere, "")),
+    "cql.allRecords": Index("Every record", ""),
+}
+CONTEXT_SETS = {
+    "aut": "urn:x-vedette:cql:aut",
+    "bib": "urn:x-vedette:cql:bib",
+    "dc": "info:srw/cql-context-set/1/dc-v1.1",
+    "cql": "info:srw/cql-context-set/1/cql-v1.2",
+}

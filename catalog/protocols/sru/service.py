@@ -1,0 +1,197 @@
+"""SRU 1.2: explain and searchRetrieve."""
+
+import re
+from collections.abc import Iterator, Mapping
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.urls import reverse
+
+from catalog.core.deadline import deadline
+from catalog.models import Record
+from catalog.protocols.markup import Markup, element
+from catalog.protocols.metadata import MARCXCHANGE, SRU_DC, Client, Schema, metadata
+from catalog.protocols.sru.cql_query import RELATIONS, condition_of
+from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
+from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES
+from catalog.storage.reading import with_contents
+from rules.errors import UnwritableRecordError
+
+DEFAULT_RECORDS, MOST_RECORDS, LARGEST_RESULT = 20, 500, 100_000
+LONGEST_SEARCH = 10
+_VERSIONS = ("1.1", "1.2")
+_EXPLAIN = "http://explain.z3950.org/dtd/2.0/"
+_DIAGNOSTIC = "info:srw/schema/1/diagnostics-v1.1"
+# Title, identifier and names of each schema; the last name is the BnF's.
+_SCHEMAS = {
+    MARCXCHANGE: ("MarcXchange", MARCXCHANGE.namespace, "marcxchange", "intermarcxchange"),
+    SRU_DC: ("Dublin Core", "info:srw/schema/1/dc-v1.1", "dc", "dublincore"),
+}
+_REFUSED = {
+    "stylesheet": Fault.STYLESHEETS_NOT_SUPPORTED,
+    "sortKeys": Fault.SORT_NOT_SUPPORTED,
+    "recordXPath": Fault.XPATH_RETRIEVAL_UNSUPPORTED,
+}
+_PARAMETERS = {
+    *("operation", "version", "query", "startRecord", "maximumRecords", "recordPacking"),
+    *("recordSchema", "resultSetTTL"),
+}
+
+Parameters = Mapping[str, str]
+
+
+def answer(client: Client, asked: Parameters) -> Markup:
+    try:
+        _check(asked)
+        parts = _search(client, asked) if _is_search(asked) else [_explain(client, asked)]
+        return _response(asked, parts)
+    except DiagnosticError as error:
+        return refusal(client, asked, error)
+
+
+def refusal(client: Client, asked: Parameters, error: DiagnosticError) -> Markup:
+    diagnostics = element("srw:diagnostics", [error.xml()])
+    if _is_search(asked):
+        return _response(asked, [element("srw:numberOfRecords", 0), diagnostics])
+    if asked.get("operation") == "scan" or error.fault is Fault.AUTHENTICATION_ERROR:
+        return _response(asked, [diagnostics])
+    return _response(asked, [_explain(client, {}), diagnostics])
+
+
+def _is_search(asked: Parameters) -> bool:
+    return asked.get("operation", "query" in asked and "searchRetrieve") == "searchRetrieve"
+
+
+def _response(asked: Parameters, parts: list[Markup]) -> Markup:
+    name = "scan" if asked.get("operation") == "scan" else "explain"
+    version = asked["version"] if asked.get("version") in _VERSIONS else _VERSIONS[-1]
+    return element(
+        f"srw:{'searchRetrieve' if _is_search(asked) else name}Response",
+        [element("srw:version", version), *parts],
+        {"xmlns:srw": "http://www.loc.gov/zing/srw/"},
+    )
+
+
+def _check(asked: Parameters) -> None:
+    if asked.get("version", _VERSIONS[-1]) not in _VERSIONS:
+        raise DiagnosticError(Fault.UNSUPPORTED_VERSION, _VERSIONS[-1])
+    if asked.get("operation", "explain") not in ("explain", "searchRetrieve"):
+        raise DiagnosticError(Fault.UNSUPPORTED_OPERATION, asked["operation"])
+    for name in asked:
+        if name not in _PARAMETERS and not name.startswith("x-"):
+            raise DiagnosticError(_REFUSED.get(name, Fault.UNSUPPORTED_PARAMETER), name)
+    if asked.get("recordPacking", "xml") not in ("xml", "string"):
+        raise DiagnosticError(Fault.UNSUPPORTED_RECORD_PACKING, asked["recordPacking"])
+
+
+def _whole_number(asked: Parameters, name: str, default: int, least: int) -> int:
+    text = asked.get(name, str(default))
+    if not re.fullmatch("[0-9]{1,18}", text) or int(text) < least:
+        raise DiagnosticError(Fault.UNSUPPORTED_PARAMETER_VALUE, name)
+    return int(text)
+
+
+def _schema(asked: Parameters) -> Schema:
+    name = asked.get("recordSchema", MARCXCHANGE.namespace)
+    for schema, (_, *names) in _SCHEMAS.items():
+        if name.lower() in names:
+            return schema
+    raise DiagnosticError(Fault.UNKNOWN_SCHEMA_FOR_RETRIEVAL, name)
+
+
+def _matching_ids(query: str) -> list[int]:
+    """In order of arrival, so that new records do not shift the pages. Counting them apart would
+    run the search twice."""
+    records = Record.objects.filter(condition_of(query)).order_by("pk")
+    try:
+        with deadline(LONGEST_SEARCH):
+            return list(records.values_list("pk", flat=True)[: LARGEST_RESULT + 1])
+    except TimeoutError:
+        cause = f"The search took over {LONGEST_SEARCH} seconds. Use fewer or rarer words."
+        raise DiagnosticError(Fault.TOO_MANY_MATCHING_RECORDS, cause) from None
+
+
+def _search(client: Client, asked: Parameters) -> list[Markup]:
+    if "query" not in asked:
+        raise DiagnosticError(Fault.MANDATORY_PARAMETER_NOT_SUPPLIED, "query")
+    start = _whole_number(asked, "startRecord", 1, 1)
+    size = min(_whole_number(asked, "maximumRecords", DEFAULT_RECORDS, 0), MOST_RECORDS)
+    schema = _schema(asked)
+    ids = _matching_ids(asked["query"])
+    count = min(len(ids), LARGEST_RESULT)
+    parts = [element("srw:numberOfRecords", count)]
+    if size and start > max(count, 1):
+        beyond = DiagnosticError(Fault.FIRST_RECORD_POSITION_OUT_OF_RANGE, start)
+        return [*parts, element("srw:diagnostics", [beyond.xml()])]
+    last = min(start - 1 + size, count)
+    if page := ids[start - 1 : last]:
+        parts.append(element("srw:records", _records(client, asked, schema, page, start)))
+        parts += [element("srw:nextRecordPosition", last + 1)] if last < count else []
+    if len(ids) > count:
+        note = f"More than {count} records match. Narrow the query, or harvest with OAI-PMH."
+        cut = element("truncated", note, {"xmlns": "urn:x-vedette:sru"})
+        parts.append(element("srw:extraResponseData", cut))
+    return parts
+
+
+def _records(
+    client: Client, asked: Parameters, schema: Schema, ids: list[int], start: int
+) -> Iterator[Markup]:
+    records = with_contents(Record.objects.filter(pk__in=ids).order_by("pk"))
+    for position, (record, content) in enumerate(records, start):
+        try:
+            identifier, data = _SCHEMAS[schema][1], metadata(client, schema, record, content)
+        except UnwritableRecordError as error:
+            fault, cause = Fault.RECORD_NOT_AVAILABLE_IN_THIS_SCHEMA, f"{record.number}: {error}"
+            identifier, data = _DIAGNOSTIC, DiagnosticError(fault, cause).xml()
+        # SRU 1.1 has no place for the number.
+        number = [element("srw:recordIdentifier", record.number)] * (asked.get("version") != "1.1")
+        place = element("srw:recordPosition", position)
+        yield element("srw:record", [*_packed(asked, identifier, data), *number, place])
+
+
+def _packed(asked: Parameters, identifier: str, data: Markup) -> list[Markup]:
+    packing = asked.get("recordPacking", "xml")
+    return [
+        element("srw:recordSchema", identifier),
+        element("srw:recordPacking", packing),
+        element("srw:recordData", data if packing == "xml" else data.encode().decode()),
+    ]
+
+
+def _explain(client: Client, asked: Parameters) -> Markup:
+    url = urlsplit(client.origin)
+    server = [
+        element("host", url.hostname or ""),
+        element("port", url.port or (443 if url.scheme == "https" else 80)),
+        element("database", reverse("sru").lstrip("/")),
+    ]
+    service = {"protocol": "SRU", "version": "1.2", "transport": url.scheme, "method": "GET POST"}
+    about = [element("title", settings.VEDETTE_NAME), element("contact", settings.VEDETTE_CONTACT)]
+    indexes = [element("set", "", {"name": n, "identifier": i}) for n, i in CONTEXT_SETS.items()]
+    for name, index in INDEXES.items():
+        prefix, short = name.split(".")
+        mapped = element("map", element("name", short, {"set": prefix}))
+        indexes.append(element("index", [element("title", index.title), mapped]))
+    schemas = [
+        element("schema", element("title", title), {"identifier": identifier, "name": name})
+        for title, identifier, *names in _SCHEMAS.values()
+        for name in names
+    ]
+    config = [
+        element("default", DEFAULT_RECORDS, {"type": "numberOfRecords"}),
+        element("default", "marcxchange", {"type": "retrieveSchema"}),
+        element("default", "bib", {"type": "contextSet"}),
+        element("setting", MOST_RECORDS, {"type": "maximumRecords"}),
+        *(element("supports", name, {"type": "relation"}) for name in RELATIONS),
+        element("supports", "*", {"type": "maskingCharacter"}),
+    ]
+    sections = [
+        element("serverInfo", server, service),
+        element("databaseInfo", about),
+        element("indexInfo", indexes),
+        element("schemaInfo", schemas),
+        element("configInfo", config),
+    ]
+    explain = element("explain", sections, {"xmlns": _EXPLAIN})
+    return element("srw:record", _packed(asked, _EXPLAIN, explain))

@@ -1,0 +1,1 @@
+"""The background check, the dashboard, duplicates, batch changes and link repair."""

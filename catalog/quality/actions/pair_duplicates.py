@@ -1,0 +1,152 @@
+"""Keeps the list of authorities that may be duplicates, and lets a reviewer clear a pair."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from django.contrib.auth.models import User
+from django.db.models import F, OuterRef, Q, Subquery, Window
+from django.db.models.functions import RowNumber
+
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.tables import tables
+from catalog.models import Link, Record
+from catalog.models.findings import UPKEEP
+from catalog.models.quality import SAME_HEADING, SIMILAR_HEADING, DuplicatePair, NameKey
+from catalog.queries.duplicates import nearly_the_same
+from catalog.storage.bulk import insert_rows
+from catalog.storage.findings import TallyKey, add_to_tallies
+from catalog.storage.reading import chunks
+from rules.display.headings import HEADING, IDENTIFIER, forms
+from rules.record import Record as Content
+from rules.values.filing import fold
+
+# A hundred records under one heading must not make five thousand pairs.
+_MOST_PAIRS = 3
+_MOST_NAMESAKES = 100
+
+Ids = tuple[int, int]
+Key = tuple[int, int, str, bool]
+"""The columns of a `NameKey`."""
+
+
+def pair_duplicates(ids: list[int], live: list[tuple[Record, Content]]) -> None:
+    """Compare these records anew; those that are not `live` lose their pairs."""
+    authorities = [(r, content) for r, content in live if r.is_authority and r.type and r.heading]
+    keys = [key for record, content in authorities for key in _keys(record, content)]
+    NameKey.objects.filter(record__in=ids).delete()
+    insert_rows(NameKey._meta.db_table, ("record_id", "key", "words", "is_heading"), keys)
+
+    alike: dict[int, set[int]] = defaultdict(set)
+    for id_, other in (*_namesakes(keys), *_neighbours([record.pk for record, _ in authorities])):
+        alike[id_].add(other)
+    found = {_ordered(id_, other) for id_, others in alike.items() for other in others}
+    wanted = {
+        _ordered(id_, other)
+        for id_, others in alike.items()
+        for other in sorted(others)[:_MOST_PAIRS]
+    }
+    held = DuplicatePair.objects.filter(Q(one__in=ids) | Q(other__in=ids))
+    old = {(pair.one_id, pair.other_id): pair for pair in held}
+    new = _pairs(wanted | old.keys(), found)
+    kept = {at for at in old.keys() & new.keys() if _gist(old[at]) == _gist(new[at])}
+    gone, added = ([pairs[at] for at in sorted(pairs.keys() - kept)] for pairs in (old, new))
+    for chunk in chunks(pair.pk for pair in gone):
+        DuplicatePair.objects.filter(pk__in=chunk).delete()
+    DuplicatePair.objects.bulk_create(added)
+    changes = _tallied(added)
+    changes.subtract(_tallied(gone))
+    add_to_tallies(changes)
+
+
+def dismiss_pair(user: User | None, pk: int, *, dismissed: bool) -> None:
+    """Say that two records are not the same one, or take that back."""
+    with writing():
+        if pair := DuplicatePair.objects.filter(pk=pk, dismissed=not dismissed).first():
+            permissions.require(user, permissions.MERGE, pair.type)
+            pair.dismissed = dismissed
+            pair.save()
+            add_to_tallies({_tally_key(pair): -1 if dismissed else 1})
+
+
+def _keys(record: Record, content: Content) -> Iterator[Key]:
+    for role, text, _ in forms(tables(), content):
+        words = fold(text)
+        names = sorted(word for word in words.split() if not word.isdigit())
+        if role != IDENTIFIER and words:
+            name = " ".join([record.type, *(names or [words])])
+            digest = hashlib.blake2b(name.encode(), digest_size=7).digest()
+            yield record.pk, int.from_bytes(digest), words, role == HEADING
+
+
+def _namesakes(keys: list[Key]) -> Iterator[Ids]:
+    """Records whose heading has the same words as a form of the other."""
+    sharing: dict[int, list[tuple[int, str, bool]]] = defaultdict(list)
+    rank = Window(RowNumber(), partition_by=F("key"), order_by="record")
+    for chunk in chunks({key for _, key, _, _ in keys}):
+        rows = NameKey.objects.filter(key__in=chunk).annotate(rank=rank)
+        first = rows.filter(rank__lte=_MOST_NAMESAKES)
+        for row in first.values_list("key", "record", "words", "is_heading"):
+            sharing[row[0]].append(row[1:])
+    for id_, key, words, is_heading in keys:
+        for other, other_words, other_is_heading in sharing[key]:
+            if other != id_ and (is_heading or other_is_heading) and _alike(words, other_words):
+                yield id_, other
+
+
+def _neighbours(ids: list[int]) -> Iterator[Ids]:
+    """Records that file side by side and differ by a slip."""
+    same_type = Record.objects.filter(type=OuterRef("type")).exclude(pk=OuterRef("pk"))
+    for side in (
+        same_type.filter(sort_key__gte=OuterRef("sort_key")).order_by("sort_key", "pk"),
+        same_type.filter(sort_key__lt=OuterRef("sort_key")).order_by("-sort_key", "-pk"),
+    ):
+        near = {f"near_{name}": Subquery(side.values(name)[:1]) for name in ("pk", "heading")}
+        rows = Record.objects.filter(pk__in=ids).annotate(**near)
+        for id_, heading, other, other_heading in rows.values_list("pk", "heading", *near):
+            if other and _alike(fold(heading), fold(other_heading)):
+                yield id_, other
+
+
+def _pairs(candidates: set[Ids], found: set[Ids]) -> dict[Ids, DuplicatePair]:
+    """A link between two records, as from a name to a pseudonym, shows that both are meant."""
+    records = Record.objects.in_bulk({id_ for ids in candidates for id_ in ids})
+    linked = {
+        link
+        for ids in chunks(records)
+        for link in Link.objects.filter(source__in=ids).values_list("source", "target")
+    }
+    pairs = {}
+    for ids in candidates:
+        one, other = records.get(ids[0]), records.get(ids[1])
+        if not one or not other or one.type != other.type:
+            continue
+        words = fold(one.heading), fold(other.heading)
+        related = (one.pk, other.number) in linked or (other.pk, one.number) in linked
+        if not related and (ids in found or _alike(*words)):
+            rule = SAME_HEADING if words[0] == words[1] else SIMILAR_HEADING
+            pairs[ids] = DuplicatePair(
+                one=one, other=other, rule=rule, type=one.type, headings="\n".join(words)
+            )
+    return pairs
+
+
+def _alike(one: str, other: str) -> bool:
+    return bool(one) and (one == other or nearly_the_same(one, other))
+
+
+def _ordered(one: int, other: int) -> Ids:
+    return min(one, other), max(one, other)
+
+
+def _gist(pair: DuplicatePair) -> tuple[str, str]:
+    return pair.type, pair.headings
+
+
+def _tally_key(pair: DuplicatePair) -> TallyKey:
+    return pair.rule, "", UPKEEP, pair.type
+
+
+def _tallied(pairs: Iterable[DuplicatePair]) -> Counter[TallyKey]:
+    return Counter(_tally_key(pair) for pair in pairs if not pair.dismissed)

@@ -1,0 +1,19 @@
+"""Writes again, from each record's last revision, everything that is derived from it."""
+
+from catalog.core.database import writing
+from catalog.models import Record
+from catalog.storage import search_index
+from catalog.storage.reading import in_batches, with_contents
+from catalog.storage.tallies import recount
+from catalog.storage.writing import rederive
+
+
+def rebuild() -> None:
+    # First, since a faulty index cannot be told to forget a record.
+    with writing():
+        search_index.rebuild()
+    for batch in in_batches(Record.with_deleted.all()):
+        with writing():
+            rederive(with_contents(Record.with_deleted.filter(pk__in=[r.pk for r in batch])))
+    with writing():
+        recount()

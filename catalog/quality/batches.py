@@ -1,0 +1,99 @@
+"""What a batch change makes of a record. The preview and the job both ask here."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from catalog.core import permissions
+from catalog.core.tables import tables
+from catalog.models import Record
+from catalog.queries.changes import ZoneChange, changes_between
+from catalog.queries.links import numbers_of
+from catalog.queries.proposals import Proposal, all_findings, propose
+from catalog.storage.reading import with_contents
+from rules.editing.operations import Operation, applied
+from rules.record import Record as Content
+from rules.reporting.findings import Finding
+
+CHANGED, UNCHANGED, REFUSED, NOT_ALLOWED = "changed", "unchanged", "refused", "not allowed"
+PREVIEW_SHOWN = 25
+PREVIEW_READ = 1000
+
+
+class Verdict(NamedTuple):
+    outcome: str
+    proposal: Proposal | None = None
+    detail: str = ""
+
+
+def judge(user: User | None, operation: Operation, record: Record, before: Content) -> Verdict:
+    rules = tables()
+    typed = applied(rules, operation, before)
+    if typed == before:
+        return Verdict(UNCHANGED)
+    types = {record.type, rules.kind_of(typed).type}
+    if not all(permissions.may(user, permissions.REVIEW, each) for each in types):
+        return Verdict(NOT_ALLOWED)
+    proposal = propose(record, before, typed)
+    if not changes_between(before, proposal.content):
+        why = _("This part is kept by the system, or copied from a linked record.")
+        return Verdict(UNCHANGED, detail=why)
+    if proposal.blocking:
+        errors = " ".join(each.message(get_language()) for each in proposal.blocking)
+        return Verdict(REFUSED, proposal, errors)
+    return Verdict(CHANGED, proposal)
+
+
+class Example(NamedTuple):
+    record: Record
+    verdict: Verdict
+    differences: list[ZoneChange]
+    new_findings: list[Finding]
+    mended: int
+
+
+@dataclass
+class Preview:
+    examples: list[Example] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    more_after: int = 0
+    """The id of the last record read, if others follow."""
+
+    @property
+    def read(self) -> int:
+        return self.counts.total()
+
+
+def preview(user: User, operation: Operation, records: QuerySet[Record], after: int) -> Preview:
+    """The next records that the change has a bearing on."""
+    found = Preview()
+    rows = list(records.filter(pk__gt=after).order_by("pk")[: PREVIEW_READ + 1])
+    for record, before in with_contents(rows[:PREVIEW_READ]):
+        verdict = judge(user, operation, record, before)
+        found.counts[verdict.outcome] += 1
+        found.more_after = 0 if record == rows[-1] else record.pk
+        if verdict != Verdict(UNCHANGED):
+            found.examples.append(_example(record, before, verdict))
+            if len(found.examples) == PREVIEW_SHOWN:
+                break
+    found.examples.sort(key=lambda example: example.verdict.outcome != REFUSED)
+    return found
+
+
+def _example(record: Record, before: Content, verdict: Verdict) -> Example:
+    if not (proposal := verdict.proposal):
+        return Example(record, verdict, [], [], 0)
+    old = all_findings(before, proposal.targets, numbers_of(record))
+    gone = Counter(each.message() for each in old)
+    new = []
+    for each in proposal.findings:
+        gone[each.message()] -= 1
+        if gone[each.message()] < 0:
+            new.append(each)
+    differences = changes_between(before, proposal.content)
+    return Example(record, verdict, differences, new, max(len(old) - len(proposal.findings), 0))

@@ -1,0 +1,72 @@
+"""Whether what is stored agrees with itself."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from catalog.models import Job, Record, RecordTally
+from catalog.models.packing import unpack
+from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
+from catalog.search.selection import FACETS
+from catalog.storage import search_index
+from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
+from catalog.storage.reading import in_batches, latest_snapshots, linked_numbers
+from catalog.storage.tallies import counted
+
+_REBUILD = "; check_catalog --rebuild mends it"
+
+
+def index_problems() -> Iterator[str]:
+    """Call inside `writing()`, as SQLite checks its index only in a write."""
+    if fault := search_index.fault():
+        yield f"The search index is faulty: {fault}"
+
+
+def problems() -> Iterator[str]:
+    """One line for each, with what mends it where something does."""
+    # Copies that a job has still to reach are on their way, not wrong.
+    pending = Job.objects.filter(kind=Job.Kind.PROPAGATE, state=Job.State.PENDING)
+    spreading = set(pending.values_list("subject", flat=True))
+    for batch in in_batches(Record.with_deleted.all()):
+        snapshots = latest_snapshots([record.pk for record in batch])
+        for record in batch:
+            if record.pk not in snapshots:
+                yield f"{record.number}: version {record.version} is missing from its history"
+        records = [(r, unpack(snapshots[r.pk])) for r in batch if r.pk in snapshots]
+        yield from _derived_rows({record: derive(content) for record, content in records})
+
+        live = [(record, content) for record, content in records if not record.deleted]
+        repaired = with_repaired_copies([content for _, content in live])
+        for (record, content), fresh in zip(live, repaired, strict=True):
+            if fresh != content and not spreading & linked_numbers(content):
+                tags = ", ".join(
+                    sorted({zone.tag for zone in set(content.zones) ^ set(fresh.zones)})
+                )
+                yield f"{record.number}: stale copy in {tags}; repair_links refreshes it"
+        yield from dict.fromkeys(
+            f"{record.number}: its {link.tag} has no reciprocal {answer.tag} in {link.number}; "
+            "repair_links adds it"
+            for record, _, link, answer in missing_reciprocals(live)
+        )
+    tallies = RecordTally.objects.exclude(count=0).values_list(*FACETS, "count")
+    if {row[:4]: row[4] for row in tallies} != dict(counted()):
+        yield f"The counts of records by facet are wrong{_REBUILD}"
+    for job in Job.objects.filter(state=Job.State.FAILED, kind=Job.Kind.PROPAGATE):
+        yield f"{job.subject}: updating its copies failed: {job.error}"
+
+
+def _derived_rows(records: dict[Record, Derived]) -> Iterator[str]:
+    for record, derived in records.items():
+        for name in ("guide", "identifier", "type", "heading", "sort_key", "status", "language"):
+            if not record.deleted and getattr(record, name) != derived.columns[name]:
+                yield f"{record.number}: its {name} does not match its content{_REBUILD}"
+        if record.words != ("" if record.deleted else derived.columns["words"]):
+            yield f"{record.number}: its search terms do not match its content{_REBUILD}"
+    for at, (model, (owner, *columns)) in enumerate(DERIVED_COLUMNS.items()):
+        what = model._meta.verbose_name_plural
+        stored = defaultdict(list)
+        rows = model._base_manager.filter(**{f"{owner}__in": [record.pk for record in records]})
+        for id_, *row in rows.values_list(owner, *columns):
+            stored[id_].append(tuple(row))
+        for record, derived in records.items():
+            if Counter(stored[record.pk]) != Counter([] if record.deleted else derived.rows[at]):
+                yield f"{record.number}: its {what} do not match its last revision{_REBUILD}"

@@ -1,0 +1,78 @@
+"""Changing every record of a result set: the form, its preview, and the start of the job."""
+
+from collections.abc import Callable
+from urllib.parse import parse_qsl
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
+
+from catalog.core import permissions
+from catalog.core.errors import RefusedError
+from catalog.quality.actions.change_batch import start_batch
+from catalog.quality.batches import preview
+from catalog.quality.forms import BatchForm, in_words
+from catalog.quality.report import severity_title
+from catalog.search.selection import Selection
+from catalog.web.access import UserRequest, access
+from catalog.web.rule_titles import rule_title
+from catalog.web.shortcuts import integer
+
+_COUNTED = 10_000
+_WORDED: dict[str, Callable[[str], str]] = {"rule": rule_title, "severity": severity_title}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@access(permissions.REVIEW)
+def batch(request: UserRequest) -> HttpResponse:
+    """The URL holds the records and the change, so what is run is what was previewed."""
+    selection = Selection(request.GET, request.user)
+    asked = request.method == "POST" or "change-action" in request.GET
+    form = BatchForm(request.GET if asked else None, initial=_suggestion(selection))
+    if request.method == "POST" and form.is_valid():
+        try:
+            return redirect(start_batch(request.user, selection, form))
+        except RefusedError as error:
+            messages.error(request, str(error))
+    records = selection.records()
+    count = records.values("pk")[: _COUNTED + 1].count()
+    criteria = parse_qsl(selection.query_string)
+    context = {
+        "form": form,
+        "selection": selection,
+        "criteria": criteria,
+        "shown_criteria": [_WORDED.get(name, str)(value) for name, value in criteria],
+        "count": min(count, _COUNTED),
+        "more": count > _COUNTED,
+        "limited_to": permissions.review_types(request.user),
+    }
+    if form.is_valid():
+        after = integer(request.GET, "change-after")
+        found = preview(request.user, form.operation, records, after)
+        following = request.GET.copy()
+        following["change-after"] = str(found.more_after)
+        context |= {
+            "preview": found,
+            "counts": dict(found.counts.most_common()),
+            "title": in_words(form.operation),
+            "is_whole": not after and not found.more_after,
+            "following": following.urlencode(),
+        }
+    return render(request, "quality/batch.html", context, status=422 if form.errors else 200)
+
+
+def _suggestion(selection: Selection) -> dict[str, object]:
+    """Coming from a figure of the dashboard, start from the change that its rule calls for."""
+    rule, tag = (str(selection.parameters.get(name, "")) for name in ("rule", "tag"))
+    subject, _, fault = rule.partition("-")
+    place = f"{tag} $" if tag and subject == "subfield" else tag
+    if rule == "zone-required":
+        return {"action": "add-zone", "zone": f"{tag} ## $a " if tag else ""}
+    if subject == "position":
+        return {"action": "set", "place": place}
+    if rule == "subfield-required":
+        return {"action": "add", "place": place, "only_if_absent": True, "creates_zone": True}
+    if subject in ("zone", "subfield") and fault in ("unknown", "forbidden"):
+        return {"action": "remove", "place": place}
+    return {"place": place}

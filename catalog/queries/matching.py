@@ -1,0 +1,215 @@
+"""Finds records by their headings, other forms, titles and identifiers."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import Concat, Replace
+from stdnum import isbn
+
+from catalog.models import Form, Record
+from catalog.models.records import KEY_LENGTH
+from catalog.storage.bulk import among, select
+from catalog.storage.reading import resolve
+from catalog.storage.search_index import matching
+from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
+from rules.schema.definitions import AUTHORITY
+from rules.values.checksums import record_number
+from rules.values.filing import BREAK, fold, fold_with_breaks
+
+LONGEST_QUERY, _MOST_WORDS, _MOST_DATES = 2000, 40, 6
+_ARK = re.compile(r"ark:/?\w+/(\w+)", re.ASCII | re.IGNORECASE)
+_LABELLED = re.compile(
+    r"(?:isni|issn|isbn(?:[- ]?1[03](?=[\s:]))?|\S*isni\.org/(?:isni/)?)[\s:]*(\d[\d\sx-]{7,})/?",
+    re.IGNORECASE,
+)
+# Sorts after any text that begins the same.
+_LAST_CHARACTER = "\U0010ffff"
+
+
+class Hit(NamedTuple):
+    record: Record
+    via: str = ""
+    """The form that matched, when it is not the heading."""
+
+
+class Candidate(NamedTuple):
+    """As much of a record as ranking and facets need."""
+
+    id: int
+    format: str
+    sort_key: str
+    words: str
+    type: str
+    status: str
+    language: str
+    error_count: int
+    warning_count: int
+
+
+def candidates(records: QuerySet[Record], limit: int | None = None) -> list[Candidate]:
+    return list(map(Candidate._make, records.values_list(*Candidate._fields)[:limit]))
+
+
+class Query:
+    """What someone typed. Punctuation separates words and means nothing else."""
+
+    def __init__(self, text: str, *, prefix: bool = True) -> None:
+        text = text[:LONGEST_QUERY].replace("\0", " ").strip()
+        if labelled := _LABELLED.fullmatch(text):
+            text = labelled[1]
+        self.number = record_number(text)
+        if ark := _ARK.search(text):
+            text = ark[1]
+        if re.fullmatch(r"cb[0-9]{8}\w?", text):  # The BnF's ARK holds the number.
+            self.number = text[2:10]
+        elif re.fullmatch(r"[0-9]{8}-[0-9]{3}", text):
+            self.number = text
+        self.key = fold(text)
+        self.text = spaced(self.key)
+        self.words = self.text.split()[-_MOST_WORDS:]
+        closed_up = spaced(fold_with_breaks(text).replace(BREAK, "")).split()[-_MOST_WORDS:]
+        self.readings = [self.words] if closed_up == self.words else [self.words, closed_up]
+        self.prefix = prefix
+        # An identifier typed with its hyphens or spaces, or an acronym with its stops.
+        self.alternatives = [glued(text)] if len(self.words) > 1 else []
+        if isbn.is_valid(text):
+            long = isbn.to_isbn13(isbn.compact(text))
+            self.alternatives += [long, glued(isbn.to_isbn10(long))] if long[:3] == "978" else []
+        end = "" if prefix else " "
+        self._needed = [[f" {term} "] for term in self.alternatives] + [
+            [*(f" {word} " for word in words[:-1]), f" {words[-1]}{end}"]
+            for words in self.readings
+            if words
+        ]
+        self._name = sorted(word for word in self.words if not word.isdigit())
+
+    def terms(self, facets: Sequence[Sequence[str]] = ()) -> Terms:
+        return Terms(self.readings, self.prefix, self.alternatives, facets)
+
+    def numbered(self) -> list[int]:
+        """The record that has this number, or that took the place of the one that had."""
+        return [record.pk for record in resolve([self.number]).values()] if self.number else []
+
+    def condition(self) -> Q:
+        if not self.words:
+            return Q(pk__in=[])
+        found = Q(pk__in=matching(self.terms()))
+        return found | Q(pk__in=numbered) if (numbered := self.numbered()) else found
+
+    def is_in(self, words: str) -> bool:
+        """Whether this text, of terms one space apart, answers the query."""
+        padded = f" {words} "
+        for needed in self._needed:
+            for piece in needed:
+                if piece not in padded:
+                    break
+            else:
+                return True
+        return False
+
+    def _names(self, form: str) -> bool:
+        """The same words in any order, dates aside."""
+        words = form.split()
+        if len(words) > len(self.words) + _MOST_DATES or not self.is_in(form):
+            return False
+        return self._name == sorted(word for word in words if not word.isdigit())
+
+    def rank(self, found: Candidate) -> tuple[float, bool, str, int]:
+        heading, _, others = found.words.partition("|")
+        heading = heading[:-1]
+        is_authority = found.format == AUTHORITY
+        in_heading = self.is_in(heading)
+        if heading == self.text or found.sort_key == self.key:
+            tier = 0.0 if is_authority else 1.5
+        elif in_heading and self._names(heading):
+            tier = 1 if is_authority else 2.5
+        elif is_authority and any(map(self._names, others.split("|")[:-1])):
+            tier = 2
+        elif found.sort_key.startswith(self.key) or heading.startswith(self.text):
+            tier = 3 if is_authority else 5
+        elif in_heading:
+            tier = 4 if is_authority else 6
+        else:
+            tier = 7
+        return tier, not is_authority, found.sort_key, found.id
+
+    def likeliest(self, records: QuerySet[Record], limit: int) -> list[Candidate]:
+        """The headings that a long answer must not leave out: those that begin with the query,
+        its words taken in turn ("Victor Hugo", "Hugo Victor"), and the exact ones."""
+        words = self.key.split()
+        found = []
+        for at in range(len(words) if len(words) <= 5 else 1):
+            key = " ".join(words[at:] + words[:at])[:KEY_LENGTH]
+            starting = records.filter(sort_key__gte=key, sort_key__lt=key + _LAST_CHARACTER)
+            found += candidates(starting.order_by("sort_key", "pk"), limit)
+        exact = matching(Terms([[exact_term(self.text)]]), limit=limit)
+        # Read first: SQLite would rather walk a whole type than trust a subquery to be short.
+        if ids := [id_ for (id_,) in select(exact.sql, exact.params)]:
+            found += candidates(records.filter(pk__in=ids))
+        return [each for each in found if self.is_in(each.words)]
+
+    def ranked(self, found: list[Candidate], numbered: Collection[int] = ()) -> list[Candidate]:
+        distinct = {each.id: each for each in found}.values()
+        return sorted(distinct, key=lambda each: (each.id not in numbered, self.rank(each)))
+
+
+def search(query: str, types: Collection[str] = ()) -> QuerySet[Record]:
+    """Every record that answers the query, in no order; with no query, every record."""
+    records = Record.objects.filter(type__in=types) if types else Record.objects.all()
+    return records.filter(Query(query).condition()) if query.strip() else records
+
+
+def matching_forms(query: str, *, prefix: bool = True) -> QuerySet[Form]:
+    """The forms that each answer the query by themselves."""
+    asked = Query(query, prefix=prefix)
+    if not asked.words:
+        return Form.objects.none()
+    every_word = Q()
+    for at, word in enumerate(asked.words, 1):
+        if len(word) == 1 and not word.isascii():  # From a script that has no spaces.
+            every_word &= Q(words__contains=word)
+        else:
+            is_prefix = prefix and at == len(asked.words)
+            every_word &= Q(padded__contains=f" {word}" if is_prefix else f" {word} ")
+    forms = Form.objects.alias(
+        padded=Concat(Value(" "), "words", Value(" "), output_field=Form._meta.get_field("words")),
+        closed_up=Replace("words", Value(" "), output_field=Form._meta.get_field("words")),
+    )
+    found = every_word | Q(closed_up__in=[*asked.alternatives, glued(query)])
+    return forms.filter(found, record__in=matching(asked.terms()))
+
+
+def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
+    if not ids:
+        return []
+    records = {record.id: record for record in Record.objects.filter(pk__in=among(ids))}
+    via: dict[int, str] = {}
+    if query and query.words:
+        others = [r.id for r in records.values() if not query.is_in(r.words.partition("|")[0])]
+        listed = among(others or [0])
+        forms = f"SELECT record_id, text, words FROM catalog_form WHERE record_id IN ({listed.sql})"
+        for id_, text, words in select(f"{forms} ORDER BY id", listed.params) if others else ():
+            if id_ not in via and query.is_in(spaced(words)):
+                via[id_] = text
+    return [Hit(records[id_], via.get(id_, "")) for id_ in ids if id_ in records]
+
+
+def best_hits(text: str, types: Collection[str], limit: int) -> list[Hit]:
+    query = Query(text)
+    return hits(query, best_ids(query, types, limit))
+
+
+def best_ids(query: Query, types: Collection[str], limit: int) -> list[int]:
+    if not query.words:
+        return []
+    records = Record.objects.filter(type__in=types) if types else Record.objects.all()
+    terms = query.terms([[facet_term("type", code) for code in types]])
+    window = limit * 3
+    found = candidates(Record.objects.filter(pk__in=matching(terms, limit=window)))
+    if len(found) == window:
+        found += query.likeliest(records, limit)
+    if numbered := query.numbered():
+        found += candidates(records.filter(pk__in=numbered))
+    return [each.id for each in query.ranked(found, numbered)[:limit]]

@@ -1,0 +1,1 @@
+"""Selections of records, their results and facets, and the alphabetical index."""

@@ -1,0 +1,69 @@
+"""The alphabetical index: headings, and the references that lead to them."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.db.models.expressions import RawSQL
+
+from catalog.models import Form
+from catalog.models.records import KEY_LENGTH
+from catalog.storage.bulk import select
+from catalog.web.paging import Cursor, Stretch, stretch
+from rules.display.headings import HEADING
+from rules.values.filing import filed, fold, year_key
+
+PAGE_SIZE = 40
+MOST_COUNTED = 10_000
+TITLES = ""
+"""The `Form.type` of bibliographic records."""
+
+_LINKED = (
+    "SELECT count(*) FROM (SELECT DISTINCT source_id FROM catalog_link "
+    f"WHERE target = catalog_record.number LIMIT {MOST_COUNTED}) AS sources"
+)
+
+
+class IndexEntry(NamedTuple):
+    form: Form
+    linked: int
+    """How many records link to the heading, up to `MOST_COUNTED`."""
+
+    @property
+    def is_reference(self) -> bool:
+        return self.form.role != HEADING
+
+
+def _keys(types: Sequence[str], cursor: Cursor, limit: int) -> list[tuple[str, int]]:
+    """Each type is filed apart, so the nearest of each are merged."""
+    way = "DESC" if cursor.backwards else "ASC"
+    order = f"ORDER BY sort_key {way}, id {way} LIMIT {limit:d}"
+    # Identifiers have no sort key; in a walk forwards, no cursor comes before theirs.
+    filed = " AND sort_key > ''" if cursor.backwards else ""
+    place = cursor[:2] if cursor.key or cursor.backwards else (" ", 0)
+    nearest = (
+        f"SELECT sort_key, id FROM catalog_form WHERE type = %s AND {cursor.sql}{filed} {order}"
+    )
+    parts = [f"SELECT * FROM ({nearest}) AS part{at}" for at in range(len(types))]
+    values = [value for code in types for value in (code, *place)]
+    return select(f"{' UNION ALL '.join(parts)} {order}", values)
+
+
+def starting_at(types: Sequence[str], text: str) -> Cursor:
+    """A year files as it is typed, unless the heading gives it a sort key."""
+    plain = fold(filed(text))[:KEY_LENGTH]
+    dated = re.sub(r"\b[0-9]{1,4}\b", lambda year: year_key(year[0]), plain)[:KEY_LENGTH]
+    for key in (plain, dated) if dated != plain else ():
+        if any(met.startswith(key) for met, _ in _keys(types, Cursor(key), 1)):
+            return Cursor(key)
+    return Cursor(plain)
+
+
+def index_page(types: Sequence[str], cursor: Cursor) -> Stretch[IndexEntry]:
+    page = stretch(cursor, _keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
+    if page.previous and not cursor.backwards and not _keys(types, page.previous, 1):
+        page.previous = None
+    forms = Form.objects.select_related("record").annotate(linked=RawSQL(_LINKED, []))
+    found = forms.in_bulk(page.rows)
+    entries = [IndexEntry(found[id_], found[id_].linked) for id_ in page.rows if id_ in found]
+    return Stretch(entries, page.previous, page.next)

@@ -1,0 +1,75 @@
+"""A result set, named by the parameters of a URL, so that it can be listed, exported or changed."""
+
+from collections.abc import Mapping
+from urllib.parse import urlencode
+
+from django.contrib.auth.models import AnonymousUser, User
+from django.db.models import Q, QuerySet
+
+from catalog.core.permissions import sees_confidential
+from catalog.models import Record, StoredFinding
+from catalog.queries.matching import LONGEST_QUERY, Query
+from catalog.search import structure
+
+FACETS = ("type", "status", "language", "findings")
+MOST_TESTS = 6
+_FINDING_FILTERS = ("rule", "severity", "tag")
+_TEST_PARTS = ("place", "test", "value")
+_WORST_FINDING = {
+    "error": Q(error_count__gt=0),
+    "warning": Q(error_count=0, warning_count__gt=0),
+    "none": Q(error_count=0, warning_count=0),
+}
+
+
+class Selection:
+    def __init__(self, parameters: Mapping[str, object], user: User | AnonymousUser | None) -> None:
+        """What the user may not know of is left out. No user is a command."""
+        self.staff = user is None or sees_confidential(user)
+        names = ["q", *FACETS, *_FINDING_FILTERS] if self.staff else ["q", *FACETS[:-1]]
+        ranks = [
+            n for n in range(1, MOST_TESTS + 1) if str(parameters.get(f"place{n}", "")).strip()
+        ]
+        names += [f"{part}{rank}" for rank in ranks for part in _TEST_PARTS]
+        self.parameters = asked = {
+            name: str(parameters[name])[:LONGEST_QUERY].replace("\0", "\ufffd")
+            for name in names
+            if parameters.get(name)
+        }
+        self.query = Query(asked["q"]) if asked.get("q", "").strip() else None
+        self.facets = {name: asked[name].split() for name in FACETS if asked.get(name, "").split()}
+        self.finding = {name: asked[name] for name in _FINDING_FILTERS if name in asked}
+        self.tests = [
+            (asked[f"place{n}"], asked.get(f"test{n}", "has"), asked.get(f"value{n}", ""))
+            for n in ranks
+        ]
+        self.fault = ""
+        """Why the expert filter cannot be read. The set is then empty, not wider than was meant."""
+        try:
+            self._structure = Q(
+                *(structure.condition(*test, confidential=self.staff) for test in self.tests)
+            )
+        except structure.FaultyFilterError as error:
+            self.fault, self._structure = str(error), Q(pk__in=[])
+
+    @property
+    def query_string(self) -> str:
+        return urlencode(self.parameters)
+
+    def filtered(self) -> QuerySet[Record]:
+        """The records that pass every filter but the words."""
+        records = Record.objects.filter(self._structure)
+        for name, values in self.facets.items():
+            if name == "findings":
+                worst = (_WORST_FINDING.get(value, Q(pk__in=[])) for value in values)
+                records = records.filter(Q(*worst, _connector=Q.OR))
+            else:
+                records = records.filter(Q((f"{name}__in", values)))
+        if self.finding:
+            found = StoredFinding.objects.filter(**self.finding)
+            records = records.filter(pk__in=found.values("record"))
+        return records
+
+    def records(self) -> QuerySet[Record]:
+        """Every record of the set, in no particular order."""
+        return self.filtered().filter(self.query.condition()) if self.query else self.filtered()

@@ -1,0 +1,50 @@
+"""A result list as a spreadsheet."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from catalog.core.permissions import sees_confidential
+from catalog.models import Record, StoredFinding
+from catalog.search.selection import Selection
+from catalog.storage.reading import chunks
+from catalog.web.access import READERS, access
+from catalog.web.rule_titles import rule_title
+from catalog.web.spreadsheets import Row, csv_response
+
+
+@require_safe
+@access(READERS)
+def list_csv(request: HttpRequest) -> HttpResponseBase:
+    staff = sees_confidential(request.user)
+    header = [_("Number"), _("Type"), _("Document type"), _("Heading or title"), _("Identifier")]
+    header += [_("Last changed"), _("Address")]
+    if staff:
+        header += [_("Errors"), _("Warnings"), _("Findings")]
+    rows = _rows(Selection(request.GET, request.user), request.build_absolute_uri("/")[:-1], staff)
+    return csv_response("records", header, rows)
+
+
+def _rows(selection: Selection, site: str, staff: bool) -> Iterator[Row]:
+    zone = timezone.get_current_timezone()
+    for records in chunks(selection.records().order_by("sort_key", "pk").iterator(1000)):
+        findings = _findings(records) if staff else {}
+        for r in records:
+            changed = f"{r.updated_at.astimezone(zone):%Y-%m-%d %H:%M}"
+            row = (r.number, r.type, r.document_type, r.heading, r.identifier, changed)
+            quality = r.error_count, r.warning_count, " | ".join(findings.get(r.pk, ()))
+            yield (*row, site + r.get_absolute_url(), *(quality if staff else ()))
+
+
+def _findings(records: list[Record]) -> dict[int, list[str]]:
+    found: dict[int, list[str]] = defaultdict(list)
+    stored = StoredFinding.objects.filter(record__in=records).order_by("pk")
+    for id_, rule, *place in stored.values_list("record", "rule", "tag", "where"):
+        text = f"{rule_title(rule)} ({' '.join(place).strip()})"
+        if text not in found[id_]:
+            found[id_].append(text)
+    return found

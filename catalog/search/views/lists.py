@@ -1,0 +1,96 @@
+"""Search results, the list of all records, and the alphabetical index."""
+
+from collections import Counter
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.cache import patch_vary_headers
+from django.views.decorators.http import require_safe
+
+from catalog.core.tables import tables
+from catalog.models import StoredFinding
+from catalog.models.findings import NO_RECIPROCAL, STALE_COPY
+from catalog.models.records import KEY_LENGTH
+from catalog.queries.matching import hits
+from catalog.search import alphabetical, results
+from catalog.search.facets import facets
+from catalog.search.selection import MOST_TESTS, Selection
+from catalog.search.structure import TESTS
+from catalog.web.access import READERS, access, is_htmx
+from catalog.web.paging import END, START, Cursor
+from catalog.web.shortcuts import integer
+from rules.schema.definitions import AUTHORITY
+
+
+def _cursor(request: HttpRequest) -> Cursor:
+    if "last" in request.GET:
+        return END
+    key = request.GET.get("key", "")[:KEY_LENGTH].replace("\0", "")
+    if "before" in request.GET:
+        return Cursor(key, integer(request.GET, "before"), backwards=True)
+    return Cursor(key, integer(request.GET, "after"))
+
+
+def _page_or_part(request: HttpRequest, name: str, context: dict[str, Any]) -> HttpResponse:
+    is_part = is_htmx(request) and "HX-History-Restore-Request" not in request.headers
+    response = render(request, f"search/{'_' if is_part else ''}{name}.html", context)
+    patch_vary_headers(response, ["HX-Request"])
+    return response
+
+
+@require_safe
+@access(READERS)
+def record_list(request: HttpRequest) -> HttpResponse:
+    selection = Selection(request.GET, request.user)
+    context: dict[str, Any]
+    if selection.query or selection.finding or selection.tests:
+        after = integer(request.GET, "beyond")
+        window = results.window(selection, after)
+        page = Paginator(window.ids, results.PAGE_SIZE).get_page(request.GET.get("page"))
+        ids, counts, partial = list(page), window.counts, bool(after or window.resume_after)
+        possible = results.tallies(selection) if partial else Counter()
+        context = {"page": page, "window": window, "beyond": after, "partial": partial}
+    else:
+        counts = possible = results.tallies(selection)
+        stretch = results.in_filing_order(selection, counts.total(), _cursor(request))
+        ids, context = stretch.rows, {"stretch": stretch}
+    faults: dict[int, StoredFinding] = {}
+    if selection.finding:
+        for found in StoredFinding.objects.filter(**selection.finding, record__in=ids):
+            faults.setdefault(found.record_id, found)
+    spare = [("", "has", "")] * (MOST_TESTS - len(selection.tests))
+    context |= {
+        "selection": selection,
+        "rows": [(*hit, faults.get(hit.record.pk)) for hit in hits(selection.query, ids)],
+        "repairable": selection.finding.get("rule") in (NO_RECIPROCAL, STALE_COPY),
+        "total": counts.total(),
+        "facets": facets(selection, counts, possible),
+        "tests": [*selection.tests, *spare],
+        "test_names": TESTS,
+    }
+    return _page_or_part(request, "results", context)
+
+
+@require_safe
+@access(READERS)
+def index(request: HttpRequest) -> HttpResponse:
+    authorities = tables().formats[AUTHORITY].types
+    chosen = request.GET.get("type", "")
+    types = [chosen] if chosen in authorities else list(authorities)
+    if chosen == "titles":
+        types = [alphabetical.TITLES]
+    start = request.GET.get("from", "")
+    cursor = _cursor(request)
+    if cursor == START and "after" not in request.GET:
+        cursor = alphabetical.starting_at(types, start)
+    context = {
+        "start": start,
+        "chosen": chosen,
+        "types": [each for each in authorities.values() if each.creatable],
+        "letters": "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
+        "stretch": alphabetical.index_page(types, cursor),
+        "most_counted": alphabetical.MOST_COUNTED,
+    }
+    return _page_or_part(request, "index", context)

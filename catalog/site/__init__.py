@@ -1,0 +1,1 @@
+"""Running the site: upgrades, middleware, the health check and the worker."""

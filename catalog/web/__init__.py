@@ -1,0 +1,1 @@
+"""What many views share: access rules, paging, CSV and template filters."""

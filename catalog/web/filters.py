@@ -1,0 +1,123 @@
+"""Filters for showing records."""
+
+import json
+
+from django import template
+from django.contrib.auth.models import AnonymousUser, User
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from catalog.core import permissions
+from catalog.core.tables import tables
+from catalog.editor.sheet import is_coded
+from catalog.models import Record
+from catalog.web.causes import translated_cause
+from rules.record import Subfield, Zone
+from rules.reporting.findings import Finding
+from rules.schema.definitions import RecordType
+from rules.values.places import Place, visible
+
+register = template.Library()
+register.filter("visible", visible)
+register.filter("cause", translated_cause)
+
+_WORDS = {
+    "official": _("official"),
+    "documented": _("documented"),
+    "local": _("local"),
+    "reported": _("second-hand"),
+    "observed": _("observed"),
+    "inferred": _("inferred"),
+    "repeat": _("repeatability"),
+    "status": _("status"),
+    "values": _("values"),
+    "same": _("a record of the same type"),
+    "other": _("a record of another type"),
+    "any": _("any record"),
+    "bibliographic": _("a bibliographic record"),
+    "head": _("as the head"),
+    "subdivision": _("as a subdivision"),
+    "new": _("new"),
+    "replaced": _("replaced"),
+    "identical": _("identical"),
+    "kept": _("kept as it was"),
+    "edited here": _("kept: edited here"),
+    "number taken": _("not stored: its number is taken"),
+    "unreadable": _("unreadable"),
+    "repeated": _("passed over: it comes again later in the file"),
+    "changed": _("changed"),
+    "unchanged": _("nothing to change"),
+    "refused": _("refused"),
+    "undone": _("undone"),
+    "edited since": _("skipped: edited since"),
+    "in use": _("skipped: used by a record edited since"),
+    "cycle": _("skipped: it would be broader than itself"),
+    "not allowed": _("skipped: not a type that you review"),
+    "O": _("Required"),
+    "A": _("Applicable"),
+    "F": _("Optional"),
+    "I": _("Forbidden"),
+    "C": _("From batch loads only"),
+}
+_CODE_LISTS = {
+    "body-types": _("Types of corporate body"),
+    "countries": _("Countries"),
+    "former-countries": _("Former countries"),
+    "frequencies": _("Frequencies"),
+    "functions": _("Functions"),
+    "instruments": _("Voices and instruments"),
+    "languages": _("Languages"),
+    "music-genres": _("Musical genres"),
+    "music-genres-before-2010": _("Musical genres before 2010"),
+    "official-bodies": _("Official bodies"),
+    "scripts": _("Scripts"),
+    "subject-domains": _("Subject domains"),
+    "work-events": _("Kinds of date of a work"),
+}
+
+
+@register.filter
+def code_list_title(name: str) -> str:
+    """A library's own list goes by the name of its file."""
+    return str(_CODE_LISTS.get(name, name))
+
+
+@register.filter
+def word(keyword: str) -> str:
+    """A keyword of the rule tables, or the outcome of a job, in the reader's language."""
+    return str(_WORDS.get(keyword, keyword))
+
+
+@register.filter
+def name(user: User | None) -> str:
+    return (user.get_full_name() or user.username) if user else ""
+
+
+@register.filter
+def reviews(user: User | AnonymousUser, type_code: str) -> bool:
+    return permissions.may(user, permissions.REVIEW, type_code)
+
+
+@register.filter
+def types(record: Record) -> list[RecordType]:
+    return tables().types_of(record.kind)
+
+
+@register.filter
+def message(finding: Finding) -> str:
+    return finding.message(get_language())
+
+
+@register.filter
+def shown_subfields(zone: Zone, format_name: str) -> list[Subfield]:
+    """The subfields, with blanks made visible where they count."""
+
+    def coded(code: str) -> bool:
+        return code == "w" or is_coded(tables().element(format_name, Place(zone.tag, code=code)))
+
+    return [(code, visible(value) if coded(code) else value) for code, value in zone.subfields]
+
+
+@register.filter
+def as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

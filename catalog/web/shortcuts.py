@@ -1,0 +1,40 @@
+"""Small things that many views need."""
+
+from collections.abc import Mapping
+
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django_htmx.http import HttpResponseClientRedirect
+
+from catalog.core.permissions import sees_confidential
+from catalog.core.tables import tables
+from catalog.models import Record
+from catalog.web.access import is_htmx
+from rules.display.records import public_part
+from rules.record import Record as Content
+from rules.schema.definitions import Kind
+
+
+def record_or_404(number: str) -> Record:
+    return get_object_or_404(Record.objects, number=number.replace("\0", "\ufffd"))
+
+
+def visible_part(request: HttpRequest, content: Content) -> Content:
+    return content if sees_confidential(request.user) else public_part(tables(), content)
+
+
+def integer(fields: Mapping[str, object], name: str) -> int:
+    text = str(fields.get(name) or "0")
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise BadRequest(f"{name} is not a number")
+    return int(text)
+
+
+def kind_in(request: HttpRequest) -> Kind:
+    """The kind of record that a fragment of the editor is for, from its Guide."""
+    return tables().kind_of(Content(request.GET.get("guide", "").replace("#", " ")))
+
+
+def go_to(request: HttpRequest, url: str) -> HttpResponse:
+    return HttpResponseClientRedirect(url) if is_htmx(request) else redirect(url)

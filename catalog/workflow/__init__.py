@@ -1,0 +1,1 @@
+"""Drafts, review, discussion, record templates and the home page."""

@@ -1,0 +1,52 @@
+"""Comments and assignments, on a record or on a submission."""
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.utils.translation import gettext as _
+
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.models import Assignment, Comment, Draft, Record
+from rules.editing.managed import clean_text
+
+
+def plain_text(text: str) -> str:
+    return "\n".join(map(clean_text, text.strip().splitlines()))
+
+
+def _subject(about: Record | Draft) -> dict[str, Record | Draft]:
+    return {"record" if isinstance(about, Record) else "draft": about}
+
+
+def add_comment(user: User, about: Record | Draft, text: str) -> Comment:
+    permissions.require(user, permissions.DRAFT)
+    if not text.strip():
+        raise RefusedError(_("The comment is empty."))
+    with writing(exclusive=False):
+        return Comment.objects.create(author=user, text=plain_text(text), **_subject(about))
+
+
+def assign(user: User, about: Record | Draft, assignee: User, note: str) -> Assignment:
+    permissions.require(user, permissions.DRAFT)
+    if not permissions.may(assignee, permissions.DRAFT):
+        raise RefusedError(_("Work can be assigned only to someone who can edit."))
+    if isinstance(about, Draft) and about.state != Draft.State.SUBMITTED:
+        raise RefusedError(_("A draft can be assigned once it has been submitted."))
+    with writing(exclusive=False):
+        return Assignment.objects.create(
+            author=user, assignee=assignee, text=plain_text(note), **_subject(about)
+        )
+
+
+def may_close(user: User, assignment: Assignment) -> bool:
+    concerned = user.pk in (assignment.assignee_id, assignment.author_id)
+    return permissions.may(user, permissions.DRAFT if concerned else permissions.REVIEW)
+
+
+def close_assignment(user: User, assignment: Assignment) -> None:
+    if not may_close(user, assignment):
+        raise PermissionDenied
+    with writing(exclusive=False):
+        assignment.done = True
+        assignment.save()

@@ -1,0 +1,122 @@
+"""Keeps what is being typed, and who has what open."""
+
+import json
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.db import connection
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError
+from catalog.core.tables import tables
+from catalog.models import Assignment, Comment, Draft, Presence, Record
+from catalog.models.packing import pack
+from catalog.storage.bulk import select, select_one
+from rules.display.headings import heading
+from rules.links.reciprocals import Wordings, listed_wordings
+from rules.record import Record as Content
+
+
+class Page(NamedTuple):
+    """One opening of the editor, and the draft that it resumed, as it was then."""
+
+    key: str
+    draft: int = 0
+    serial: int = 0
+
+
+def keep_draft(
+    user: User,
+    page: Page,
+    record: Record | None,
+    version: int,
+    typed: Content,
+    wordings: Wordings,
+    *,
+    parent: str = "",
+    fields: list[tuple[str, str]] | None = None,
+) -> Draft:
+    """If another tab has written to the draft meanwhile, this page starts one of its own."""
+    permissions.require(user, permissions.DRAFT)
+    encoded = json.dumps(dict(fields), ensure_ascii=False) if fields else ""
+    with writing(exclusive=False):
+        # One tab at a time: a row that does not exist yet cannot be locked.
+        if connection.vendor == "postgresql":
+            select("SELECT 1 FROM auth_user WHERE id = %s FOR NO KEY UPDATE", [user.pk])
+        draft = select_one(Draft, "author_id = %s AND page = %s", [user.pk, page.key], lock=True)
+        if draft and draft.state not in Draft.EDITABLE:
+            # A late check must not reopen what has been saved; later typing must not be lost.
+            if draft.fields == encoded:
+                return draft
+            Draft.objects.filter(pk=draft.pk).update(page=f"{draft.pk}")
+            draft = None
+        if not draft:
+            resumed = Draft.objects.select_for_update().filter(
+                author=user, pk=page.draft, serial=page.serial, record=record
+            )
+            draft = resumed.filter(state__in=Draft.EDITABLE).first() or Draft(author=user)
+        draft.page, draft.record, draft.parent, draft.fields = page.key, record, parent, encoded
+        set_content(draft, version, typed, wordings)
+        draft.save()
+        return draft
+
+
+def set_content(draft: Draft, version: int, typed: Content, wordings: Wordings) -> None:
+    draft.base_version, draft.snapshot = version, pack(typed)
+    draft.wordings = listed_wordings(wordings)
+    draft.type, draft.heading = tables().kind_of(typed).type, heading(tables(), typed)
+    draft.serial += 1
+
+
+def forget_draft(user: User, draft: Draft) -> None:
+    """Drop a draft once everything typed has been taken back, unless it has changed since."""
+    with writing(exclusive=False):
+        same = Draft.objects.filter(pk=draft.pk, serial=draft.serial, state=Draft.State.OPEN)
+        if same.select_for_update().first():
+            _never_shown(user).filter(pk=draft.pk).delete()
+
+
+def close_draft(draft: Draft, record: Record) -> None:
+    """Call inside `writing()`, in the transaction that published it."""
+    draft.state, draft.record = Draft.State.PUBLISHED, record
+    draft.save()
+    Presence.objects.filter(record=record, user=draft.author).delete()
+    # History holds their content. They are kept a while, for checks that arrive late.
+    old = timezone.now() - timedelta(days=1)
+    _never_shown(draft.author).filter(state=Draft.State.PUBLISHED, updated_at__lt=old).delete()
+
+
+def set_aside(user: User, draft_id: int, *, discard: bool) -> Draft:
+    """Discard a draft, or take a discarded or submitted one back to work on it."""
+    permissions.require(user, permissions.DRAFT)
+    with writing():
+        draft = Draft.objects.select_for_update().filter(pk=draft_id, author=user).first()
+        if not draft or draft.state == Draft.State.PUBLISHED:
+            raise RefusedError(_("This is not a draft of yours."))
+        if draft.state == Draft.State.SUBMITTED:
+            Comment.objects.create(draft=draft, author=user, event=Comment.Event.WITHDRAWN)
+            Assignment.objects.filter(draft=draft).update(done=True)
+        draft.state = Draft.State.DISCARDED if discard else Draft.State.OPEN
+        draft.serial += 1
+        draft.save()
+        return draft
+
+
+def mark_present(user: User, record: Record, *, present: bool = True) -> None:
+    with writing(exclusive=False):
+        if present:
+            Presence.objects.update_or_create(
+                record=record, user=user, defaults={"seen_at": timezone.now()}
+            )
+        else:
+            Presence.objects.filter(record=record, user=user).delete()
+
+
+def _never_shown(user: User) -> QuerySet[Draft]:
+    discussed = Comment.objects.filter(draft__isnull=False).values("draft")
+    return Draft.objects.filter(author=user).exclude(pk__in=discussed)

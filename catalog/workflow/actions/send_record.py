@@ -1,0 +1,52 @@
+"""Takes a record from a program: publishes it, or submits it for review, as the editor does."""
+
+from contextlib import suppress
+from uuid import uuid4
+
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+from catalog.actions.save_record import create_record, live_record, rebased, save_record
+from catalog.core import permissions
+from catalog.core.database import writing
+from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
+from catalog.core.tables import tables
+from catalog.models import Draft, Record
+from catalog.workflow.actions.keep_draft import Page, keep_draft
+from catalog.workflow.actions.review_draft import submit_draft
+from rules.record import Record as Content
+
+
+def send_new(user: User, typed: Content, parent: str, *, review: bool) -> Record | Draft:
+    permissions.require(user, permissions.DRAFT)
+    found = tables().record_type(tables().kind_of(typed))
+    if not (found and found.creatable):
+        raise RefusedError(_("The Guide names no type of record that can be created here."))
+    with writing():
+        if not review:
+            with suppress(ReviewRequiredError):
+                return create_record(user, typed, parent=parent)
+        return _submit(user, None, typed, parent)
+
+
+def send_change(
+    user: User, number: str, typed: Content, version: int, *, review: bool
+) -> Record | Draft:
+    """Unlike the editor, it merges nothing: nobody is there to look at the result."""
+    permissions.require(user, permissions.DRAFT)
+    with writing():
+        record = live_record(number)
+        if version != record.version:
+            raise StaleVersionError(record.version)
+        if not review:
+            with suppress(ReviewRequiredError):
+                return save_record(user, number, typed, version)
+        if rebased(record, typed, version).changes_nothing:
+            return record
+        return _submit(user, record, typed, "")
+
+
+def _submit(user: User, record: Record | None, typed: Content, parent: str) -> Draft:
+    version = record.version if record else 0
+    draft = keep_draft(user, Page(uuid4().hex), record, version, typed, {}, parent=parent)
+    return submit_draft(user, draft.pk)

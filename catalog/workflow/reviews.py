@@ -1,0 +1,79 @@
+"""Which changes need a reviewer, and what is waiting for whom."""
+
+from collections.abc import Collection
+from datetime import timedelta
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from catalog.core import permissions
+from catalog.core.tables import tables
+from catalog.models import Assignment, Comment, Draft, Presence, Record
+from catalog.storage.reading import resolve
+from rules.links.elements import links_in
+from rules.record import Record as Content
+
+PRESENT_FOR = timedelta(seconds=50)
+
+
+def is_validated(guide: str) -> bool:
+    """Status 0 of an authority. In a bibliographic record, 0 only means "finished"."""
+    return Content(guide).is_authority and guide[6:7] == "0"
+
+
+def needs_review(
+    user: User | None,
+    before: Content | None,
+    after: Content,
+    worded: Collection[tuple[str, str, str]] = (),
+) -> bool:
+    """`worded` names the links whose wording in the other record was typed."""
+    if not permissions.may(user, permissions.CHANGE if before else permissions.ADD):
+        return True
+    changed = [each.guide for each in (before, after) if each and before != after]
+    # Rewording an old link's other end is typing in that record; a new link's is the system's.
+    old = {(k.tag, k.indicator, k.number) for k in links_in(tables(), before)} if before else set()
+    changed += [other.guide for other in resolve(k[2] for k in worded if k in old).values()]
+    return any(
+        is_validated(guide)
+        and not permissions.may(user, permissions.REVIEW, tables().kind_of(Content(guide)).type)
+        for guide in changed
+    )
+
+
+def may_review(user: User, draft: Draft) -> bool:
+    return draft.author_id != user.pk and permissions.may(user, permissions.REVIEW, draft.type)
+
+
+def waiting_for(user: User) -> QuerySet[Draft]:
+    if not permissions.may(user, permissions.REVIEW):
+        return Draft.objects.none()
+    waiting = Draft.objects.filter(state=Draft.State.SUBMITTED).exclude(author=user)
+    limit = permissions.review_types(user)
+    return waiting.filter(type__in=limit) if limit else waiting
+
+
+def visible_drafts(user: User) -> QuerySet[Draft]:
+    """One's own, and those that have been put before the team."""
+    shown = Q(pk__in=Comment.objects.filter(event=Comment.Event.SUBMITTED).values("draft"))
+    return Draft.objects.filter(Q(author=user) | shown)
+
+
+def discussion(about: Record | Draft) -> dict[str, Any]:
+    subject = Q(record=about) if isinstance(about, Record) else Q(draft=about)
+    assignments = Assignment.objects.filter(subject, done=False)
+    return {
+        "comments": Comment.objects.filter(subject).select_related("author").order_by("pk"),
+        "assignments": assignments.select_related("author", "assignee").order_by("pk"),
+    }
+
+
+def others_present(user: User, record: Record) -> list[User]:
+    recent = Presence.objects.filter(record=record, seen_at__gte=timezone.now() - PRESENT_FOR)
+    return [each.user for each in recent.exclude(user=user).select_related("user")]
+
+
+def submissions_on(record: Record) -> QuerySet[Draft]:
+    return record.drafts.filter(state=Draft.State.SUBMITTED).select_related("author")

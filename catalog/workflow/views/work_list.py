@@ -1,0 +1,40 @@
+"""The home page: what each person has to do."""
+
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from catalog.core import permissions
+from catalog.models import Assignment, Comment, Draft, Revision
+from catalog.models.revisions import BY_PEOPLE
+from catalog.search.views.lists import record_list
+from catalog.web.access import READERS, access
+from catalog.workflow.reviews import waiting_for
+
+
+@require_safe
+@access(READERS)
+def home(request: HttpRequest) -> HttpResponse:
+    user = request.user
+    if not isinstance(user, User) or not user.has_perm(permissions.DRAFT):
+        return record_list(request)
+    own = Draft.objects.filter(author=user).defer("fields", "snapshot").order_by("-updated_at")
+    returned = list(own.filter(state=Draft.State.RETURNED))
+    reasons = Comment.objects.filter(draft__in=returned, event=Comment.Event.RETURNED)
+    last_reason = {each.draft_id: each for each in reasons.select_related("author").order_by("pk")}
+    assigned = Assignment.objects.filter(assignee=user, done=False)
+    recent = Revision.objects.filter(BY_PEOPLE).select_related("record", "user").defer("snapshot")
+    context = {
+        "drafts": own.filter(state=Draft.State.OPEN),
+        "returned": [(draft, last_reason.get(draft.pk)) for draft in returned],
+        "submitted": own.filter(state=Draft.State.SUBMITTED),
+        "discarded": own.filter(state=Draft.State.DISCARDED)[:20],
+        "assigned": assigned.select_related("record", "draft", "author").order_by("pk"),
+        "waiting": waiting_for(user)
+        .select_related("author")
+        .defer("fields", "snapshot")
+        .order_by("updated_at"),
+        "recent": recent.order_by("-pk")[:20],
+    }
+    return render(request, "workflow/home.html", context)

@@ -1,0 +1,1 @@
+"""Making and changing records: blank ones, copies, merges, batch operations, conflicts."""

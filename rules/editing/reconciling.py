@@ -1,0 +1,106 @@
+"""Brings together two people's changes to one version of a record."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from rules.editing.comparison import align, with_guide
+from rules.editing.managed import without_system_positions
+from rules.links.elements import typed_part
+from rules.record import Record, Zone
+from rules.schema.definitions import Kind
+from rules.schema.ruleset import Ruleset
+
+MINE, THEIRS, BOTH = "mine", "theirs", "both"
+
+
+class Conflict(NamedTuple):
+    """A zone that both changed, differently. None is a removed zone."""
+
+    key: int
+    mine: Zone | None
+    theirs: Zone | None
+    both: bool = False
+    """Whether the record can hold the two side by side."""
+
+
+class _Side:
+    """One person's version, paired with the common base."""
+
+    def __init__(self, rules: Ruleset, kind: Kind, record: Record, base: list[Zone] | None) -> None:
+        self.zones = with_guide(record)
+        # Copies and dates change by themselves, so they never make a conflict.
+        self.typed = [
+            without_system_positions(rules, kind, typed_part(rules, kind, z)) for z in self.zones
+        ]
+        self.base_of = align(base, self.typed) if base else {}
+        self.index_of = {base_index: index for index, base_index in self.base_of.items()}
+
+    def version_of(self, base_index: int) -> tuple[Zone | None, Zone | None]:
+        index = self.index_of.get(base_index)
+        return (None, None) if index is None else (self.zones[index], self.typed[index])
+
+    @property
+    def reordered(self) -> bool:
+        order = [self.base_of[index] for index in sorted(self.base_of)]
+        return order != sorted(order)
+
+
+def reconcile(
+    rules: Ruleset, base: Record, mine: Record, theirs: Record, choices: Mapping[int, str]
+) -> tuple[Record, list[Conflict]]:
+    """Both sets of changes in one record, and the conflicts that `choices` does not settle."""
+    kind = rules.kind_of(theirs)
+    original = _Side(rules, kind, base, None).typed
+    my, their = (_Side(rules, kind, record, original) for record in (mine, theirs))
+
+    conflicts = []
+    chosen: list[list[Zone | None]] = []
+    for key, before in enumerate(original):
+        (my_zone, my_typed), (their_zone, their_typed) = my.version_of(key), their.version_of(key)
+        if my_typed in (before, their_typed) or choices.get(key) == THEIRS:
+            chosen.append([their_zone])
+        elif their_typed == before or choices.get(key) == MINE:
+            chosen.append([my_zone])
+        else:
+            both = _can_coexist(rules, kind, my_zone, their_zone)
+            keep_both = both and choices.get(key) == BOTH
+            chosen.append([their_zone, my_zone] if keep_both else [my_zone])
+            if not keep_both:
+                conflicts.append(Conflict(key, my_zone, their_zone, both))
+
+    # One side gives the order; what only the other has follows its neighbour there.
+    lead, other = (my, their) if my.reordered else (their, my)
+    added = Counter(zone for index, zone in enumerate(lead.typed) if index not in lead.base_of)
+    followers: dict[int, list[Zone | None]] = {}
+    anchor = 0
+    for index, zone in enumerate(other.zones):
+        base_index = other.base_of.get(index)
+        if base_index in lead.index_of:
+            anchor = lead.index_of[base_index]
+        elif base_index is not None:
+            followers.setdefault(anchor, []).extend(chosen[base_index])
+        elif added[other.typed[index]] > 0:
+            added[other.typed[index]] -= 1
+        else:
+            # Past what the lead side added there with a lower tag.
+            at = anchor
+            while at + 1 < len(lead.zones) and at + 1 not in lead.base_of:
+                if lead.zones[at + 1].tag > zone.tag:
+                    break
+                at += 1
+            followers.setdefault(at, []).append(zone)
+    merged: list[Zone | None] = []
+    for index, zone in enumerate(lead.zones):
+        merged += chosen[lead.base_of[index]] if index in lead.base_of else [zone]
+        merged += followers.get(index, ())
+    guide, *zones = (zone for zone in merged if zone)
+    return Record(guide.value or "", tuple(zones)), conflicts
+
+
+def _can_coexist(rules: Ruleset, kind: Kind, mine: Zone | None, theirs: Zone | None) -> bool:
+    if not mine or not theirs or mine.is_control:
+        return False
+    table, target = rules.zone(kind, mine.tag), mine.first("3")
+    same_link = target and target == theirs.first("3")
+    return not same_link and not (table and table.repeatable is False)

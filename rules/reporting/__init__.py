@@ -1,0 +1,1 @@
+"""Findings, and their messages in English and French."""

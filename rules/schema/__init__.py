@@ -1,0 +1,1 @@
+"""What the rule tables hold once they are loaded."""

@@ -1,0 +1,1 @@
+"""Single values, with no need of the tables: places, filing and check characters."""

@@ -1,0 +1,1 @@
+"""Records and rules in the terms of other standards: Dublin Core, SKOS and Avram."""

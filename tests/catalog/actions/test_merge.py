@@ -1,0 +1,90 @@
+import pytest
+
+from catalog.actions import merge_records
+from catalog.core.errors import InvalidRecordError, RefusedError, StaleVersionError
+from tests.catalog.helpers import authority, book, broken_rules, links, merge, music, row, state
+from tests.factories import edit, lines, person, stored, work
+
+pytestmark = pytest.mark.django_db
+
+
+def test_links_move_from_authorities_and_documents():
+    kept, absorbed = person("Hugo"), person("Hugot", "600 ## $a Poète")
+    play = work("Hernani", author=absorbed)
+    verdi = person("Verdi", f"321 2# $3 {play}", f"301 ## $3 {absorbed}")
+    essay = book(f"100 ## $3 {absorbed} $4 0070", f"600 ## $3 {absorbed}")
+    merge(kept, absorbed)
+    assert links(essay) == [("100", "#", kept), ("600", "#", kept)]
+    assert links(play, "100") == [("100", "#", kept)]
+    assert (links(verdi, "301"), links(kept)) == ([("301", "#", kept)], [("301", "#", verdi)])
+    assert stored(verdi).first("321").first("a") == "Hugo"
+    assert [stored(kept).first(tag).first("a") for tag in ("400", "600")] == ["Hugot", "Poète"]
+
+
+def test_shared_and_mutual_links_are_not_doubled():
+    sand = person("Sand")
+    kept = person("Hugo", f"301 ## $3 {sand}")
+    absorbed = person("Hugot", f"301 ## $3 {sand}", f"301 ## $3 {kept}")
+    essay = book(f"700 ## $3 {kept} $4 0070", f"700 ## $3 {absorbed} $4 0070")
+    merge(kept, absorbed)
+    assert (links(kept), links(sand)) == ([("301", "#", sand)], [("301", "#", kept)])
+    assert links(essay) == [("700", "#", kept)]
+
+
+def test_048_is_that_of_the_kept_work():
+    franck = person("Franck")
+    kept, absorbed = music("Sonates", "048 ## $a sa01", author=franck), music("Duo", author=franck)
+    disc = book(f"144 1# $3 {absorbed}", document="SON")
+    merge(kept, absorbed)
+    assert lines(disc, "048") == ["048 1# $a sa01"]
+
+
+def test_old_numbers_lead_through_a_chain_of_merges(cataloguer):
+    first, second, last = person("One"), person("Two"), person("Three")
+    opened = stored(first)
+    merge(second, first)
+    merge(last, second)
+    for old in (first, second):
+        assert cataloguer.get(f"/records/{old}/").url == f"/records/{last}/"
+    assert links(book(f"100 ## $3 {first} $4 0070")) == [("100", "#", last)]
+    assert row(first).revisions.get(version=1).content == opened
+    with pytest.raises(RefusedError, match=last):
+        merge_records.merge_records(None, (last, row(last).version), (first, 2), [])
+
+
+def test_failure_at_the_last_step_undoes_everything(monkeypatch):
+    kept, absorbed = person("Hugo"), person("Hugot")
+    essay = book(f"100 ## $3 {absorbed} $4 0070")
+    before = state()
+    monkeypatch.setattr(merge_records, "repair_records", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        merge(kept, absorbed)
+    assert (state(), links(essay)) == (before, [("100", "#", absorbed)])
+
+
+@pytest.mark.parametrize("changed", [0, 1])
+def test_merge_is_refused_if_either_record_changed(changed):
+    pair = person("Hugo"), person("Hugot")
+    edit(pair[changed], "600 ## $a Poète")
+    before = state()
+    with pytest.raises(StaleVersionError):
+        merge(*pair, versions=(1, 1))
+    assert state() == before
+
+
+def test_only_two_authorities_of_one_type_merge():
+    hugo = person("Hugo")
+    for one, other in [(hugo, hugo), (hugo, work("Hernani")), (book(), book())]:
+        with pytest.raises(RefusedError, match="one type"):
+            merge_records.merge_records(None, (one, 1), (other, 1), [])
+
+
+def test_merge_that_closes_a_circle_is_refused():
+    top = authority("RAM", "Arts")
+    middle = authority("RAM", "Musique", f"502 ## $3 {top}")
+    bottom = authority("RAM", "Opéra", f"502 ## $3 {middle}")
+    with pytest.raises(InvalidRecordError) as refusal:
+        merge(top, bottom)
+    assert broken_rules(refusal) == {"link-cycle"}
+    merge(top, middle)
+    assert links(top) == [("302", "#", bottom)]

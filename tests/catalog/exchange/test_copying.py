@@ -1,0 +1,269 @@
+"""Copy cataloguing, against a loopback server that replays the BnF's recorded answers."""
+
+import socket
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.urls import reverse
+
+from catalog.actions.delete_record import delete_record
+from catalog.exchange import sru_client
+from catalog.exchange.actions.copy_record import set_server
+from catalog.jobs.actions.undo_job import undo_job
+from catalog.models import Job, Record
+from catalog.models.exchange import SruServer
+from catalog.site.worker import run_pending_jobs
+from tests.catalog.helpers import foreign, heading, receive, state
+from tests.factories import edit, lines, member
+from tests.sru_server import envelope, recorded, records_of, replaying
+
+pytestmark = pytest.mark.django_db
+HUGO = "11907966"
+# Of the first document in bib-victor-hugo; the only one of its authorities that was recorded.
+AUTHOR = "12343063"
+
+
+@pytest.fixture
+def server(client, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    client.force_login(member("cataloguer"))
+    with replaying() as replay:
+        SruServer.objects.create(name="BnF", address=f"{replay.address}?key=k")
+        yield replay
+
+
+def search(client, q="hugo", **parameters):
+    return client.get(reverse("remote-search"), {"q": q, **parameters})
+
+
+def first_hit(client, server, name):
+    server.answer = recorded(name)
+    return search(client).context["hits"][0]["signed"]
+
+
+def offered(client, signed):
+    context = client.post(reverse("remote-preview"), {"record": signed}).context
+    return [number for number, *_ in context["missing"]]
+
+
+def copy(client, signed, authorities=(), **fields):
+    fields |= {"record": signed, "authority": authorities}
+    return client.post(reverse("remote-copy"), fields, follow=True)
+
+
+def test_no_server_is_set_at_first_and_only_an_administrator_sets_one(client):
+    client.force_login(member("administrator"))
+    assert "No server is set" in search(client).text
+    with replaying() as replay:
+        fields = {"name": "BnF", "address": replay.address, "record_schema": "intermarcxchange"}
+        for _ in range(2):
+            client.post(reverse("remote-server"), fields, follow=True)
+        assert "BnF" in search(client, q="").text
+        assert (SruServer.objects.get().address, replay.requests) == (replay.address, [])
+    with pytest.raises(PermissionDenied):
+        set_server(member("reviewer"), None)
+    client.post(reverse("remote-server"), {"remove": ""})
+    assert not SruServer.objects.exists()
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "file:///records.xml",
+        "127.0.0.1/SRU",
+        "http://127.0.0.1:x/",
+        "http://a:b@127.0.0.1/",
+        "http://[",
+    ],
+)
+def test_address_must_be_a_plain_web_address(cataloguer, address):
+    fields = {"name": "BnF", "address": address, "record_schema": "intermarcxchange"}
+    assert cataloguer.post(reverse("remote-server"), fields).status_code == 422
+    assert not SruServer.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("index", "words", "query"),
+    [
+        ("bib.title", 'été" or x\\ & y?', r'bib.title all "été\" or x\\ & y\?"'),
+        ("bib.recordid", "FRBNF366671850000009", 'bib.recordid any "36667185"'),
+        ("cql", 'bib.author all "hugo"', 'bib.author all "hugo"'),
+        (
+            "aut.accesspoint",
+            "hugo",
+            '(aut.accesspoint all "hugo") and (aut.status any "validated sparse")',
+        ),
+    ],
+)
+def test_request_and_empty_answer(client, server, index, words, query):
+    assert "No record was found" in search(client, words, index=index).text
+    assert server.requests == [
+        {"version": "1.2", "operation": "searchRetrieve", "query": query, "key": "k"}
+        | {"recordSchema": "intermarcxchange", "startRecord": "1", "maximumRecords": "20"}
+    ]
+
+
+@pytest.mark.parametrize(("most", "sizes"), [(100, [20, 10]), (12, [12, 12, 6])])
+def test_paging_meets_each_record_once_even_if_the_server_sends_fewer(client, server, most, sizes):
+    server.hits, server.most = records_of(recorded("bib-victor-hugo")), most
+    pages, start = [], 1
+    while start:
+        response = search(client, start=start)
+        pages.append([hit["record"]["identifier"] for hit in response.context["hits"]])
+        start = response.context["results"].next_start
+    assert (list(map(len, pages)), len({each for page in pages for each in page})) == (sizes, 30)
+    assert f"Results {31 - sizes[-1]} to 30 of 30" in response.text
+
+
+def test_record_comes_with_its_authorities_and_a_reviewer_can_undo_it(client, server):
+    signed = first_hit(client, server, "bib-victor-hugo")
+    numbers = offered(client, signed)
+    assert (AUTHOR in numbers, len(server.requests), Record.objects.count()) == (True, 1, 0)
+    page = copy(client, signed, numbers).text
+    assert set(Record.objects.values_list("number", flat=True)) == {"36667185", AUTHOR}
+    assert "1 linked authority was added" in page
+
+    before, asked = state(), len(server.requests)
+    assert "already here" in copy(client, signed, [AUTHOR]).text
+    assert (state(), len(server.requests)) == (before, asked)
+    assert search(client).context["hits"][0]["here"]
+    undo_job(member("reviewer"), Job.objects.get())
+    run_pending_jobs()
+    assert Record.objects.count() == 0
+
+
+def test_only_ticked_and_linked_authorities_are_fetched_and_absent_ones_are_named(client, server):
+    signed = first_hit(client, server, "aut-victor-hugo")
+    numbers = offered(client, signed)
+    page = copy(client, signed, [*numbers[1:], "17108070"]).text
+    asked = " ".join(request["query"] for request in server.requests[1:])
+    assert (len(server.requests), asked.count("aut.recordid")) == (3, len(numbers) - 1)
+    assert (numbers[0] in asked, "17108070" in asked) == (False, False)
+    assert f"so their links wait: {numbers[1]}, " in page
+
+
+def test_parts_come_with_their_record(client, server):
+    signed = first_hit(client, server, "bib-gracq-analytiques")
+    assert "7 parts were added" in copy(client, signed).text
+    assert Record.objects.filter(number__startswith="38493463").count() == 8
+
+
+def test_server_without_the_status_index_still_gives_its_authorities(client, server):
+    signed = first_hit(client, server, "bib-victor-hugo")
+    server.behave = lambda h: (
+        h.send(recorded("bib-digitized")) if "aut.status" in h.asked["query"] else h.replay()
+    )
+    copy(client, signed, [AUTHOR])
+    assert Record.objects.filter(number=AUTHOR).exists()
+
+
+def test_nothing_is_copied_if_the_authorities_cannot_be_had(client, server):
+    signed = first_hit(client, server, "bib-victor-hugo")
+    server.behave = lambda handler: handler.send(status=503)
+    response = copy(client, signed, [AUTHOR])
+    assert (response.status_code, Record.objects.count()) == (422, 0)
+    assert ("503" in response.text, f'value="{AUTHOR}" checked' in response.text) == (True, True)
+
+
+def test_work_done_here_is_replaced_only_by_a_reviewer_who_asks(client, server):
+    signed = first_hit(client, server, "aut-victor-hugo")
+    copy(client, signed)
+    edit(HUGO, "600 ## $a Our note", without=["600"])
+    assert "<del>" in client.post(reverse("remote-preview"), {"record": signed}).text
+    copy(client, signed)
+    assert copy(client, signed, replace="1").status_code == 403
+    assert lines(HUGO, "600") == ["600 ## $a Our note"]
+    client.force_login(member("reviewer"))
+    copy(client, signed, replace="1")
+    assert "600 ## $a Our note" not in lines(HUGO, "600")
+
+
+@pytest.mark.parametrize("obstacle", ["has this number", "was deleted here"])
+def test_record_that_cannot_be_stored_leaves_no_authority_behind(client, server, obstacle):
+    signed = first_hit(client, server, "bib-victor-hugo")
+    if "deleted" in obstacle:
+        copy(client, signed)
+        delete_record(None, "36667185", 1)
+    else:
+        receive(foreign("36667185", "PEP", heading("PEP", "Sand")))
+    before = state()
+    assert obstacle in copy(client, signed, [AUTHOR]).text
+    assert state() == before
+
+
+def test_only_a_record_that_a_search_gave_can_be_copied(client, server):
+    signed = first_hit(client, server, "aut-victor-hugo")
+    assert copy(client, signed.replace(":", "A:", 1)).status_code == 400
+
+
+def trickle(handler):
+    handler.send(b"<")
+    while not handler.server.closing.wait(0.02):
+        handler.wfile.write(b" ")
+
+
+def endless(handler):
+    handler.send()
+    while True:
+        handler.wfile.write(b" " * 65536)
+
+
+MISBEHAVIOURS = {
+    "Combinaison de relations": lambda h: h.send(recorded("bib-digitized")),
+    "HTTP status 500": lambda h: h.send(b"<b>Oops", 500),
+    "not an SRU answer": lambda h: h.send(b"<!DOCTYPE html><html><p>Maintenance"),
+    "breaks off": lambda h: h.send(recorded("aut-victor-hugo")[:3000]),
+    "UNIMARC": lambda h: h.send(recorded("aut-victor-hugo").replace(b"INTERMARC", b"UNIMARC")),
+    "DOCTYPE": lambda h: h.send(b'<!DOCTYPE a [<!ENTITY b "c">]>' + envelope([], 0)),
+    "larger than the limit": lambda h: h.send(Content_Length=str(10**9)),
+    "limit of 16 MB": endless,
+    "cannot be reached": lambda h: h.wfile.write(b"nonsense\r\n"),
+    "redirects too many times": lambda h: h.send(status=302, Location=h.path + "x"),
+}
+
+
+@pytest.mark.parametrize("cause", MISBEHAVIOURS)
+def test_faulty_answer_is_explained(client, server, cause):
+    server.behave = MISBEHAVIOURS[cause]
+    response = search(client)
+    assert cause in response.context["refusal"]
+    assert 'value="hugo"' in response.text
+
+
+@pytest.mark.parametrize("behaviour", [lambda handler: handler.server.closing.wait(), trickle])
+def test_silent_or_trickling_server_is_given_up(client, server, monkeypatch, behaviour):
+    monkeypatch.setattr(sru_client, "TIMEOUT", 0.2)
+    server.behave = behaviour
+    assert "did not answer within" in search(client).text
+
+
+def test_server_that_is_down_is_explained(client, server):
+    with socket.socket() as unlistening:
+        unlistening.bind(("127.0.0.1", 0))
+        SruServer.objects.update(address=f"http://127.0.0.1:{unlistening.getsockname()[1]}/")
+        assert "cannot be reached: Connection refused" in search(client).text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_answer_in_another_encoding_keeps_its_count(client, server, encoding):
+    server.answer = recorded("aut-personnes-hugo").decode().encode(encoding)
+    assert "Results 1 to 30 of 4,351" in search(client).text
+
+
+def test_damaged_record_is_named_beside_its_neighbours(client, server):
+    server.hits = records_of(recorded("bib-victor-hugo"))[:3]
+    server.hits[1] = server.hits[1].replace(b'tag="245"', b'tag="24"')
+    response = search(client)
+    assert (len(response.context["hits"]), "cannot be used" in response.text) == (2, True)
+
+
+def test_redirect_is_followed_on_the_same_server_only(client, server):
+    server.answer = recorded("aut-victor-hugo")
+    server.behave = lambda h: (
+        h.replay() if "/moved" in h.path else h.send(status=301, Location=f"/moved{h.path}")
+    )
+    assert "Hugo, Victor" in search(client).text
+    with replaying() as other:
+        server.behave = lambda handler: handler.send(status=302, Location=other.address)
+        assert f"redirects to {other.address}" in search(client).text
+        assert other.requests == []

@@ -1,0 +1,123 @@
+"""The Avram schemas, against marcvalidate and against our own validator."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+from rules import Zone, load_rules, read_records, validate, write_records
+from rules.formats.text import parse_zone
+from rules.vocabularies.avram import avram_schema
+from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, PERSONS, program, shared
+
+RULES = load_rules()
+
+
+def export(home, *arguments):
+    return subprocess.run(
+        [sys.executable, Path(__file__).parents[3] / "manage.py", "export_avram", *arguments],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | {"VEDETTE_HOME": str(home), "DJANGO_SETTINGS_MODULE": "catalog.settings"},
+    )
+
+
+@pytest.fixture(scope="module")
+def schemas(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("avram")
+    assert export(folder / "home", "--output", folder).returncode == 0
+    assert not (folder / "home").exists()
+    return folder
+
+
+@pytest.fixture(scope="module")
+def sound():
+    """The BnF's records in which our validator finds nothing, by type."""
+    by_type = defaultdict(list)
+    for name in (AUTHORITIES, PERSONS, BIBLIOGRAPHIC):
+        for entry in read_records(shared(name)):
+            if not validate(RULES, entry.record):
+                by_type[RULES.kind_of(entry.record).type].append(entry.record)
+    return by_type
+
+
+def complaints(schemas, code, records):
+    path = schemas / "records.mrc"
+    with path.open("wb") as stream:
+        assert write_records(records, stream, "iso2709") == []
+    command = [program("marcvalidate"), "--schema", schemas / f"{code}.json", path]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stderr == ""
+    return [tuple(line.split("\t")[1:]) for line in done.stdout.splitlines()]
+
+
+def test_marcvalidate_accepts_what_we_accept(schemas, sound):
+    assert len(sound) >= 12
+    assert len(list(schemas.glob("*.json"))) == 15
+    for code, records in sound.items():
+        assert complaints(schemas, code, records) == []
+
+
+def test_marcvalidate_finds_planted_faults(schemas, sound):
+    record = sound["PEP"][0]
+    lines = ["321 9# $3 12345678 $3 12345679 $y x", "600 #1 $a x", "144 0# $a x"]
+    for zone in (*map(parse_zone, lines), Zone.control("008", record.control("008"))):
+        record = record.with_zone_added(zone)
+    assert set(complaints(schemas, "PEP", [record])) == {
+        ("008", "field is not repeatable", ""),
+        ("144", "unknown field", ""),
+        ("321", "subfield is not repeatable", "3"),
+        ("321", "unknown subfield", "y"),
+        ("321", "unknown first indicator", "9"),
+        ("600", "unknown second indicator", "1"),
+    }
+
+
+def value_faults(schema, definition, value):
+    codes = definition.get("codes")
+    codes = schema["codelists"][codes]["codes"] if isinstance(codes, str) else codes
+    if (codes and value not in codes) or not re.search(definition.get("pattern", ""), value):
+        yield definition.get("label"), value
+    for span, position in definition.get("positions", {}).items():
+        yield from value_faults(schema, position, value[int(span[:2]) : int(span[-2:]) + 1])
+
+
+def test_positions_and_code_lists_which_marcvalidate_passes_over(schemas, sound):
+    for code, records in sound.items():
+        schema = json.loads((schemas / f"{code}.json").read_bytes())
+        fields = schema["fields"]
+        for record in records:
+            values = [(fields["LDR"], record.guide)]
+            values += [(fields[z.tag], z.value) for z in record.zones if z.is_control]
+            for zone in (z for z in record.zones if not z.first("3")):
+                known = fields[zone.tag].get("subfields", {})
+                values += [(known[c], value) for c, value in zone.subfields if c in known]
+            assert [fault for pair in values for fault in value_faults(schema, *pair)] == []
+    schema = avram_schema(RULES, RULES.kind_named("PEP"))
+    fixed = sound["PEP"][0].control("008")
+    faults = value_faults(schema, schema["fields"]["008"], f"{fixed[:12]}q!{fixed[14:59]}!     ")
+    assert {"q!", "!"} <= {value for _, value in faults}
+
+
+def test_statuses_follow_the_type_and_the_document_type():
+    def fields(*names):
+        return avram_schema(RULES, RULES.kind_named(*names))["fields"]
+
+    assert fields("TUM")["100"]["subfields"]["3"]["required"]
+    assert "3" not in fields("PEP")["100"]["subfields"]
+    assert fields("MON")["008"]["required"]
+    assert "008" not in fields("ANL")
+    assert "314" in fields("MON").keys() & fields("MON", "SON").keys()
+    assert "314" not in fields("MON", "IMP")
+
+
+def test_one_type_goes_to_standard_output_and_a_wrong_one_is_named(tmp_path):
+    assert "Personne physique" in json.loads(export(tmp_path, "pep").stdout)["title"]
+    refused = export(tmp_path, "XYZ")
+    assert (refused.returncode, refused.stdout) == (2, "")
+    assert '"XYZ" is not a record type' in refused.stderr
