@@ -91,7 +91,7 @@ INSTALLED_APPS = [
     "axes",
 ]
 MIDDLEWARE = [
-    "catalog.site.request_log.log_requests",
+    "catalog.site.middleware.log_requests",
     "catalog.site.middleware.no_body_for_head",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",

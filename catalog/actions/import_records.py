@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 
 from catalog.actions.commit import commit
 from catalog.actions.numbers import free_inner_part_number, free_numbers
+from catalog.actions.policy import is_validated
 from catalog.actions.repair_links import repair_records
 from catalog.core import permissions
 from catalog.core.database import mend_empty_statistics, writing
@@ -20,7 +21,6 @@ from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
 from catalog.storage.reading import chunks, content_of
 from catalog.storage.writing import Change, Entry, new_row, store_entries
-from catalog.workflow.reviews import is_validated
 from rules.display.records import public_part
 from rules.record import Record as Content
 from rules.values.checksums import issuer

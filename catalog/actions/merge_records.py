@@ -13,12 +13,12 @@ from catalog.actions.repair_links import repair_records
 from catalog.actions.save_record import live_record
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import InvalidRecordError, RefusedError, StaleVersionError
+from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Link, Reason, Record
 from catalog.queries.impact import barred_records
 from catalog.queries.links import cycle_findings, numbers_of, records_linking_to
-from catalog.queries.proposals import all_findings
+from catalog.queries.proposals import InvalidRecordError, all_findings
 from catalog.storage.reading import (
     as_target,
     content_of,

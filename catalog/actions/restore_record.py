@@ -10,11 +10,11 @@ from catalog.actions.repair_links import repair_records
 from catalog.actions.save_record import check_parent, publish, require_publishing
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import InvalidRecordError, StaleVersionError
+from catalog.core.errors import StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Reason, Record
 from catalog.queries.links import cycle_findings, records_linking_to
-from catalog.queries.proposals import Proposal, propose
+from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import former_wordings
 from catalog.storage.reading import content_of, in_batches
 from rules.links.transfer import with_fresh_copies

@@ -7,22 +7,17 @@ from django.utils.translation import gettext as _
 
 from catalog.actions.commit import commit
 from catalog.actions.numbers import free_numbers, next_part_number
+from catalog.actions.policy import needs_review
 from catalog.actions.reciprocate import reciprocal_changes
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import (
-    InvalidRecordError,
-    RefusedError,
-    ReviewRequiredError,
-    StaleVersionError,
-)
+from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Reason, Record
-from catalog.queries.proposals import Proposal, propose
+from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
 from catalog.storage.reading import content_of, linked_numbers
 from catalog.storage.writing import Change
-from catalog.workflow.reviews import needs_review
 from rules.editing.reconciling import reconcile
 from rules.links.reciprocals import Wordings
 from rules.record import Record as Content

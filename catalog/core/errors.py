@@ -1,28 +1,13 @@
 """Why an action refused. Nothing has been changed when one of these is raised."""
 
-from typing import TYPE_CHECKING
-
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from rules.editing.reconciling import Conflict
 from rules.errors import VedetteError
-from rules.reporting.findings import Finding
-
-if TYPE_CHECKING:
-    from catalog.queries.proposals import Proposal
 
 
 class RefusedError(VedetteError):
     """The action cannot be done; the message says why."""
-
-
-class InvalidRecordError(RefusedError):
-    """The change would bring in errors."""
-
-    def __init__(self, findings: list[Finding], proposal: "Proposal | None" = None) -> None:
-        super().__init__(" ".join(finding.message(get_language()) for finding in findings))
-        self.findings, self.proposal = findings, proposal
 
 
 class ReviewRequiredError(RefusedError):

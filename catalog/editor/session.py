@@ -2,7 +2,6 @@
 
 import json
 import re
-import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +15,7 @@ from catalog.editor.text_mode import Lines, as_text, read_text
 from catalog.models import Draft, Record
 from catalog.queries.proposals import Proposal, propose
 from catalog.storage.reading import content_of
-from catalog.workflow.actions.keep_draft import Page, keep_draft
+from catalog.workflow.actions.keep_draft import Page, keep_draft, new_page
 from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
 from rules.record import Record as Content
@@ -24,10 +23,6 @@ from rules.record import Zone
 
 # The fields that make up the draft; the others say which page sent them, and why.
 _TYPED = re.compile(r"zone\..*|guide|original_guide|text|wordings", re.DOTALL)
-
-
-def new_page() -> Page:
-    return Page(secrets.token_hex(16))
 
 
 @dataclass

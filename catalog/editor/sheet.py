@@ -15,6 +15,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from catalog.core.tables import tables
+from rules.display.decoding import is_coded
 from rules.editing.skeletons import new_zone, offered_subfields, required_tags
 from rules.errors import VedetteError
 from rules.formats import from_json
@@ -36,11 +37,6 @@ class MalformedFormError(VedetteError):
 
 def new_key() -> str:
     return f"n{secrets.token_hex(4)}"
-
-
-def is_coded(element: Element | None) -> bool:
-    """Whether blanks count in this value, and so are shown as `#`."""
-    return bool(element and (element.positions or element.length > 1))
 
 
 def as_posted(shown: str) -> str:

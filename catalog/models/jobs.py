@@ -7,6 +7,8 @@ from catalog.models.records import Record
 
 LATEST_CHANGES = "changes"
 """The subject of the check that follows saves and imports, and is not of the whole catalogue."""
+CHANGED, UNCHANGED, REFUSED, NOT_ALLOWED = "changed", "unchanged", "refused", "not allowed"
+"""What a batch change can make of a record."""
 
 
 class Job(models.Model):

@@ -23,3 +23,6 @@ class RecordTally(models.Model):
 
     def __str__(self) -> str:
         return f"{self.type} {self.status} {self.language} {self.findings}"
+
+
+FACETS = ("type", "status", "language", "findings")

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_http_methods
 from catalog.protocols import oai
 from catalog.protocols.markup import Markup, document
 from catalog.protocols.programs import client_of, for_programs
-from catalog.protocols.sru import service as sru
+from catalog.protocols.sru import service
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
 
 
@@ -26,7 +26,7 @@ def _xml(root: Markup) -> HttpResponse:
 
 def _sru_refusal(request: HttpRequest, cause: str, fault: Fault | None = None) -> HttpResponse:
     error = DiagnosticError(fault or Fault.AUTHENTICATION_ERROR, cause)
-    return _xml(sru.refusal(client_of(request), _parameters(request), error))
+    return _xml(service.refusal(client_of(request), _parameters(request), error))
 
 
 def _oai_refusal(request: HttpRequest, cause: str) -> HttpResponse:
@@ -43,7 +43,7 @@ def sru_service(request: HttpRequest) -> HttpResponse:
         response = _sru_refusal(request, cause, Fault.UNSUPPORTED_OPERATION)
         response.status_code = 415
         return response
-    return _xml(sru.answer(client_of(request), _parameters(request)))
+    return _xml(service.answer(client_of(request), _parameters(request)))
 
 
 @csrf_exempt

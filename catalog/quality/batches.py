@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.models import Record
+from catalog.models.jobs import CHANGED, NOT_ALLOWED, REFUSED, UNCHANGED
 from catalog.queries.changes import ZoneChange, changes_between
 from catalog.queries.links import numbers_of
 from catalog.queries.proposals import Proposal, all_findings, propose
@@ -20,7 +21,6 @@ from rules.editing.operations import Operation, applied
 from rules.record import Record as Content
 from rules.reporting.findings import Finding
 
-CHANGED, UNCHANGED, REFUSED, NOT_ALLOWED = "changed", "unchanged", "refused", "not allowed"
 PREVIEW_SHOWN = 25
 PREVIEW_READ = 1000
 

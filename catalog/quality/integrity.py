@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from catalog.models import Job, Record, RecordTally
 from catalog.models.packing import unpack
+from catalog.models.tallies import FACETS
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
-from catalog.search.selection import FACETS
 from catalog.storage import search_index
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
 from catalog.storage.reading import in_batches, latest_snapshots, linked_numbers

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from django.conf import settings
 from django.utils import timezone
+from django.utils.translation import get_language
 
+from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
 from catalog.models import Record
 from catalog.models.findings import UNRESOLVED
@@ -130,3 +132,11 @@ def _with_new_links_filled(content: Content, before: Content | None, targets: Ta
 
     content = content.with_zones(z if z in untouched else filled(z) for z in content.zones)
     return with_carried_zones(rules, content, targets, before)
+
+
+class InvalidRecordError(RefusedError):
+    """The change would bring in errors."""
+
+    def __init__(self, findings: list[Finding], proposal: Proposal | None = None) -> None:
+        super().__init__(" ".join(finding.message(get_language()) for finding in findings))
+        self.findings, self.proposal = findings, proposal

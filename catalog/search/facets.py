@@ -6,7 +6,8 @@ from typing import NamedTuple
 from django.utils.translation import gettext_lazy as _
 
 from catalog.core.tables import tables
-from catalog.search.selection import FACETS, Selection
+from catalog.models.tallies import FACETS
+from catalog.search.selection import Selection
 from catalog.storage.tallies import Combination
 from rules.display.summaries import facet_element
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC

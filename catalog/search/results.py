@@ -7,8 +7,9 @@ from django.db.models import BooleanField, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
 from catalog.models import Record, RecordTally, StoredFinding
+from catalog.models.tallies import FACETS
 from catalog.queries.matching import Candidate, candidates
-from catalog.search.selection import FACETS, Selection
+from catalog.search.selection import Selection
 from catalog.storage.search_index import matching
 from catalog.storage.tallies import Combination, combination
 from catalog.storage.terms import Terms, facet_term

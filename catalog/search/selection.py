@@ -8,10 +8,10 @@ from django.db.models import Q, QuerySet
 
 from catalog.core.permissions import sees_confidential
 from catalog.models import Record, StoredFinding
+from catalog.models.tallies import FACETS
 from catalog.queries.matching import LONGEST_QUERY, Query
 from catalog.search import structure
 
-FACETS = ("type", "status", "language", "findings")
 MOST_TESTS = 6
 _FINDING_FILTERS = ("rule", "severity", "tag")
 _TEST_PARTS = ("place", "test", "value")

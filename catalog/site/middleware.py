@@ -1,6 +1,11 @@
+"""What is done around every request."""
+
+import logging
+import time
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils.encoding import escape_uri_path
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -19,3 +24,37 @@ def no_body_for_head(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+logger = logging.getLogger(__name__)
+
+_SLOW_SECONDS = 2
+
+# Sent by themselves while someone types, or posted only because they are long.
+_ROUTINE = ("editor-", "presence", "sru", "oai")
+
+
+def log_requests(handle: Handler) -> Handler:
+    """Log the requests that change something or are slow; with `VEDETTE_LOG=all`, every one."""
+
+    def logged(request: HttpRequest) -> HttpResponseBase:
+        start = time.monotonic()
+        response = handle(request)
+        seconds = time.monotonic() - start
+        name = (request.resolver_match and request.resolver_match.url_name) or ""
+        changes = request.method not in ("GET", "HEAD") and not name.startswith(_ROUTINE)
+        level = logging.INFO if changes else logging.DEBUG
+        # The query string is left out, as it may hold a token; the user is named only if known
+        # already, as the database may be away.
+        logger.log(
+            logging.WARNING if seconds > _SLOW_SECONDS else level,
+            "%s %s %d %dms user=%s",
+            request.method,
+            escape_uri_path(request.path),
+            response.status_code,
+            seconds * 1000,
+            getattr(request, "_cached_user", "-"),
+        )
+        return response
+
+    return logged

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.core import permissions
 from catalog.core.tables import tables
-from catalog.editor.sheet import is_coded
 from catalog.models import Record
 from catalog.web.causes import translated_cause
+from rules.display.decoding import is_coded
 from rules.record import Subfield, Zone
 from rules.reporting.findings import Finding
 from rules.schema.definitions import RecordType

@@ -75,3 +75,8 @@ def _date(year: str, month: str, day: str) -> str:
     if not (month.isdecimal() and 1 <= int(month) <= 12):
         return ""
     return " ".join(filter(None, ("1er" if day == "1" else day, _MONTHS[int(month) - 1], year)))
+
+
+def is_coded(element: Element | None) -> bool:
+    """Whether blanks count in this value, and so are shown as `#`."""
+    return bool(element and (element.positions or element.length > 1))

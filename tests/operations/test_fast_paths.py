@@ -24,7 +24,7 @@ from catalog.core.database import writing
 from catalog.models import Reason, Record
 from catalog.storage.writing import Change
 from rules import read_records
-from rules.checksums import record_number
+from rules.values.checksums import record_number
 with writing():
     for entry in read_records({path!r}):
         row = Record(number=record_number(entry.record.identifier))

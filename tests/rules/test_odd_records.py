@@ -88,7 +88,7 @@ def test_the_library_imports_no_django():
         "import importlib, pkgutil, sys, rules\n"
         "for m in pkgutil.walk_packages(rules.__path__, 'rules.'):\n"
         "    importlib.import_module(m.name)\n"
-        "assert 'rules.merging' in sys.modules\n"
+        "assert 'rules.editing.merging' in sys.modules\n"
         "sys.exit(bool({'django', 'catalog'} & set(sys.modules)))"
     )
     assert (

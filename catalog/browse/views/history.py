@@ -10,16 +10,16 @@ from django.views.decorators.http import require_http_methods, require_safe
 from catalog.actions.reciprocate import reciprocal_differences
 from catalog.actions.restore_record import restoration, restore_record
 from catalog.core import permissions
-from catalog.core.errors import InvalidRecordError, RefusedError, ReviewRequiredError
-from catalog.editor.session import new_page
+from catalog.core.errors import RefusedError, ReviewRequiredError
 from catalog.models import Record, Revision
 from catalog.queries.changes import changes_between
 from catalog.queries.impact import impact_of
+from catalog.queries.proposals import InvalidRecordError
 from catalog.queries.wordings import former_wordings
 from catalog.storage.reading import content_of
 from catalog.web.access import READERS, UserRequest, access
 from catalog.web.shortcuts import integer, visible_part
-from catalog.workflow.actions.keep_draft import keep_draft
+from catalog.workflow.actions.keep_draft import keep_draft, new_page
 
 
 def _record(request: HttpRequest, number: str) -> Record:

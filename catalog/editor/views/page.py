@@ -7,20 +7,21 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
+from catalog.actions.policy import needs_review
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.editor.controls import position_groups
 from catalog.editor.feedback import Feedback
 from catalog.editor.layout import zone_layouts
-from catalog.editor.session import Editing, new_page
+from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
 from catalog.models import Draft, Record
 from catalog.queries.impact import impact_of
 from catalog.storage.bulk import select_one
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import integer
-from catalog.workflow.actions.keep_draft import Page, forget_draft, mark_present
-from catalog.workflow.reviews import needs_review, others_present, submissions_on
+from catalog.workflow.actions.keep_draft import Page, forget_draft, mark_present, new_page
+from catalog.workflow.reviews import others_present, submissions_on
 from rules.display.records import display, public_part
 from rules.record import GUIDE_TAG
 

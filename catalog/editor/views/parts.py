@@ -13,9 +13,10 @@ from catalog.core.tables import tables
 from catalog.editor.controls import position_groups
 from catalog.editor.layout import row_layout, zone_layout
 from catalog.editor.picker import offer
-from catalog.editor.sheet import Row, SheetZone, is_coded, new_key
+from catalog.editor.sheet import Row, SheetZone, new_key
 from catalog.web.access import access
 from catalog.web.shortcuts import kind_in
+from rules.display.decoding import is_coded
 from rules.editing.skeletons import default_value, new_zone, offered_subfields
 from rules.record import GUIDE_TAG, Zone
 from rules.values.places import Place, blanks, visible

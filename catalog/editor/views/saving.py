@@ -5,44 +5,24 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.http import HttpResponse, QueryDict
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from catalog.actions.policy import needs_review
 from catalog.actions.save_record import create_record, live_record, rebased, save_record
 from catalog.core.database import writing
-from catalog.core.errors import (
-    InvalidRecordError,
-    RefusedError,
-    ReviewRequiredError,
-    StaleVersionError,
-)
+from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.editor.session import Editing
 from catalog.editor.views.page import editor_page, new_sheet
 from catalog.models import Draft, Record
 from catalog.queries.impact import impact_of
+from catalog.queries.proposals import InvalidRecordError
 from catalog.web.access import UserRequest, is_htmx
-from catalog.web.shortcuts import go_to, integer
+from catalog.web.conflicts import conflict_question, settled_in
+from catalog.web.shortcuts import go_to
 from catalog.workflow.actions.keep_draft import close_draft
 from catalog.workflow.actions.review_draft import submit_draft
-from catalog.workflow.reviews import needs_review
-from rules.editing.comparison import difference
-
-
-def settled_in(fields: QueryDict) -> dict[str, Any]:
-    """The answers to a question about conflicts, as the actions take them."""
-    choices = {
-        int(name[7:]): str(side)
-        for name, side in fields.items()
-        if name.startswith("choice.") and name[7:].isdecimal() and len(name) < 16
-    }
-    return {"choices": choices, "choices_version": integer(fields, "choices_version")}
-
-
-def conflict_question(error: StaleVersionError, settled: dict[str, Any]) -> dict[str, Any]:
-    earlier = settled if error.version == settled["choices_version"] else {}
-    conflicts = [(each, difference(each.theirs, each.mine)) for each in error.conflicts]
-    return earlier | {"conflicts": conflicts, "choices_version": error.version}
 
 
 def save(request: UserRequest, editing: Editing) -> HttpResponse:

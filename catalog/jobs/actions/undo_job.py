@@ -13,7 +13,7 @@ from catalog.core.errors import RefusedError
 from catalog.jobs.actions.reversals import EDITED_SINCE, Skipped, batch_reversal, import_reversal
 from catalog.jobs.actions.work_through import briefly, undo_of
 from catalog.models import Job, JobItem, Record
-from catalog.quality.batches import NOT_ALLOWED
+from catalog.models.jobs import NOT_ALLOWED
 from catalog.storage.reading import with_contents
 from catalog.storage.writing import Change
 

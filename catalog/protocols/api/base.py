@@ -8,10 +8,11 @@ from ninja.errors import HttpError, ValidationError
 from ninja.utils import check_csrf
 
 from catalog.core import permissions
-from catalog.core.errors import InvalidRecordError, RefusedError, StaleVersionError
+from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.models.tokens import Token
 from catalog.protocols.api.responses import findings_json, problem
 from catalog.protocols.programs import token_of
+from catalog.queries.proposals import InvalidRecordError
 from rules.formats import DamagedRecordError
 
 LARGEST_BODY = 4 * 1024 * 1024

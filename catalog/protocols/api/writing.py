@@ -11,6 +11,7 @@ from ninja import Body
 from ninja.errors import HttpError
 from ninja.params.functions import Header, Query
 
+from catalog.actions.policy import needs_review
 from catalog.actions.save_record import live_record, rebased
 from catalog.models import Draft, Record
 from catalog.protocols.api import schemas
@@ -25,7 +26,7 @@ from catalog.protocols.api.responses import (
 )
 from catalog.queries.proposals import propose
 from catalog.workflow.actions.send_record import send_change, send_new
-from catalog.workflow.reviews import needs_review, visible_drafts
+from catalog.workflow.reviews import visible_drafts
 from rules.formats import from_json, to_json
 from rules.record import Record as Content
 

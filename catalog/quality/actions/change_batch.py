@@ -1,26 +1,28 @@
 """Applies one change to every record of a result set, each through the write path."""
 
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.utils import translation
 
 from catalog.actions.save_record import publish
 from catalog.core import permissions
-from catalog.core.errors import RefusedError
 from catalog.jobs.actions.work_through import next_ids, queue_job
 from catalog.models import Job, JobItem, Reason, Record
-from catalog.quality.batches import CHANGED, UNCHANGED, judge
-from catalog.quality.forms import BatchForm, in_words
+from catalog.models.jobs import CHANGED, UNCHANGED
+from catalog.quality.batches import judge
+from catalog.quality.operations import in_words, operation_from
 from catalog.queries.links import cycle_findings, numbers_of
 from catalog.search.selection import Selection
 from catalog.storage.reading import content_of
 from rules.editing.operations import Operation
 
 
-def start_batch(user: User | None, selection: Selection, form: BatchForm) -> Job:
+def start_batch(user: User | None, selection: Selection, typed: dict[str, Any]) -> Job:
     permissions.require(user, permissions.REVIEW)
     arguments = {
-        "title": in_words(_operation(form)),
-        "change": {form.add_prefix(name): value for name, value in form.cleaned_data.items()},
+        "title": in_words(operation_from(typed)),
+        "change": {f"change-{name}": value for name, value in typed.items()},
         "selection": selection.query_string,
         "language": translation.get_language(),
     }
@@ -28,16 +30,11 @@ def start_batch(user: User | None, selection: Selection, form: BatchForm) -> Job
 
 
 def batch_step(job: Job) -> bool:
+    typed = {name.removeprefix("change-"): each for name, each in job.arguments["change"].items()}
     with translation.override(job.arguments["language"]):
-        operation = _operation(BatchForm(job.arguments["change"]))
+        operation = operation_from(typed)
         JobItem.objects.bulk_create([_change(job, operation, id_) for id_ in next_ids(job)])
     return job.done >= job.total
-
-
-def _operation(form: BatchForm) -> Operation:
-    if not form.is_valid():
-        raise RefusedError(" ".join(str(e) for errors in form.errors.values() for e in errors))
-    return form.operation
 
 
 def _change(job: Job, operation: Operation, id_: int) -> JobItem:

@@ -12,7 +12,8 @@ from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.quality.actions.change_batch import start_batch
 from catalog.quality.batches import preview
-from catalog.quality.forms import BatchForm, in_words
+from catalog.quality.forms import BatchForm
+from catalog.quality.operations import in_words
 from catalog.quality.report import severity_title
 from catalog.search.selection import Selection
 from catalog.web.access import UserRequest, access
@@ -32,7 +33,7 @@ def batch(request: UserRequest) -> HttpResponse:
     form = BatchForm(request.GET if asked else None, initial=_suggestion(selection))
     if request.method == "POST" and form.is_valid():
         try:
-            return redirect(start_batch(request.user, selection, form))
+            return redirect(start_batch(request.user, selection, form.cleaned_data))
         except RefusedError as error:
             messages.error(request, str(error))
     records = selection.records()

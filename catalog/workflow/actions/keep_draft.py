@@ -1,6 +1,7 @@
 """Keeps what is being typed, and who has what open."""
 
 import json
+import secrets
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -120,3 +121,7 @@ def mark_present(user: User, record: Record, *, present: bool = True) -> None:
 def _never_shown(user: User) -> QuerySet[Draft]:
     discussed = Comment.objects.filter(draft__isnull=False).values("draft")
     return Draft.objects.filter(author=user).exclude(pk__in=discussed)
+
+
+def new_page() -> Page:
+    return Page(secrets.token_hex(16))

@@ -6,16 +6,17 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
 
+from catalog.actions.policy import needs_review
 from catalog.actions.save_record import check_parent, live_record, publish, publish_new, rebased
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import InvalidRecordError, RefusedError
+from catalog.core.errors import RefusedError
 from catalog.models import Assignment, Comment, Draft, Record
-from catalog.queries.proposals import Proposal, propose
+from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
 from catalog.workflow.actions.discuss import plain_text
 from catalog.workflow.actions.keep_draft import close_draft, set_content
-from catalog.workflow.reviews import may_review, needs_review
+from catalog.workflow.reviews import may_review
 from rules.links.reciprocals import Wordings
 
 

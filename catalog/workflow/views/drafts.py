@@ -12,13 +12,13 @@ from catalog.actions.reciprocate import reciprocal_differences
 from catalog.core import permissions
 from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
-from catalog.editor.views.saving import conflict_question, settled_in
 from catalog.models import Draft, Record
 from catalog.queries.changes import changes_between
 from catalog.queries.impact import impact_of
 from catalog.queries.proposals import NUMBER_TO_COME, Proposal, propose
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access
+from catalog.web.conflicts import conflict_question, settled_in
 from catalog.web.shortcuts import integer
 from catalog.workflow.actions.keep_draft import set_aside
 from catalog.workflow.actions.review_draft import approve_draft, proposal_of, return_draft

@@ -10,10 +10,9 @@ from catalog.actions.save_record import save_record
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.permissions import ADMINISTER
-from catalog.editor.session import new_page
 from catalog.models import Draft
 from catalog.storage.reading import content_of
-from catalog.workflow.actions.keep_draft import close_draft, keep_draft
+from catalog.workflow.actions.keep_draft import close_draft, keep_draft, new_page
 from catalog.workflow.actions.review_draft import approve_draft
 from rules.formats.text import parse_zone
 from tests.catalog.helpers import at_once, links, replaced, row

@@ -1,7 +1,8 @@
 import pytest
 
 from catalog.actions import merge_records
-from catalog.core.errors import InvalidRecordError, RefusedError, StaleVersionError
+from catalog.core.errors import RefusedError, StaleVersionError
+from catalog.queries.proposals import InvalidRecordError
 from tests.catalog.helpers import authority, book, broken_rules, links, merge, music, row, state
 from tests.factories import edit, lines, person, stored, work
 

@@ -2,11 +2,10 @@ import pytest
 
 from catalog.actions import commit
 from catalog.actions.save_record import save_record
-from catalog.core.errors import InvalidRecordError
 from catalog.core.tables import tables
 from catalog.models import Job, Record
 from catalog.queries.impact import impact_of
-from catalog.queries.proposals import propose
+from catalog.queries.proposals import InvalidRecordError, propose
 from catalog.site import worker
 from rules import Zone
 from rules.formats.text import parse_zone

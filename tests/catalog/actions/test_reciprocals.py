@@ -4,9 +4,8 @@ import pytest
 
 from catalog.actions.repair_links import repair_links
 from catalog.actions.save_record import save_record
-from catalog.core.errors import InvalidRecordError
 from catalog.core.tables import tables
-from catalog.queries.proposals import propose
+from catalog.queries.proposals import InvalidRecordError, propose
 from rules.links.reciprocals import Wording
 from tests.catalog.helpers import (
     authority,

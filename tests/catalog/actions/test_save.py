@@ -3,7 +3,8 @@ from django.utils import timezone
 
 from catalog.actions.delete_record import delete_record
 from catalog.actions.save_record import create_record, save_record
-from catalog.core.errors import InvalidRecordError, RefusedError, StaleVersionError
+from catalog.core.errors import RefusedError, StaleVersionError
+from catalog.queries.proposals import InvalidRecordError
 from rules import Zone
 from rules.editing.reconciling import MINE, THEIRS
 from rules.formats.text import parse_zone

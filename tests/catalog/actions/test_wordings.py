@@ -6,10 +6,10 @@ from lxml import html
 from catalog.actions.delete_record import delete_record
 from catalog.actions.merge_records import merge_records
 from catalog.actions.restore_record import restore_record
-from catalog.core.errors import InvalidRecordError, StaleVersionError
+from catalog.core.errors import StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Draft
-from catalog.queries.proposals import propose
+from catalog.queries.proposals import InvalidRecordError, propose
 from catalog.workflow.actions.review_draft import approve_draft
 from rules.editing.merging import choices
 from rules.links.reciprocals import Wording

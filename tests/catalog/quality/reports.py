@@ -41,7 +41,9 @@ def change_fields(action, **fields):
 
 
 def start(action, on=(), user=None, **fields):
-    return start_batch(user, Selection(dict(on), user), BatchForm(change_fields(action, **fields)))
+    form = BatchForm(change_fields(action, **fields))
+    assert form.is_valid(), form.errors
+    return start_batch(user, Selection(dict(on), user), form.cleaned_data)
 
 
 def finished(job):

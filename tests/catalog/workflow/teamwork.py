@@ -2,9 +2,8 @@
 
 from lxml import html
 
-from catalog.editor.session import new_page
 from catalog.models import Record
-from catalog.workflow.actions.keep_draft import keep_draft
+from catalog.workflow.actions.keep_draft import keep_draft, new_page
 from catalog.workflow.actions.review_draft import submit_draft
 from rules.formats.text import parse_zone
 from tests.factories import stored

@@ -8,8 +8,9 @@ from lxml import html
 
 from catalog.actions.delete_record import delete_record
 from catalog.actions.save_record import save_record
-from catalog.core.errors import InvalidRecordError, RefusedError
+from catalog.core.errors import RefusedError
 from catalog.models import Assignment, Draft
+from catalog.queries.proposals import InvalidRecordError
 from catalog.workflow.actions.discuss import assign
 from catalog.workflow.actions.keep_draft import set_aside
 from catalog.workflow.actions.review_draft import approve_draft, return_draft, submit_draft
