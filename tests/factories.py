@@ -8,9 +8,9 @@ from catalog.actions.import_records import import_records
 from catalog.actions.save_record import create_record, save_record
 from catalog.core.tables import tables
 from catalog.management.commands.serve import DEMO
-from catalog.models import Profile, Record
+from catalog.models import Profile, StoredRecord
 from catalog.storage.reading import content_of
-from rules import Record as Content
+from rules import StoredRecord as Content
 from rules import Zone, read_records
 from rules.editing.skeletons import new_record
 from rules.formats.text import format_zone, parse_zone
@@ -65,7 +65,7 @@ def work(title, *lines, author=None):
 
 
 def stored(number):
-    return content_of(Record.objects.get(number=number))
+    return content_of(StoredRecord.objects.get(number=number))
 
 
 def lines(number, tag):
@@ -78,7 +78,9 @@ def edit(number, *added, without=(), user=None, **options):
     typed = typed.with_zones(zone for zone in typed.zones if zone.tag not in without)
     for line in added:
         typed = typed.with_zone_added(parse_zone(line))
-    return save_record(user, number, typed, Record.objects.get(number=number).version, **options)
+    return save_record(
+        user, number, typed, StoredRecord.objects.get(number=number).version, **options
+    )
 
 
 def load(*paths):

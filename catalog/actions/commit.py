@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from catalog.core.tables import tables
-from catalog.models import Job, Reason, Record
+from catalog.models import Job, Reason, StoredRecord
 from catalog.queries.links import links_to, numbers_of
 from catalog.storage.reading import load_targets, resolve, with_contents
 from catalog.storage.writing import Change, plain_rows, store
@@ -18,7 +18,7 @@ from rules.links.transfer import (
     with_carried_zones,
     with_fresh_copies,
 )
-from rules.record import Record as Content
+from rules.record import Record
 
 # More copies than this are refreshed in the background, a step at a time.
 INLINE_COPIES = 100
@@ -26,7 +26,7 @@ STEP = 500
 
 
 def system_change(
-    record: Record, before: Content, after: Content, reason: Reason, cause: str
+    record: StoredRecord, before: Record, after: Record, reason: Reason, cause: str
 ) -> Change:
     dated = stamped(tables(), after, timezone.localdate(), new=False)
     return Change(record, before, dated, reason, cause)
@@ -42,7 +42,7 @@ def commit(changes: Sequence[Change], user: User | None) -> None:
             propagate(change.record, user)
 
 
-def propagate(record: Record, user: User | None) -> None:
+def propagate(record: StoredRecord, user: User | None) -> None:
     sources = links_to(record).values_list("source", flat=True).distinct()
     few = list(sources[: INLINE_COPIES + 1])
     if len(few) <= INLINE_COPIES:
@@ -70,7 +70,7 @@ def propagation_step(job: Job) -> bool:
     return len(ids) < STEP
 
 
-def _refresh_copies(record: Record, source_ids: list[int], user: User | None) -> None:
+def _refresh_copies(record: StoredRecord, source_ids: list[int], user: User | None) -> None:
     if not source_ids:
         return
     rules = tables()

@@ -13,16 +13,16 @@ from catalog.actions.repair_links import repair_records
 from catalog.core import permissions
 from catalog.core.database import mend_empty_statistics, writing
 from catalog.core.tables import tables
-from catalog.models import Link, Reason, Record
+from catalog.models import Reason, StoredLink, StoredRecord
 from catalog.models.packing import pack, unpack
 from catalog.storage import deferred_indexes
 from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
 from catalog.storage.reading import chunks, content_of
-from catalog.storage.writing import Change, Entry, new_row, store_entries
+from catalog.storage.writing import Change, Storable, new_row, store_rows
 from rules.display.records import public_part
-from rules.record import Record as Content
+from rules.record import Record
 from rules.values.checksums import issuer
 
 
@@ -62,23 +62,23 @@ class Previewed(NamedTuple):
     outcome: Outcome
     key: str
     """What the record is known by: the same for two that would be stored under one number."""
-    record: Record | None
+    record: StoredRecord | None
     """The one that the catalogue holds."""
     derived: Derived
 
     @property
-    def content(self) -> Content:
+    def content(self) -> Record:
         return unpack(self.derived.snapshot)
 
 
-def with_lengths_of(old: Content, new: Content) -> Content:
+def with_lengths_of(old: Record, new: Record) -> Record:
     """For showing how `new` differs, without what depends on the file format."""
     ours, theirs = old.guide, new.guide
     return new._replace(guide=ours[:5] + theirs[5:12] + ours[12:17] + theirs[17:])
 
 
 def import_records(
-    user: User | None, records: Iterable[Content], *, replace: Replace = Replace.UNEDITED
+    user: User | None, records: Iterable[Record], *, replace: Replace = Replace.UNEDITED
 ) -> Iterator[Imported]:
     """Yield what became of each record, in order."""
     permissions.require(user, permissions.IMPORT)
@@ -86,7 +86,7 @@ def import_records(
 
 
 def store_records(
-    user: User | None, records: Iterable[Content], replace: Replace
+    user: User | None, records: Iterable[Record], replace: Replace
 ) -> Iterator[Imported]:
     """For an action that has checked a permission of its own."""
     return store_batches(user, batches(map(Incoming.of, records)), replace)
@@ -102,7 +102,7 @@ def store_batches(
 
 
 def preview_records(
-    records: Iterable[Content], replace: Replace = Replace.UNEDITED
+    records: Iterable[Record], replace: Replace = Replace.UNEDITED
 ) -> Iterator[Previewed]:
     """Yield what would become of each record, in order, against the catalogue as it is."""
     for batch in batches(map(Incoming.of, records)):
@@ -115,12 +115,14 @@ def preview_records(
             yield Previewed(outcome, key, held, incoming.derived)
 
 
-def _known(batch: list[Incoming]) -> dict[str, Record]:
+def _known(batch: list[Incoming]) -> dict[str, StoredRecord]:
     numbers = {each.number for each in batch if each.number}
     origins = [each.origin for each in batch if each.origin]
-    numbered = Record.with_deleted.filter(number__in=among(numbers)) if numbers else ()
+    numbered = StoredRecord.with_deleted.filter(number__in=among(numbers)) if numbers else ()
     known = {record.number: record for record in numbered}
-    known |= {r.origin: r for r in Record.with_deleted.filter(origin__in=origins, origin__gt="")}
+    known |= {
+        r.origin: r for r in StoredRecord.with_deleted.filter(origin__in=origins, origin__gt="")
+    }
     return known
 
 
@@ -156,9 +158,9 @@ def _store(
                     Change(record, before, incoming.content, Reason.IMPORT, "", incoming.derived)
                 )
             else:
-                arrivals.append(Entry(record, incoming.derived, Reason.IMPORT))
+                arrivals.append(Storable(record, incoming.derived, Reason.IMPORT))
         results.append((outcome, record, incoming.identifier, versions))
-    store_entries(arrivals, user)
+    store_rows(arrivals, user)
     mend_empty_statistics()
     commit(changes, user)
     if stored := [record.number for _, record, _, versions in results if versions[1]]:
@@ -169,7 +171,7 @@ def _store(
     ]
 
 
-def _outcome(record: Record | None, incoming: Incoming, replace: Replace) -> Outcome:
+def _outcome(record: StoredRecord | None, incoming: Incoming, replace: Replace) -> Outcome:
     if not record:
         return Outcome.NEW
     # Another system may number its authorities and its documents from the same start.
@@ -195,14 +197,14 @@ def _outcome(record: Record | None, incoming: Incoming, replace: Replace) -> Out
     return Outcome.EDITED_HERE if protected else Outcome.REPLACED
 
 
-def _has_been(record: Record, incoming: Incoming) -> bool:
+def _has_been(record: StoredRecord, incoming: Incoming) -> bool:
     if record.version == 1:
         return False
     earlier = record.revisions.filter(version__lt=record.version).values_list("snapshot", flat=True)
     return without_lengths(incoming.derived.snapshot) in map(without_lengths, earlier)
 
 
-def _may_replace(user: User | None, record: Record) -> bool:
+def _may_replace(user: User | None, record: StoredRecord) -> bool:
     return not is_validated(record.guide) or permissions.may(user, permissions.REVIEW, record.type)
 
 
@@ -210,8 +212,8 @@ def _complete_waiting_links(user: User | None, numbers: list[str]) -> None:
     """Links typed here to records that have just arrived get their copy and their reciprocal."""
     if deferred_indexes.are_deferred():
         return  # Then nothing has been typed here.
-    waiting = Link.objects.filter(target__in=among(numbers), source__edited_here=True).values(
+    waiting = StoredLink.objects.filter(target__in=among(numbers), source__edited_here=True).values(
         "source"
     )
-    for sources in chunks(Record.objects.filter(pk__in=waiting)):
+    for sources in chunks(StoredRecord.objects.filter(pk__in=waiting)):
         repair_records(sources, user)

@@ -15,7 +15,7 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Link, Reason, Record
+from catalog.models import Reason, StoredLink, StoredRecord
 from catalog.queries.impact import barred_records
 from catalog.queries.links import cycle_findings, numbers_of, records_linking_to
 from catalog.queries.proposals import InvalidRecordError, all_findings
@@ -30,22 +30,22 @@ from catalog.storage.reading import (
 from catalog.storage.writing import Change, store
 from rules.editing.managed import stamped, with_managed_parts
 from rules.editing.merging import merged, with_links_moved
-from rules.links.reciprocals import Answer, answered_links
+from rules.links.reciprocals import Reciprocal, reciprocated_links
 from rules.links.transfer import carried_numbers, with_carried_zones
-from rules.record import Record as Content
+from rules.record import Record
 from rules.reporting.findings import Finding, introduced_errors
 
 
 @dataclass(frozen=True)
 class MergePlan:
-    content: Content
+    content: Record
     blocking: list[Finding]
     moving: int
     """How many other records link to the absorbed one."""
-    barred: list[tuple[Record, Finding]]
+    barred: list[tuple[StoredRecord, Finding]]
 
 
-def plan_merge(kept: Record, absorbed: Record, selection: Collection[str]) -> MergePlan:
+def plan_merge(kept: StoredRecord, absorbed: StoredRecord, selection: Collection[str]) -> MergePlan:
     """`selection` names the zones to keep, as `rules.merging.choices` names them."""
     if kept == absorbed or not kept.is_authority or kept.kind != absorbed.kind or not kept.type:
         raise RefusedError(_("Only two different authorities of one type can be merged."))
@@ -67,7 +67,7 @@ def plan_merge(kept: Record, absorbed: Record, selection: Collection[str]) -> Me
 
 def merge_records(
     user: User | None, kept: tuple[str, int], absorbed: tuple[str, int], selection: Collection[str]
-) -> Record:
+) -> StoredRecord:
     """Each record is given as its number and the version that the choice was made on."""
     permissions.require(user, permissions.MERGE)
     with writing():
@@ -81,7 +81,7 @@ def merge_records(
             raise InvalidRecordError(plan.blocking)
 
         old_numbers, ours, theirs = numbers_of(loser), content_of(winner), content_of(loser)
-        Record.with_deleted.filter(number__in=old_numbers[1:]).update(merged_into=winner)
+        StoredRecord.with_deleted.filter(number__in=old_numbers[1:]).update(merged_into=winner)
         loser.deleted, loser.merged_into = True, winner
         store(
             [
@@ -98,15 +98,17 @@ def merge_records(
 
 
 def _move_links(
-    user: User | None, old: list[str], winner: Record, ours: Content, target: Content
+    user: User | None, old: list[str], winner: StoredRecord, ours: Record, target: Record
 ) -> None:
     rules = tables()
     # The two ends of a link are worded together: a zone of the absorbed record keeps its own.
-    chosen: dict[str, list[Answer]] = defaultdict(list)
-    for link, answer in answered_links(rules, target):
+    chosen: dict[str, list[Reciprocal]] = defaultdict(list)
+    for link, reciprocal in reciprocated_links(rules, target):
         if target.zones[link.zone] not in ours.zones:
-            chosen[link.number].append(answer)
-    sources = Record.objects.filter(pk__in=Link.objects.filter(target__in=old).values("source"))
+            chosen[link.number].append(reciprocal)
+    sources = StoredRecord.objects.filter(
+        pk__in=StoredLink.objects.filter(target__in=old).values("source")
+    )
     for batch in in_batches(sources):
         moved = [
             (s, c, with_links_moved(rules, c, old, target, chosen.get(s.number, ())))

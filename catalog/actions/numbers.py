@@ -6,27 +6,29 @@ from itertools import chain
 from django.utils.translation import gettext as _
 
 from catalog.core.errors import RefusedError
-from catalog.models import Link, Record
+from catalog.models import StoredLink, StoredRecord
 
 _FIRST, _LAST = 90_000_001, 99_999_999
 
 
 def free_numbers(reserved: Collection[str] = ()) -> Iterator[str]:
     """Never one that has been used, nor one that a link is waiting for."""
-    local = Record.with_deleted.filter(number__gte=str(_FIRST), number__lt=":")
+    local = StoredRecord.with_deleted.filter(number__gte=str(_FIRST), number__lt=":")
     highest = local.order_by("-number").values_list("number", flat=True).first()
     start = int(highest[:8]) + 1 if highest else _FIRST
     # An imported number at the very top must not use up all those below it.
     for candidates in (range(start, _LAST + 1), range(_FIRST, start)):
         for number in map(str, candidates):
             used = candidates.stop == start and local.filter(number__startswith=number).exists()
-            if not (used or number in reserved or Link.objects.filter(target=number).exists()):
+            if not (
+                used or number in reserved or StoredLink.objects.filter(target=number).exists()
+            ):
                 yield number
     raise RefusedError(_("No record number is left."))
 
 
 def next_part_number(parent: str) -> str:
-    parts = Record.with_deleted.filter(number__gt=f"{parent}-", number__lt=f"{parent}.")
+    parts = StoredRecord.with_deleted.filter(number__gt=f"{parent}-", number__lt=f"{parent}.")
     last = parts.order_by("-number").values_list("number", flat=True).first()
     rank = int(last[-3:]) + 1 if last else 1
     if rank > 999:
@@ -36,7 +38,7 @@ def next_part_number(parent: str) -> str:
 
 def free_inner_part_number(parent: str, reserved: Collection[str]) -> str:
     """For an imported ANL within an ANL: far from the ranks that other parts will bring."""
-    parts = Record.with_deleted.filter(number__gt=f"{parent}-", number__lt=f"{parent}.")
+    parts = StoredRecord.with_deleted.filter(number__gt=f"{parent}-", number__lt=f"{parent}.")
     used = set(parts.values_list("number", flat=True))
     for rank in chain(range(501, 1000), range(500, 0, -1)):
         number = f"{parent}-{rank:03}"

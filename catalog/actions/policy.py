@@ -8,18 +8,18 @@ from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.storage.reading import resolve
 from rules.links.elements import links_in
-from rules.record import Record as Content
+from rules.record import Record
 
 
 def is_validated(guide: str) -> bool:
     """Status 0 of an authority. In a bibliographic record, 0 only means "finished"."""
-    return Content(guide).is_authority and guide[6:7] == "0"
+    return Record(guide).is_authority and guide[6:7] == "0"
 
 
 def needs_review(
     user: User | None,
-    before: Content | None,
-    after: Content,
+    before: Record | None,
+    after: Record,
     worded: Collection[tuple[str, str, str]] = (),
 ) -> bool:
     """`worded` names the links whose wording in the other record was typed."""
@@ -31,6 +31,6 @@ def needs_review(
     changed += [other.guide for other in resolve(k[2] for k in worded if k in old).values()]
     return any(
         is_validated(guide)
-        and not permissions.may(user, permissions.REVIEW, tables().kind_of(Content(guide)).type)
+        and not permissions.may(user, permissions.REVIEW, tables().kind_of(Record(guide)).type)
         for guide in changed
     )

@@ -10,23 +10,23 @@ from catalog.actions.commit import commit, system_change
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.tables import tables
-from catalog.models import Link, Reason, Record
+from catalog.models import Reason, StoredLink, StoredRecord
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
 from catalog.storage.reading import as_target, in_batches, resolve, with_contents
-from rules.links.reciprocals import find_answers, reciprocal_zone
-from rules.record import Record as Content
+from rules.links.reciprocals import find_reciprocals, reciprocal_zone
+from rules.record import Record
 
 
 class Repair(NamedTuple):
-    record: Record
-    before: Content
-    after: Content
+    record: StoredRecord
+    before: Record
+    after: Record
 
 
 def repair_links(user: User | None = None, *, dry_run: bool = False) -> Iterator[Repair]:
     """Go through the catalogue, a transaction a batch, yielding each change."""
     permissions.require(user, permissions.REVIEW)
-    linking = Record.objects.filter(pk__in=Link.objects.values("source"))
+    linking = StoredRecord.objects.filter(pk__in=StoredLink.objects.values("source"))
     for repair in (_refreshed_copies, _added_reciprocals):
         for batch in in_batches(linking):
             if dry_run:
@@ -37,22 +37,24 @@ def repair_links(user: User | None = None, *, dry_run: bool = False) -> Iterator
             yield from repairs
 
 
-def repair_records(records: list[Record], user: User | None) -> None:
+def repair_records(records: list[StoredRecord], user: User | None) -> None:
     """Repair the links that these records hold. Call inside `writing()`."""
     for repair in (_refreshed_copies, _added_reciprocals):
         _apply(repair, records, user)
 
 
 def _apply(
-    repair: Callable[[list[Record]], list[Repair]], records: list[Record], user: User | None
+    repair: Callable[[list[StoredRecord]], list[Repair]],
+    records: list[StoredRecord],
+    user: User | None,
 ) -> list[Repair]:
     # Read again under the lock, as they may have changed since they were listed.
-    repairs = repair(list(Record.objects.filter(pk__in=[record.pk for record in records])))
+    repairs = repair(list(StoredRecord.objects.filter(pk__in=[record.pk for record in records])))
     commit([system_change(*each, Reason.REPAIR, "") for each in repairs], user)
     return repairs
 
 
-def _refreshed_copies(records: list[Record]) -> list[Repair]:
+def _refreshed_copies(records: list[StoredRecord]) -> list[Repair]:
     sources = with_contents(records)
     repaired = with_repaired_copies([content for _, content in sources])
     return [
@@ -62,7 +64,7 @@ def _refreshed_copies(records: list[Record]) -> list[Repair]:
     ]
 
 
-def _added_reciprocals(records: list[Record]) -> list[Repair]:
+def _added_reciprocals(records: list[StoredRecord]) -> list[Repair]:
     rules = tables()
     missing = missing_reciprocals(with_contents(r for r in records if r.is_authority))
     targets = resolve(each.link.number for each in missing)
@@ -72,10 +74,10 @@ def _added_reciprocals(records: list[Record]) -> list[Repair]:
     repairs = []
     for target, before in with_contents(by_target):
         after = before
-        for record, content, _, answer in by_target[target]:
-            if not find_answers(rules, after, answer, record.number):
+        for record, content, _, reciprocal in by_target[target]:
+            if not find_reciprocals(rules, after, reciprocal, record.number):
                 source = as_target(record.number, content)
-                zone = reciprocal_zone(rules, target.kind, answer, record.number, source)
+                zone = reciprocal_zone(rules, target.kind, reciprocal, record.number, source)
                 after = after.with_zone_added(zone)
         repairs.append(Repair(target, before, after))
     return repairs

@@ -12,7 +12,7 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Reason, Record
+from catalog.models import Reason, StoredRecord
 from catalog.queries.links import cycle_findings, records_linking_to
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import former_wordings
@@ -20,7 +20,7 @@ from catalog.storage.reading import content_of, in_batches
 from rules.links.transfer import with_fresh_copies
 
 
-def restoration(record: Record, version: int) -> Proposal:
+def restoration(record: StoredRecord, version: int) -> Proposal:
     """What restoring would store. Old links take the headings that their targets have now."""
     proposal = propose(record, content_of(record), content_of(record, version))
     if not record.deleted:
@@ -32,11 +32,13 @@ def restoration(record: Record, version: int) -> Proposal:
     return replace(proposal, blocking=proposal.blocking + cycles)
 
 
-def restore_record(user: User | None, number: str, version: int, current_version: int) -> Record:
+def restore_record(
+    user: User | None, number: str, version: int, current_version: int
+) -> StoredRecord:
     """Make `version` the newest. A record that was merged away comes back on its own, and the
     documents that used it stay with the other."""
     with writing():
-        record = Record.with_deleted.get(number=number)
+        record = StoredRecord.with_deleted.get(number=number)
         if record.deleted:
             permissions.require(user, permissions.DELETE, record.type)
         if record.version != current_version:
@@ -51,7 +53,7 @@ def restore_record(user: User | None, number: str, version: int, current_version
         return record
 
 
-def _revive(user: User | None, record: Record, proposal: Proposal) -> None:
+def _revive(user: User | None, record: StoredRecord, proposal: Proposal) -> None:
     if proposal.blocking:
         raise InvalidRecordError(proposal.blocking, proposal)
     content = proposal.content

@@ -13,19 +13,19 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Reason, Record
+from catalog.models import Reason, StoredRecord
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
 from catalog.storage.reading import content_of, linked_numbers
 from catalog.storage.writing import Change
 from rules.editing.reconciling import reconcile
 from rules.links.reciprocals import Wordings
-from rules.record import Record as Content
+from rules.record import Record
 
 
 def create_record(
-    user: User | None, typed: Content, *, parent: str = "", wordings: Wordings | None = None
-) -> Record:
+    user: User | None, typed: Record, *, parent: str = "", wordings: Wordings | None = None
+) -> StoredRecord:
     """Give the record a number and store it. An ANL names its `parent`."""
     permissions.require(user, permissions.DRAFT)
     if needs_review(user, None, typed):
@@ -37,13 +37,13 @@ def create_record(
 def save_record(
     user: User | None,
     number: str,
-    typed: Content,
+    typed: Record,
     version: int,
     *,
     wordings: Wordings | None = None,
     choices: Mapping[int, str] | None = None,
     choices_version: int = 0,
-) -> Record:
+) -> StoredRecord:
     """Store `typed`, which was made from `version`.
 
     What others changed since then is kept. Where both changed one zone, `StaleVersionError`
@@ -67,8 +67,8 @@ def require_publishing(user: User | None, proposal: Proposal, wordings: Wordings
         raise ReviewRequiredError
 
 
-def live_record(number: str) -> Record:
-    record = Record.with_deleted.filter(number=number).first()
+def live_record(number: str) -> StoredRecord:
+    record = StoredRecord.with_deleted.filter(number=number).first()
     if record and record.merged_into:
         message = _("Record %(number)s has been merged into record %(other)s.")
         raise RefusedError(message % {"number": number, "other": record.merged_into.number})
@@ -78,8 +78,8 @@ def live_record(number: str) -> Record:
 
 
 def rebased(
-    record: Record,
-    typed: Content,
+    record: StoredRecord,
+    typed: Record,
     version: int,
     choices: Mapping[int, str] | None = None,
     choices_version: int = 0,
@@ -96,24 +96,24 @@ def rebased(
     return propose(record, current, typed)
 
 
-def check_parent(typed: Content, parent: str) -> None:
+def check_parent(typed: Record, parent: str) -> None:
     is_part = tables().kind_of(typed).type == "ANL"
     host = live_record(parent) if parent else None
     if is_part != bool(host) or (host and (host.is_authority or host.parent_number)):
         raise RefusedError(_("An ANL, and nothing else, is created under a bibliographic record."))
 
 
-def publish_new(user: User | None, typed: Content, parent: str, wordings: Wordings) -> Record:
+def publish_new(user: User | None, typed: Record, parent: str, wordings: Wordings) -> StoredRecord:
     check_parent(typed, parent)
     number = next_part_number(parent) if parent else next(free_numbers(linked_numbers(typed)))
-    record = Record(number=number)
+    record = StoredRecord(number=number)
     publish(user, record, propose(None, None, typed, number), wordings)
     return record
 
 
 def publish(
     user: User | None,
-    record: Record,
+    record: StoredRecord,
     proposal: Proposal,
     wordings: Wordings,
     reason: Reason = Reason.TYPED,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
 
-from catalog.models import Link, Record
+from catalog.models import StoredLink, StoredRecord
 from catalog.storage.bulk import select
 from catalog.storage.reading import chunks
 from rules.links.roles import role_prefix
@@ -24,7 +24,7 @@ _RUNS_A_QUERY = 400
 class Run(NamedTuple):
     target: str
     role: str
-    answer: str = ""
+    reciprocal: str = ""
     """The tag of the reciprocal: sources that the record names in it are left out."""
 
 
@@ -56,7 +56,7 @@ def roles_at(numbers: Sequence[str]) -> list[Run]:
 class Sources:
     """The records that link to one record, by groups of runs."""
 
-    def __init__(self, record: Record, without: Record | None = None) -> None:
+    def __init__(self, record: StoredRecord, without: StoredRecord | None = None) -> None:
         self._record = record.pk
         self._without = (without or record).pk
 
@@ -100,12 +100,12 @@ class Sources:
                 if beyond:
                     where += f" AND (source_key, source_id) {sign} (%s, %s)"
                     values += beyond
-                if run.answer:
+                if run.reciprocal:
                     where += """ AND source_id NOT IN (
                         SELECT COALESCE(named.merged_into_id, named.id)
                         FROM catalog_link own JOIN catalog_record named ON named.number = own.target
                         WHERE own.source_id = %s AND own.tag = %s)"""
-                    values += [self._record, run.answer]
+                    values += [self._record, run.reciprocal]
                 selects.append(
                     f"""SELECT {index} AS part, source_key, source_id FROM (
                         SELECT DISTINCT source_key, source_id FROM catalog_link WHERE {where}
@@ -116,13 +116,13 @@ class Sources:
 
 def linked_through(ids: Collection[int], own: Iterable[str], others: Iterable[str]) -> set[int]:
     """Which of these authorities hold a link with an `own` tag, or are named in an `others` tag."""
-    linked = Q(Exists(Link.objects.filter(source=OuterRef("pk"), tag__in=own)))
+    linked = Q(Exists(StoredLink.objects.filter(source=OuterRef("pk"), tag__in=own)))
     for tag in others:
         prefix = role_prefix(AUTHORITY, tag)
-        named = Link.objects.filter(role__gte=prefix, role__lt=f"{prefix}\U0010ffff")
+        named = StoredLink.objects.filter(role__gte=prefix, role__lt=f"{prefix}\U0010ffff")
         linked |= Q(Exists(named.filter(target=OuterRef("number"))))
     # As a column, not a filter, so that it is tried on these few records only.
-    rows = Record.objects.filter(pk__in=ids, format=AUTHORITY).values_list("pk", linked)  # type: ignore[arg-type]
+    rows = StoredRecord.objects.filter(pk__in=ids, format=AUTHORITY).values_list("pk", linked)  # type: ignore[arg-type]
     return {id_ for id_, is_linked in rows if is_linked}
 
 

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy
 from catalog.core.tables import tables
 from rules.display import zones
 from rules.links.elements import Link
-from rules.links.reciprocals import answer_to
-from rules.links.roles import FUNCTIONS, Role, functions_in
+from rules.links.reciprocals import reciprocal_of
+from rules.links.roles import FUNCTIONS, LinkRole, functions_in
 from rules.record import Zone
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
 
@@ -66,7 +66,7 @@ def own_name(kind: Kind, zone: Zone, link: Link) -> Name:
     return _zone_name("own", kind, zone, link.rule)
 
 
-def incoming_names(kind: Kind, role: Role) -> tuple[list[Name], str]:
+def incoming_names(kind: Kind, role: LinkRole) -> tuple[list[Name], str]:
     """The groups that a link to a record of this kind falls in, and the tag that answers it."""
     rules = tables()
     rule = rules.links(role.kind).get(role.tag)
@@ -82,11 +82,11 @@ def incoming_names(kind: Kind, role: Role) -> tuple[list[Name], str]:
             Name(f"function-{code}", LinkKind.NAME, _function_label(code), True, inward=True)
             for code in role.functions
         ], ""
-    answer = answer_to(rule, role.indicator)
-    if answer and (answering := rules.links(kind).get(answer.tag)):
-        reciprocal = Zone(answer.tag, f"{answer.indicator or ' '} ")
-        name = _zone_name("unanswered", kind, reciprocal, answering)
-        return [name._replace(unanswered=True)], answer.tag
+    reciprocal = reciprocal_of(rule, role.indicator)
+    if reciprocal and (back := rules.links(kind).get(reciprocal.tag)):
+        missing = Zone(reciprocal.tag, f"{reciprocal.indicator or ' '} ")
+        name = _zone_name("unanswered", kind, missing, back)
+        return [name._replace(unanswered=True)], reciprocal.tag
     # A document's indicators are not kept in the role, so its zone's label names the link.
     zone = Zone(role.tag, f"{role.indicator} " if role.kind.format == AUTHORITY else "")
     return [_zone_name("incoming", role.kind, zone, rule)._replace(inward=True)], ""

@@ -10,14 +10,14 @@ from django.utils.translation import gettext as _
 from catalog.browse.link_index import COUNT_LIMIT, Position, Run, Sources, roles_at
 from catalog.browse.link_names import PARTS, LinkKind, Name, incoming_names, own_name
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.queries.links import numbers_of, parts_of
 from catalog.storage.reading import resolve
 from rules.display import zones
 from rules.display.records import confidential_tags
 from rules.links.elements import links_in
-from rules.links.roles import Role
-from rules.record import Record as Content
+from rules.links.roles import LinkRole
+from rules.record import Record
 
 FIRST, LAST = "first", "last"
 _CURSOR = re.compile(r"first|last|[0-9]{1,9}|(?:after|before)\.[0-9]{1,18}\.[^\0]{0,300}")
@@ -31,7 +31,7 @@ class Member:
     title: str = ""
     """A work's heading without its author's, where that goes without saying."""
     note: str = ""
-    record: Record | None = None
+    record: StoredRecord | None = None
     expandable: bool = False
     details: list[str] = field(default_factory=list)
 
@@ -75,7 +75,12 @@ class Neighbours:
     this one was reached, are left out."""
 
     def __init__(
-        self, record: Record, content: Content, *, confidential: bool, via: Record | None = None
+        self,
+        record: StoredRecord,
+        content: Record,
+        *,
+        confidential: bool,
+        via: StoredRecord | None = None,
     ) -> None:
         self.record, self.content, self.confidential = record, content, confidential
         self.numbers = numbers_of(record)
@@ -117,7 +122,7 @@ class Neighbours:
         backwards = way in ("before", LAST)
         runs = [group.runs for group in groups]
         pages = self._sources.read(runs, size + 1, beyond, backwards=backwards)
-        records = Record.objects.in_bulk({each.id for page in pages for each in page[:size]})
+        records = StoredRecord.objects.in_bulk({each.id for page in pages for each in page[:size]})
         for group, found in zip(groups, pages, strict=True):
             further = len(found) > size
             if beyond and not (further if backwards else found):
@@ -165,11 +170,11 @@ class Neighbours:
     def _incoming(self) -> Collection[Group]:
         groups: dict[str, Group] = {}
         for run in roles_at(self.numbers):
-            role = Role.parse(run.role)
+            role = LinkRole.parse(run.role)
             if self.confidential or role.tag not in confidential_tags(tables(), role.kind.format):
-                names, answer = incoming_names(self.record.kind, role)
+                names, reciprocal = incoming_names(self.record.kind, role)
                 for name in names:
                     groups.setdefault(name.key, Group(name)).runs.append(
-                        run._replace(answer=answer)
+                        run._replace(reciprocal=reciprocal)
                     )
         return groups.values()

@@ -56,7 +56,7 @@ def control_for(element: Element | None, kind: Kind, text: str, name: str = "") 
 
 
 @dataclass(slots=True)
-class Position:
+class PositionControl:
     start: int
     span: str
     control: Control
@@ -70,12 +70,12 @@ class Position:
 
 
 @dataclass(slots=True)
-class Group:
+class ControlGroup:
     label: str
-    positions: list[Position]
+    positions: list[PositionControl]
 
 
-def position_groups(element: Element, kind: Kind) -> list[Group]:
+def position_groups(element: Element, kind: Kind) -> list[ControlGroup]:
     """The labelled controls of a fixed-length value. The page keeps them in step with it."""
     groups = []
     editable = [
@@ -90,15 +90,24 @@ def position_groups(element: Element, kind: Kind) -> list[Group]:
             # The digits of one number, which the official table lists one by one.
             place = run[0].place._replace(end=run[-1].place.end)
             number = Control("code", run[0].label, length=place.end - place.start)
-            name, positions = "", [Position(place.start, place.positions, number, True, True)]
-        groups += [Group(name, positions)] if name else [Group("", [each]) for each in positions]
+            name, positions = (
+                "",
+                [PositionControl(place.start, place.positions, number, True, True)],
+            )
+        groups += (
+            [ControlGroup(name, positions)]
+            if name
+            else [ControlGroup("", [each]) for each in positions]
+        )
     return groups
 
 
-def _position(position: Element, kind: Kind) -> Position:
+def _position(position: Element, kind: Kind) -> PositionControl:
     control = control_for(position, kind, "")
     numeric = bool(position.options.keys() & {"form", "number"})
     if numeric:
         control.widget = "code"
     place = position.place
-    return Position(place.start, place.positions, control, numeric, position.status(kind) != "I")
+    return PositionControl(
+        place.start, place.positions, control, numeric, position.status(kind) != "I"
+    )

@@ -5,16 +5,15 @@ from dataclasses import dataclass, field
 from django.utils.translation import gettext as _
 
 from catalog.core.tables import tables
-from catalog.editor.controls import Control, Group, control_for, position_groups
-from catalog.editor.sheet import Row, Sheet, SheetZone
+from catalog.editor.controls import Control, ControlGroup, control_for, position_groups
+from catalog.editor.sheet import Sheet, SheetRow, SheetZone
 from catalog.storage.reading import load_targets
 from rules.display.zones import copy_text
 from rules.editing.managed import is_managed
 from rules.links.elements import links_in, number_of, split, system_codes
-from rules.links.reciprocals import answer_to, default_wording, wording_code
+from rules.links.reciprocals import default_wording, reciprocal_of, wording_code
 from rules.links.transfer import is_carried
-from rules.record import Record as Content
-from rules.record import Subfield, Zone
+from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import Kind
 from rules.values.places import blanks, visible
 
@@ -25,7 +24,7 @@ class RowLayout:
     code: str
     control: Control
     has_positions: bool = False
-    groups: list[Group] = field(default_factory=list)
+    groups: list[ControlGroup] = field(default_factory=list)
     """Drawn at once; otherwise they are fetched when asked for."""
     brief: bool = False
     """So few positions that they fit beside the value."""
@@ -45,11 +44,11 @@ class ZoneLayout:
     confidential: bool
     indicators: list[Control] = field(default_factory=list)
     value: Control | None = None
-    groups: list[Group] = field(default_factory=list)
+    groups: list[ControlGroup] = field(default_factory=list)
     rows: list[RowLayout] = field(default_factory=list)
-    asks_answer: str | None = None
+    asks_wording: str | None = None
     """The first indicators for which the other record's wording is asked; None if it has none."""
-    default_answer: str = ""
+    usual_wording: str = ""
     is_subject: bool = False
 
 
@@ -67,7 +66,7 @@ def copies_in(kind: Kind, zone: Zone) -> dict[str, tuple[str, list[Subfield]]]:
     return found
 
 
-def row_layout(kind: Kind, zone: SheetZone, row: Row, *, expanded: bool = False) -> RowLayout:
+def row_layout(kind: Kind, zone: SheetZone, row: SheetRow, *, expanded: bool = False) -> RowLayout:
     element = zone.element(kind, row.code)
     control = control_for(element, kind, row.text, f"zone.{zone.key}.{row.key}.{row.code}")
     control.label = control.label or (_("Unknown subfield") if not element else f"${row.code}")
@@ -127,14 +126,16 @@ def zone_layout(
         layout.is_subject = bool(rule.subdivisions)
         first = table.indicators.get(1) if table else None
         if wording_code(rules, kind, rule.reciprocal_tag):
-            layout.asks_answer = ""
+            layout.asks_wording = ""
             for value in first.values if first else ():
-                answer = answer_to(rule, value)
-                if answer and (
-                    default := default_wording(rules, kind, answer.tag, answer.indicator or "")
+                reciprocal = reciprocal_of(rule, value)
+                if reciprocal and (
+                    default := default_wording(
+                        rules, kind, reciprocal.tag, reciprocal.indicator or ""
+                    )
                 ):
-                    layout.asks_answer += visible(value)
-                    layout.default_answer = default
+                    layout.asks_wording += visible(value)
+                    layout.usual_wording = default
     return layout
 
 
@@ -147,20 +148,20 @@ def zone_layouts(sheet: Sheet) -> list[ZoneLayout]:
     ]
 
 
-def add_answers(sheet: Sheet, number: str) -> None:
+def add_wordings(sheet: Sheet, number: str) -> None:
     """Fill in how the linked records word their side of each link."""
     rules, kind = tables(), sheet.kind
     asked = []
     for zone in sheet.zones:
         rule = rules.links(kind).get(zone.tag)
-        answer = answer_to(rule, blanks(zone.indicators[:1])) if rule else None
-        if answer and (code := wording_code(rules, kind, answer.tag)):
-            asked.append((zone, answer, code))
-    numbers = (zone.original.first("3") or "" for zone, _answer, _code in asked)
-    others = load_targets(numbers, {answer.tag for _zone, answer, _code in asked})
-    for zone, answer, code in asked:
-        other = others.get(zone.original.first("3") or "", Content(""))
+        reciprocal = reciprocal_of(rule, blanks(zone.indicators[:1])) if rule else None
+        if reciprocal and (code := wording_code(rules, kind, reciprocal.tag)):
+            asked.append((zone, reciprocal, code))
+    numbers = (zone.original.first("3") or "" for zone, _reciprocal, _code in asked)
+    others = load_targets(numbers, {reciprocal.tag for _zone, reciprocal, _code in asked})
+    for zone, reciprocal, code in asked:
+        other = others.get(zone.original.first("3") or "", Record(""))
         for link in links_in(rules, other):
-            if link.number == number and answer.fits(link.tag, link.indicator):
-                zone.answer = zone.old_answer = other.zones[link.zone].first(code) or ""
+            if link.number == number and reciprocal.fits(link.tag, link.indicator):
+                zone.wording = zone.old_wording = other.zones[link.zone].first(code) or ""
                 break

@@ -9,17 +9,16 @@ from functools import cached_property
 from django.contrib.auth.models import User
 from django.urls import reverse
 
-from catalog.editor.layout import add_answers
+from catalog.editor.layout import add_wordings
 from catalog.editor.sheet import MalformedFormError, Sheet, SheetZone
 from catalog.editor.text_mode import Lines, as_text, read_text
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from catalog.queries.proposals import Proposal, propose
 from catalog.storage.reading import content_of
-from catalog.workflow.actions.keep_draft import Page, keep_draft, new_page
+from catalog.workflow.actions.keep_draft import EditorTab, keep_draft, new_tab
 from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
-from rules.record import Record as Content
-from rules.record import Zone
+from rules.record import Record, Zone
 
 # The fields that make up the draft; the others say which page sent them, and why.
 _TYPED = re.compile(r"zone\..*|guide|original_guide|text|wordings", re.DOTALL)
@@ -28,12 +27,12 @@ _TYPED = re.compile(r"zone\..*|guide|original_guide|text|wordings", re.DOTALL)
 @dataclass
 class Editing:
     sheet: Sheet
-    record: Record | None = None
+    record: StoredRecord | None = None
     version: int = 0
     parent: str = ""
     embedded: bool = False
     """Opened inside another record's editor, to create an authority that it lacks."""
-    page: Page = field(default_factory=new_page)
+    tab: EditorTab = field(default_factory=new_tab)
     lines: Lines | None = None
     """Set in text mode."""
     fields: list[tuple[str, str]] = field(default_factory=list)
@@ -41,19 +40,21 @@ class Editing:
     @classmethod
     def of(
         cls,
-        record: Record,
-        content: Content | None = None,
+        record: StoredRecord,
+        content: Record | None = None,
         wordings: Wordings | None = None,
         version: int = 0,
     ) -> "Editing":
         before = content_of(record, version)
         sheet = Sheet.of(content or before, before)
-        add_answers(sheet, record.number)
+        add_wordings(sheet, record.number)
         sheet.set_wordings(wordings or {})
         return cls(sheet, record, version or record.version)
 
     @classmethod
-    def posted(cls, fields: Mapping[str, str], record: Record | None, version: int) -> "Editing":
+    def posted(
+        cls, fields: Mapping[str, str], record: StoredRecord | None, version: int
+    ) -> "Editing":
         lines = None
         if "text" in fields:
             try:
@@ -68,7 +69,7 @@ class Editing:
             before = content_of(record, version) if record else None
             sheet, lines = read_text(fields["text"], guide, before)
             if record and wordings:
-                add_answers(sheet, record.number)
+                add_wordings(sheet, record.number)
             sheet.set_wordings(wordings)
         else:
             sheet = Sheet.parse(fields)
@@ -86,7 +87,7 @@ class Editing:
             editing = cls(Sheet.of(draft.content, None))
             editing.sheet.set_wordings(draft.typed_wordings)
         editing.parent = draft.parent
-        editing.page = editing.page._replace(draft=draft.pk, serial=draft.serial)
+        editing.tab = editing.tab._replace(draft=draft.pk, serial=draft.serial)
         return editing
 
     @property
@@ -101,8 +102,8 @@ class Editing:
         return self.sheet.kept()
 
     @cached_property
-    def typed(self) -> Content:
-        return Content(self.sheet.typed_guide, tuple(zone for _, zone in self.kept))
+    def typed(self) -> Record:
+        return Record(self.sheet.typed_guide, tuple(zone for _, zone in self.kept))
 
     @cached_property
     def wordings(self) -> Wordings:
@@ -118,14 +119,14 @@ class Editing:
 
     def keep(self, user: User) -> Draft:
         started = (self.record, self.version, self.typed, self.wordings)
-        return keep_draft(user, self.page, *started, parent=self.parent, fields=self.fields)
+        return keep_draft(user, self.tab, *started, parent=self.parent, fields=self.fields)
 
     def switch_mode(self) -> None:
         vars(self).pop("kept", None)
         if self.lines:
             wordings = self.wordings
             if self.record:
-                add_answers(self.sheet, self.record.number)
+                add_wordings(self.sheet, self.record.number)
             self.sheet.set_wordings(wordings)
             self.lines = None
         else:

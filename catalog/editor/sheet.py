@@ -20,9 +20,8 @@ from rules.editing.skeletons import new_zone, offered_subfields, required_tags
 from rules.errors import VedetteError
 from rules.formats import from_json
 from rules.links.elements import typed_indexes, typed_part, with_copies_from
-from rules.links.reciprocals import Wording, Wordings, answer_to, default_wording
-from rules.record import Record as Content
-from rules.record import Zone
+from rules.links.reciprocals import Wording, Wordings, default_wording, reciprocal_of
+from rules.record import Record, Zone
 from rules.schema.definitions import BIBLIOGRAPHIC, Element, Kind
 from rules.values.places import blanks, visible
 
@@ -45,7 +44,7 @@ def as_posted(shown: str) -> str:
 
 
 @dataclass
-class Row:
+class SheetRow:
     key: str
     code: str
     text: str
@@ -60,9 +59,9 @@ class SheetZone:
     """Not in the stored record, so that its empty fields are left out."""
     indicators: str = ""
     text: str = ""
-    rows: list[Row] = field(default_factory=list)
-    answer: str = ""
-    old_answer: str = ""
+    rows: list[SheetRow] = field(default_factory=list)
+    wording: str = ""
+    old_wording: str = ""
 
     @classmethod
     def of(cls, kind: Kind, key: str, zone: Zone, *, fresh: bool) -> "SheetZone":
@@ -71,7 +70,7 @@ class SheetZone:
         table = rules.zone(kind, zone.tag)
         for index in typed_indexes(rules, kind, zone):
             sheet_zone.rows.append(
-                Row(f"s{index}", zone.subfields[index][0], sheet_zone.shown(kind, index))
+                SheetRow(f"s{index}", zone.subfields[index][0], sheet_zone.shown(kind, index))
             )
         link = rules.links(kind).get(zone.tag)
         for subfield in offered_subfields(rules, kind, table) if table else ():
@@ -79,7 +78,7 @@ class SheetZone:
             linking = code == "3" and link and "no-copy" not in link.options
             if (subfield.is_required(kind) or linking) and zone.first(code) is None:
                 sheet_zone.rows.insert(
-                    0 if code in "3w" else len(sheet_zone.rows), Row(new_key(), code, "")
+                    0 if code in "3w" else len(sheet_zone.rows), SheetRow(new_key(), code, "")
                 )
         return sheet_zone
 
@@ -92,7 +91,7 @@ class SheetZone:
         zone = self.original
         held = zone.subfields if zone.value is None else zone.value
         return json.dumps(
-            [zone.tag, zone.indicators, held, self.fresh, self.old_answer], ensure_ascii=False
+            [zone.tag, zone.indicators, held, self.fresh, self.old_wording], ensure_ascii=False
         )
 
     def element(self, kind: Kind, code: str) -> Element | None:
@@ -103,13 +102,13 @@ class SheetZone:
         code, value = self.original.subfields[index]
         return visible(value) if is_coded(self.element(kind, code)) else value
 
-    def _is_untouched(self, kind: Kind, row: Row, index: int) -> bool:
+    def _is_untouched(self, kind: Kind, row: SheetRow, index: int) -> bool:
         if row.text == self.original.subfields[index][1] and " " not in row.text:
             return True
         shown = self.shown(kind, index)
         return row.text == shown or as_posted(row.text) == as_posted(shown)
 
-    def kept_rows(self, kind: Kind) -> list[tuple[Row, str]]:
+    def kept_rows(self, kind: Kind) -> list[tuple[SheetRow, str]]:
         """Each row that makes a subfield, with its value."""
         kept = []
         originals = {f"s{index}": index for index in range(len(self.original.subfields))}
@@ -164,7 +163,7 @@ class Sheet:
     zones: list[SheetZone]
 
     @classmethod
-    def of(cls, content: Content, before: Content | None) -> "Sheet":
+    def of(cls, content: Record, before: Record | None) -> "Sheet":
         """`before` is the stored record that this content comes from, if any."""
         stored = set(before.zones if before else ())
         rules = tables()
@@ -216,8 +215,8 @@ class Sheet:
     @property
     def kind(self) -> Kind:
         """The type is the system's, whatever is typed over it; a document type can change."""
-        original = tables().kind_of(Content(self.original_guide))
-        typed = tables().kind_of(Content(self.typed_guide))
+        original = tables().kind_of(Record(self.original_guide))
+        typed = tables().kind_of(Record(self.typed_guide))
         may_change = typed.type and typed.format == original.format == BIBLIOGRAPHIC
         return typed if may_change or not original.type else original
 
@@ -232,33 +231,33 @@ class Sheet:
             kept = [(e, z) for e, z in zones if e is first or not e.is_left_out(kind, z)]
         return kept
 
-    def content(self) -> Content:
-        return Content(self.typed_guide, tuple(zone for _, zone in self.kept()))
+    def content(self) -> Record:
+        return Record(self.typed_guide, tuple(zone for _, zone in self.kept()))
 
     def set_wordings(self, wordings: Wordings) -> None:
         for each, zone in self.kept() if wordings else ():
             if wording := wordings.get(_link_of(zone)):
-                each.answer = wording.text
-                each.old_answer = each.old_answer if wording.seen is None else wording.seen
+                each.wording = wording.text
+                each.old_wording = each.old_wording if wording.seen is None else wording.seen
 
     def wordings(self, kept: list[tuple[SheetZone, Zone]]) -> Wordings:
         """Those that were typed, and those that follow their link to another record."""
         found = {}
         for each, zone in kept:
-            if each.answer and zone.first("3") != each.original.first("3"):
-                if each.answer != each.old_answer or not self._is_default(each):
-                    found[_link_of(zone)] = Wording(each.answer, "")
-            elif each.answer != each.old_answer and zone.first("3") == each.original.first("3"):
-                found[_link_of(zone)] = Wording(each.answer, each.old_answer)
+            if each.wording and zone.first("3") != each.original.first("3"):
+                if each.wording != each.old_wording or not self._is_default(each):
+                    found[_link_of(zone)] = Wording(each.wording, "")
+            elif each.wording != each.old_wording and zone.first("3") == each.original.first("3"):
+                found[_link_of(zone)] = Wording(each.wording, each.old_wording)
         return found
 
     def _is_default(self, zone: SheetZone) -> bool:
         rule = tables().links(self.kind).get(zone.tag)
-        answer = answer_to(rule, zone.original.indicators[:1]) if rule else None
-        if not answer:
+        reciprocal = reciprocal_of(rule, zone.original.indicators[:1]) if rule else None
+        if not reciprocal:
             return False
-        return zone.answer == default_wording(
-            tables(), self.kind, answer.tag, answer.indicator or ""
+        return zone.wording == default_wording(
+            tables(), self.kind, reciprocal.tag, reciprocal.indicator or ""
         )
 
 
@@ -267,7 +266,7 @@ def _link_of(zone: Zone) -> tuple[str, str, str]:
 
 
 def _from_state(key: str, state: str) -> SheetZone:
-    tag, indicators, held, fresh, old_answer = json.loads(state)
+    tag, indicators, held, fresh, old_wording = json.loads(state)
     data = (
         {"value": held} if isinstance(held, str) else {"indicators": indicators, "subfields": held}
     )
@@ -275,7 +274,7 @@ def _from_state(key: str, state: str) -> SheetZone:
     sheet_zone = SheetZone(
         key, zone, bool(fresh), visible(zone.indicators), visible(zone.value or "")
     )
-    sheet_zone.answer = sheet_zone.old_answer = old_answer.replace("\0", "")
+    sheet_zone.wording = sheet_zone.old_wording = old_wording.replace("\0", "")
     return sheet_zone
 
 
@@ -283,11 +282,11 @@ def _fill(zone: SheetZone, part: str, code: str | None, text: str) -> None:
     if code:
         if not code.isprintable():
             raise ValueError(f"{code!r} is not a subfield code")
-        zone.rows.append(Row(part, code, text))
+        zone.rows.append(SheetRow(part, code, text))
     elif part in ("ind1", "ind2") and zone.indicators:
         char = visible(text[:1] or " ")
         zone.indicators = char + zone.indicators[1] if part == "ind1" else zone.indicators[0] + char
     elif part == "value":
         zone.text = text
     elif part == "answer":
-        zone.answer = text
+        zone.wording = text

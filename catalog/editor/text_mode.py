@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from catalog.editor.sheet import Sheet
 from rules.formats import DamagedRecordError
 from rules.formats.text import format_record, is_comment, is_guide, parse_record
-from rules.record import Record as Content
+from rules.record import Record
 
 
 @dataclass
@@ -28,14 +28,14 @@ def as_text(sheet: Sheet) -> str:
             values = {row.key: value for row, value in each.kept_rows(kind)}
             zone = zone.with_subfields((row.code, values.get(row.key, "")) for row in each.rows)
         zones.append(zone)
-    return format_record(Content(sheet.typed_guide, tuple(zones)))
+    return format_record(Record(sheet.typed_guide, tuple(zones)))
 
 
-def read_text(text: str, guide: str, before: Content | None) -> tuple[Sheet, Lines]:
+def read_text(text: str, guide: str, before: Record | None) -> tuple[Sheet, Lines]:
     """Read what can be read. `guide` serves when the text has none."""
     rows = re.split(r"\r\n|\r|\n", text)
     lines = Lines(text)
-    content = Content(guide)
+    content = Record(guide)
     # Each pass finds one fault. Pasted prose is all faults, so a few are enough.
     while len(lines.faults) < 20:
         try:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage.reading import chunks, latest_snapshots
 from rules.display.records import public_part
@@ -25,7 +25,7 @@ class LeftOut(NamedTuple):
     cause: str
 
 
-class Stretch(NamedTuple):
+class ExportChunk(NamedTuple):
     """Part of a file, and what became of the records that it stands for."""
 
     data: bytes
@@ -33,9 +33,11 @@ class Stretch(NamedTuple):
     left_out: list[LeftOut]
 
 
-def exported(records: QuerySet[Record], format: str, *, confidential: bool) -> Iterator[Stretch]:
+def exported(
+    records: QuerySet[StoredRecord], format: str, *, confidential: bool
+) -> Iterator[ExportChunk]:
     rules, writer = tables(), WRITERS[format]
-    yield Stretch(writer.opening, 0, [])
+    yield ExportChunk(writer.opening, 0, [])
     for ids in chunks(_ids(records), BATCH):
         encoded, left_out = [], []
         for id_, snapshot in sorted(latest_snapshots(ids).items()):
@@ -44,15 +46,15 @@ def exported(records: QuerySet[Record], format: str, *, confidential: bool) -> I
             try:
                 encoded.append(encode_record(content, writer))
             except UnwritableRecordError as error:
-                record = Record.with_deleted.get(pk=id_)
+                record = StoredRecord.with_deleted.get(pk=id_)
                 left_out.append(
                     LeftOut(record.number, record.identifier, record.heading, str(error))
                 )
-        yield Stretch(b"".join(encoded), len(encoded), left_out)
-    yield Stretch(writer.closing, 0, [])
+        yield ExportChunk(b"".join(encoded), len(encoded), left_out)
+    yield ExportChunk(writer.closing, 0, [])
 
 
-def _ids(records: QuerySet[Record]) -> Iterator[int]:
+def _ids(records: QuerySet[StoredRecord]) -> Iterator[int]:
     ordered = records.order_by("pk").values_list("pk", flat=True)
     ids = list(ordered[:_IDS])
     while ids:

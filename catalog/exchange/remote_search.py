@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from catalog.core.tables import tables
-from catalog.exchange.sru_client import Answer, DiagnosticError, ServerError, search_retrieve
+from catalog.exchange.sru_client import DeclinedError, ServerError, SruResponse, search_retrieve
 from catalog.models.exchange import SruServer
 from catalog.storage.reading import chunks
 from rules.display.zones import text
 from rules.links.elements import links_in, split
-from rules.record import Record as Content
+from rules.record import Record
 from rules.schema.definitions import BIBLIOGRAPHIC
 from rules.values.checksums import record_number
 
@@ -26,68 +26,68 @@ _NUMBER = re.compile(r"[0-9]{8}")
 _ANY_STATUS = 'aut.status any "validated sparse"'
 
 
-class Index(NamedTuple):
+class RemoteIndex(NamedTuple):
     label: Promise
     relation: str
 
 
 CQL = "cql"
 INDEXES = {
-    "bib.anywhere": Index(gettext_lazy("Documents: any word"), "all"),
-    "bib.title": Index(gettext_lazy("Documents: title"), "all"),
-    "bib.author": Index(gettext_lazy("Documents: author"), "all"),
-    "bib.isbn": Index(gettext_lazy("Documents: ISBN"), "all"),
-    "bib.recordid": Index(gettext_lazy("Documents: record number"), "any"),
-    "aut.accesspoint": Index(gettext_lazy("Authorities: heading"), "all"),
-    "aut.anywhere": Index(gettext_lazy("Authorities: any word"), "all"),
-    "aut.recordid": Index(gettext_lazy("Authorities: record number"), "any"),
-    CQL: Index(gettext_lazy("Query in CQL"), ""),
+    "bib.anywhere": RemoteIndex(gettext_lazy("Documents: any word"), "all"),
+    "bib.title": RemoteIndex(gettext_lazy("Documents: title"), "all"),
+    "bib.author": RemoteIndex(gettext_lazy("Documents: author"), "all"),
+    "bib.isbn": RemoteIndex(gettext_lazy("Documents: ISBN"), "all"),
+    "bib.recordid": RemoteIndex(gettext_lazy("Documents: record number"), "any"),
+    "aut.accesspoint": RemoteIndex(gettext_lazy("Authorities: heading"), "all"),
+    "aut.anywhere": RemoteIndex(gettext_lazy("Authorities: any word"), "all"),
+    "aut.recordid": RemoteIndex(gettext_lazy("Authorities: record number"), "any"),
+    CQL: RemoteIndex(gettext_lazy("Query in CQL"), ""),
 }
 
 
-class Results(NamedTuple):
+class RemoteResults(NamedTuple):
     total: int
-    groups: list[list[Content]]
+    groups: list[list[Record]]
     """Each record, followed by the parts that came with it."""
     faults: list[str]
     next_start: int
 
 
-def search_server(server: SruServer, index: str, words: str, start: int) -> Results:
+def search_server(server: SruServer, index: str, words: str, start: int) -> RemoteResults:
     if index == CQL:
-        answer = search_retrieve(server, words, start, PAGE_SIZE)
+        response = search_retrieve(server, words, start, PAGE_SIZE)
     else:
         term = (record_number(words)[:8] or words) if index.endswith("recordid") else words
         escaped = re.sub(r'["\\*?^]', r"\\\g<0>", term)
         query = f'{index} {INDEXES[index].relation} "{escaped}"'
         ask = _ask_for_authorities if index.startswith("aut.") else search_retrieve
-        answer = ask(server, query, start, PAGE_SIZE)
-    groups: list[list[Content]] = []
-    for content in (entry.record for entry in answer.entries if entry.record):
+        response = ask(server, query, start, PAGE_SIZE)
+    groups: list[list[Record]] = []
+    for content in (entry.record for entry in response.entries if entry.record):
         whole, _dash, rank = record_number(content.identifier).partition("-")
         if rank and groups and record_number(groups[-1][0].identifier) == whole:
             groups[-1].append(content)
         else:
             groups.append([content])
-    faults = [entry.damage for entry in answer.entries if entry.damage]
-    following = answer.next_position or start + len(groups) + len(faults)
-    return Results(
-        answer.total,
+    faults = [entry.damage for entry in response.entries if entry.damage]
+    following = response.next_position or start + len(groups) + len(faults)
+    return RemoteResults(
+        response.total,
         groups,
-        [*faults, answer.warning] if answer.warning else faults,
-        following if start < following <= answer.total else 0,
+        [*faults, response.warning] if response.warning else faults,
+        following if start < following <= response.total else 0,
     )
 
 
-def _ask_for_authorities(server: SruServer, query: str, start: int, most: int) -> Answer:
+def _ask_for_authorities(server: SruServer, query: str, start: int, most: int) -> SruResponse:
     try:
         return search_retrieve(server, f"({query}) and ({_ANY_STATUS})", start, most)
-    except DiagnosticError:
+    except DeclinedError:
         # Other servers have no such index.
         return search_retrieve(server, query, start, most)
 
 
-def linked_authorities(records: Iterable[Content]) -> dict[str, tuple[str, str]]:
+def linked_authorities(records: Iterable[Record]) -> dict[str, tuple[str, str]]:
     """By number, the tag of the first zone that links to each authority, and its copied heading."""
     rules = tables()
     documents = rules.formats[BIBLIOGRAPHIC].types.keys()
@@ -106,10 +106,10 @@ def linked_authorities(records: Iterable[Content]) -> dict[str, tuple[str, str]]
     return found
 
 
-def fetch_authorities(server: SruServer, numbers: Iterable[str]) -> dict[str, Content]:
+def fetch_authorities(server: SruServer, numbers: Iterable[str]) -> dict[str, Record]:
     """Those that the server has. Anything else that it sends is ignored."""
     deadline = time.monotonic() + _SECONDS_FOR_AUTHORITIES
-    found: dict[str, Content] = {}
+    found: dict[str, Record] = {}
     for asked in chunks(numbers, PAGE_SIZE):
         query = " or ".join(f'aut.recordid any "{number}"' for number in asked)
         start = 1
@@ -118,9 +118,11 @@ def fetch_authorities(server: SruServer, numbers: Iterable[str]) -> dict[str, Co
                 raise ServerError(
                     _("The server is too slow for so many authorities. Choose fewer.")
                 )
-            answer = _ask_for_authorities(server, query, start, len(asked))
-            for content in (entry.record for entry in answer.entries if entry.record):
+            response = _ask_for_authorities(server, query, start, len(asked))
+            for content in (entry.record for entry in response.entries if entry.record):
                 if content.is_authority and (number := record_number(content.identifier)) in asked:
                     found[number] = content
-            start = answer.next_position if start < answer.next_position <= answer.total else 0
+            start = (
+                response.next_position if start < response.next_position <= response.total else 0
+            )
     return found

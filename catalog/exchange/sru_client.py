@@ -27,11 +27,11 @@ class ServerError(RefusedError):
     """The server gave no usable answer."""
 
 
-class DiagnosticError(ServerError):
+class DeclinedError(ServerError):
     """The server understood the request, and declined it."""
 
 
-class Answer(NamedTuple):
+class SruResponse(NamedTuple):
     total: int
     next_position: int
     """0 if the server states none."""
@@ -40,7 +40,7 @@ class Answer(NamedTuple):
     """A diagnostic that came with records, or why the rest of them cannot be read."""
 
 
-def search_retrieve(server: SruServer, query: str, start: int, most: int) -> Answer:
+def search_retrieve(server: SruServer, query: str, start: int, most: int) -> SruResponse:
     address = urlsplit(server.address)
     parameters = dict(parse_qsl(address.query)) | {
         "version": "1.2",
@@ -53,7 +53,7 @@ def search_retrieve(server: SruServer, query: str, start: int, most: int) -> Ans
     return _parse(_fetch(address._replace(query=urlencode(parameters)).geturl()))
 
 
-def _parse(body: bytes) -> Answer:
+def _parse(body: bytes) -> SruResponse:
     text = body.decode(wide_encoding(body) or "utf-8", "replace")
     if not _ENVELOPE.match(text):
         raise ServerError(_("What the server sent is not an SRU answer. Check its address."))
@@ -65,11 +65,9 @@ def _parse(body: bytes) -> Answer:
         warning = str(error)
     if warning and not entries:
         if warning.startswith("SRU diagnostic"):
-            raise DiagnosticError(
-                _("The server declined the search. %(cause)s") % {"cause": warning}
-            )
+            raise DeclinedError(_("The server declined the search. %(cause)s") % {"cause": warning})
         raise ServerError(_("The server's answer cannot be read: %(cause)s") % {"cause": warning})
-    return Answer(
+    return SruResponse(
         _number(text, "numberOfRecords"), _number(text, "nextRecordPosition"), entries, warning
     )
 

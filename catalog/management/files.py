@@ -13,10 +13,10 @@ from catalog.management.ahead import mapped_ahead, usable_cores
 from rules.errors import UnreadableFileError
 from rules.formats import FORMATS, Entry, read_records, write_records
 from rules.formats.parts import count_parts, read_part
-from rules.record import Record as Content
+from rules.record import Record
 
 T = TypeVar("T")
-Numbered = Iterator[tuple[int, Content]]
+Numbered = Iterator[tuple[int, Record]]
 OK, FAULTS, UNREADABLE = 0, 1, 2
 
 
@@ -101,7 +101,7 @@ class FileCommand(BaseCommand):
         if entry.damage:
             self.say(f"{path}: record {entry.position}: {entry.damage}", FAULTS)
 
-    def write(self, records: Iterable[Content], stream: BinaryIO, format_name: str) -> None:
+    def write(self, records: Iterable[Record], stream: BinaryIO, format_name: str) -> None:
         for skipped in write_records(records, stream, format_name):
             name = skipped.identifier or f"number {skipped.position}"
             self.say(f"Record {name} was not written: {skipped.cause}", FAULTS)

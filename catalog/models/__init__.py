@@ -4,7 +4,7 @@ from catalog.models.drafts import Draft, RecordTemplate
 from catalog.models.findings import StoredFinding
 from catalog.models.jobs import Job, JobItem, JobPart
 from catalog.models.people import Presence, Profile
-from catalog.models.records import Form, Link, Record, Zone
+from catalog.models.records import StoredDesignation, StoredLink, StoredRecord, StoredZone
 from catalog.models.revisions import Reason, Revision
 from catalog.models.secrets import SharedKey
 from catalog.models.tallies import RecordTally, worst_finding
@@ -13,21 +13,21 @@ __all__ = [
     "Assignment",
     "Comment",
     "Draft",
-    "Form",
     "Job",
     "JobItem",
     "JobPart",
-    "Link",
     "Presence",
     "Profile",
     "Reason",
-    "Record",
     "RecordTally",
     "RecordTemplate",
     "Revision",
     "SharedKey",
+    "StoredDesignation",
     "StoredFinding",
-    "Zone",
+    "StoredLink",
+    "StoredRecord",
+    "StoredZone",
     "exchange",
     "quality",
     "tokens",

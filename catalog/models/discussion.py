@@ -5,11 +5,11 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.drafts import Draft
-from catalog.models.records import Record
+from catalog.models.records import StoredRecord
 
 
 class About(models.Model):
-    record = models.ForeignKey(Record, null=True, on_delete=models.PROTECT, related_name="+")
+    record = models.ForeignKey(StoredRecord, null=True, on_delete=models.PROTECT, related_name="+")
     draft = models.ForeignKey(Draft, null=True, on_delete=models.PROTECT, related_name="+")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
     text = models.TextField(blank=True)

@@ -5,9 +5,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.packing import unpack
-from catalog.models.records import Record
+from catalog.models.records import StoredRecord
 from rules.links.reciprocals import Wordings, wordings_from
-from rules.record import Record as Content
+from rules.record import Record
 
 
 class Draft(models.Model):
@@ -25,7 +25,9 @@ class Draft(models.Model):
     author = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     # What it was started from; no record and version 0 for a new one.
-    record = models.ForeignKey(Record, null=True, on_delete=models.PROTECT, related_name="drafts")
+    record = models.ForeignKey(
+        StoredRecord, null=True, on_delete=models.PROTECT, related_name="drafts"
+    )
     base_version = models.PositiveIntegerField(default=0)
     parent = models.CharField(max_length=12, blank=True)
 
@@ -60,7 +62,7 @@ class Draft(models.Model):
         return reverse("draft", args=[self.pk])
 
     @property
-    def content(self) -> Content:
+    def content(self) -> Record:
         return unpack(self.snapshot)
 
     @property

@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from catalog.models.jobs import Job
 from catalog.models.packing import unpack
-from catalog.models.records import Record
-from rules.record import Record as Content
+from catalog.models.records import StoredRecord
+from rules.record import Record
 
 
 class Upload(models.Model):
@@ -82,7 +82,7 @@ class StagedRecord(models.Model):
     key = models.CharField(max_length=32, blank=True)
     # The record of the catalogue that it meets.
     record = models.ForeignKey(
-        Record, null=True, on_delete=models.PROTECT, related_name="+", db_index=False
+        StoredRecord, null=True, on_delete=models.PROTECT, related_name="+", db_index=False
     )
     format = models.CharField(max_length=13, blank=True)
     type = models.CharField(max_length=8, blank=True)
@@ -115,7 +115,7 @@ class StagedRecord(models.Model):
         return self.heading or self.identifier
 
     @property
-    def content(self) -> Content:
+    def content(self) -> Record:
         return unpack(self.snapshot)
 
 

@@ -1,6 +1,6 @@
 from django.db import models
 
-from catalog.models.records import Record
+from catalog.models.records import StoredRecord
 
 UPKEEP = "upkeep"
 """The severity of what is amiss between records, and is no fault of the one that holds it."""
@@ -13,7 +13,7 @@ LINK_RULES = (*UPKEEP_RULES, "link-type", "link-not-allowed")
 class StoredFinding(models.Model):
     """What is wrong with a record, kept so that the whole catalogue can be reported on."""
 
-    record = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="findings")
+    record = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="findings")
     rule = models.CharField(max_length=60)
     severity = models.CharField(max_length=7)
     tag = models.CharField(max_length=3)

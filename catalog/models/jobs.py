@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from catalog.models.records import Record
+from catalog.models.records import StoredRecord
 
 LATEST_CHANGES = "changes"
 """The subject of the check that follows saves and imports, and is not of the whole catalogue."""
@@ -57,7 +57,7 @@ class JobItem(models.Model):
     """What a job did with one record: the line of its report, and what undoing it needs."""
 
     job = models.ForeignKey(Job, on_delete=models.CASCADE, related_name="items")
-    record = models.ForeignKey(Record, null=True, on_delete=models.PROTECT, related_name="+")
+    record = models.ForeignKey(StoredRecord, null=True, on_delete=models.PROTECT, related_name="+")
     outcome = models.CharField(max_length=20)
     detail = models.TextField(blank=True)
     # Both 0 if the record was not changed; the first alone if the job brought it in.

@@ -2,8 +2,7 @@
 
 import re
 
-from rules.record import Record as Content
-from rules.record import Zone
+from rules.record import Record, Zone
 
 _SUBFIELD, _ZONE, _CONTROL = "\x1f", "\x1e", "\x1d"
 _find_subfields = re.compile("\x1f([^\x1f])([^\x1f]*)").findall
@@ -14,7 +13,7 @@ ZoneRow = tuple[int, str, str, str]
 """Position, tag, indicators and data."""
 
 
-def zone_rows(content: Content) -> list[ZoneRow]:
+def zone_rows(content: Record) -> list[ZoneRow]:
     join, close_up = _SUBFIELD.join, "".join
     return [
         (at, tag, indicators, join(["", *map(close_up, subfields)]) if value is None else value)
@@ -28,12 +27,12 @@ def unpack_zone(tag: str, indicators: str, data: str) -> Zone:
     return Zone(tag, indicators, tuple(_find_subfields(data)))
 
 
-def pack(content: Content, rows: list[ZoneRow] | None = None) -> str:
+def pack(content: Record, rows: list[ZoneRow] | None = None) -> str:
     zones = [f"{tag}{ind or _CONTROL}{data}" for _, tag, ind, data in rows or zone_rows(content)]
     return _ZONE.join([content.guide, *zones])
 
 
-def unpack(snapshot: str) -> Content:
+def unpack(snapshot: str) -> Record:
     guide, *packed = snapshot.split(_ZONE)
     zones = [
         _new(Zone, (z[:3], "", (), z[4:]))
@@ -41,4 +40,4 @@ def unpack(snapshot: str) -> Content:
         else _new(Zone, (z[:3], z[3:5], tuple(_find_subfields(z, 5)), None))
         for z in packed
     ]
-    return _new(Content, (guide, tuple(zones)))
+    return _new(Record, (guide, tuple(zones)))

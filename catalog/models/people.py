@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.db import models
 
-from catalog.models.records import Record
+from catalog.models.records import StoredRecord
 
 
 class Profile(models.Model):
@@ -18,7 +18,7 @@ class Profile(models.Model):
 class Presence(models.Model):
     """Someone has the record open in the editor."""
 
-    record = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="+")
+    record = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="+")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="+")
     seen_at = models.DateTimeField()
 

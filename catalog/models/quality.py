@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from catalog.models.records import Record
+from catalog.models.records import StoredRecord
 
 SAME_HEADING, SIMILAR_HEADING = "heading-duplicate", "heading-similar"
 DUPLICATE_RULES = (SAME_HEADING, SIMILAR_HEADING)
@@ -52,7 +52,7 @@ class DueCheck(models.Model):
     """A record whose links and heading are waiting to be checked."""
 
     record = models.OneToOneField(
-        Record, primary_key=True, on_delete=models.CASCADE, related_name="+"
+        StoredRecord, primary_key=True, on_delete=models.CASCADE, related_name="+"
     )
 
     def __str__(self) -> str:
@@ -62,7 +62,7 @@ class DueCheck(models.Model):
 class NameKey(models.Model):
     """A form of an authority, under a key that ignores word order, accents and dates."""
 
-    record = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="+")
+    record = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="+")
     key = models.BigIntegerField(db_index=True)
     words = models.TextField()
     is_heading = models.BooleanField()
@@ -74,8 +74,10 @@ class NameKey(models.Model):
 class DuplicatePair(models.Model):
     """Two authorities that may be one. `one` arrived first."""
 
-    one = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="+", db_index=False)
-    other = models.ForeignKey(Record, on_delete=models.CASCADE, related_name="+")
+    one = models.ForeignKey(
+        StoredRecord, on_delete=models.CASCADE, related_name="+", db_index=False
+    )
+    other = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="+")
     rule = models.CharField(max_length=20)
     type = models.CharField(max_length=8)
     # As they were when compared: a dismissal holds until one of them changes.

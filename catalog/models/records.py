@@ -13,12 +13,12 @@ from rules.schema.definitions import AUTHORITY, Kind
 KEY_LENGTH = 200
 
 
-class LiveRecords(models.Manager["Record"]):
-    def get_queryset(self) -> models.QuerySet["Record"]:
+class LiveRecords(models.Manager["StoredRecord"]):
+    def get_queryset(self) -> models.QuerySet["StoredRecord"]:
         return super().get_queryset().filter(deleted=False)
 
 
-class Record(models.Model):
+class StoredRecord(models.Model):
     """A deleted or merged record keeps its row, for its history and its number."""
 
     number = KeyField(max_length=12, unique=True)
@@ -54,11 +54,16 @@ class Record(models.Model):
     warning_count = models.PositiveIntegerField(default=0)
 
     objects: ClassVar[LiveRecords] = LiveRecords()
-    with_deleted: ClassVar[models.Manager["Record"]] = models.Manager()
+    with_deleted: ClassVar[models.Manager["StoredRecord"]] = models.Manager()
 
     class Meta:
+        db_table = "catalog_record"
         base_manager_name = "with_deleted"
+        default_permissions = ()
         permissions = [
+            ("add_record", "Can add record"),
+            ("change_record", "Can change record"),
+            ("delete_record", "Can delete record"),
             ("draft_record", "Can write and submit drafts"),
             ("review_record", "Can review submissions and validate records"),
             ("merge_record", "Can merge records"),
@@ -100,10 +105,14 @@ class Record(models.Model):
 # foreign keys than storing them, and no record's row is ever removed.
 
 
-class Zone(models.Model):
+class StoredZone(models.Model):
     pk = models.CompositePrimaryKey("record", "position")
     record = models.ForeignKey(
-        Record, on_delete=models.CASCADE, related_name="zones", db_index=False, db_constraint=False
+        StoredRecord,
+        on_delete=models.CASCADE,
+        related_name="zones",
+        db_index=False,
+        db_constraint=False,
     )
     position = models.PositiveIntegerField()
     tag = models.CharField(max_length=3)
@@ -112,15 +121,18 @@ class Zone(models.Model):
     # A control zone's value, or each subfield as U+001F, its code and its value.
     data = models.TextField(blank=True)
 
+    class Meta:
+        db_table = "catalog_zone"
+
     def __str__(self) -> str:
         return self.tag
 
 
-class Link(models.Model):
+class StoredLink(models.Model):
     """A `$3`. It names its target by number, so it resolves whenever that record arrives."""
 
     source = models.ForeignKey(
-        Record, on_delete=models.CASCADE, related_name="links", db_constraint=False
+        StoredRecord, on_delete=models.CASCADE, related_name="links", db_constraint=False
     )
     target = KeyField(max_length=12)
     tag = models.CharField(max_length=3)
@@ -132,6 +144,7 @@ class Link(models.Model):
     source_key = KeyField(max_length=KEY_LENGTH, default="")
 
     class Meta:
+        db_table = "catalog_link"
         indexes = [
             models.Index(fields=["target", "role", "source_key", "source"], name="link_by_role"),
         ]
@@ -140,11 +153,11 @@ class Link(models.Model):
         return f"{self.tag} → {self.target}"
 
 
-class Form(models.Model):
+class StoredDesignation(models.Model):
     """A heading, rejected form, title or identifier under which a record is found."""
 
     record = models.ForeignKey(
-        Record, on_delete=models.CASCADE, related_name="forms", db_constraint=False
+        StoredRecord, on_delete=models.CASCADE, related_name="forms", db_constraint=False
     )
     # The type of an authority; empty for a bibliographic record.
     type = models.CharField(max_length=8, blank=True)
@@ -154,6 +167,7 @@ class Form(models.Model):
     sort_key = KeyField(max_length=KEY_LENGTH, blank=True)
 
     class Meta:
+        db_table = "catalog_form"
         indexes = [models.Index(fields=["type", "sort_key", "id"], name="form_by_key")]
 
     def __str__(self) -> str:

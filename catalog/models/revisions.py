@@ -3,8 +3,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.packing import unpack
-from catalog.models.records import Record
-from rules.record import Record as Content
+from catalog.models.records import StoredRecord
+from rules.record import Record
 
 
 class Reason(models.TextChoices):
@@ -27,7 +27,7 @@ class Revision(models.Model):
     """A record, whole, as one change left it. Never altered."""
 
     record = models.ForeignKey(
-        Record, on_delete=models.PROTECT, related_name="revisions", db_index=False
+        StoredRecord, on_delete=models.PROTECT, related_name="revisions", db_index=False
     )
     version = models.PositiveIntegerField()
     snapshot = models.TextField()
@@ -53,5 +53,5 @@ class Revision(models.Model):
         return f"{self.record_id} v{self.version}"
 
     @property
-    def content(self) -> Content:
+    def content(self) -> Record:
         return unpack(self.snapshot)

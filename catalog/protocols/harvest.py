@@ -7,10 +7,10 @@ from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Concat
 
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 
 
-def _of_types(records: QuerySet[Record], types: list[str]) -> QuerySet[Record]:
+def _of_types(records: QuerySet[StoredRecord], types: list[str]) -> QuerySet[StoredRecord]:
     if connection.vendor != "sqlite":
         return records.filter(type__in=types)
     # Hidden from the index by type, through which SQLite would sort the whole type for each page.
@@ -18,8 +18,8 @@ def _of_types(records: QuerySet[Record], types: list[str]) -> QuerySet[Record]:
 
 
 def next_records(
-    among: QuerySet[Record], types: list[str], after_id: int, limit: int
-) -> list[Record]:
+    among: QuerySet[StoredRecord], types: list[str], after_id: int, limit: int
+) -> list[StoredRecord]:
     """In order of arrival."""
     records = among.filter(pk__gt=after_id).order_by("pk")
     return list((_of_types(records, types) if types else records)[:limit])
@@ -27,12 +27,12 @@ def next_records(
 
 def changed_records(
     group: str, since: datetime | None, after_id: int, before: datetime | None, limit: int
-) -> list[Record]:
+) -> list[StoredRecord]:
     """By last change, deleted ones included. `group` is a format, a type, or empty.
 
     A whole batch is changed at one moment, so at `since` only those past `after_id` are taken.
     """
-    records = Record.with_deleted.all()
+    records = StoredRecord.with_deleted.all()
     if group in tables().formats:
         records = records.filter(format=group)
     elif group:
@@ -48,4 +48,4 @@ def changed_records(
 
 def earliest_creation() -> datetime | None:
     """No change is older than the first record."""
-    return Record.with_deleted.order_by("pk").values_list("created_at", flat=True).first()
+    return StoredRecord.with_deleted.order_by("pk").values_list("created_at", flat=True).first()

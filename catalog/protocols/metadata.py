@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.protocols.markup import XSI, Markup, element
 from rules.display.records import public_part
 from rules.formats import marcxchange
-from rules.record import Record as Content
+from rules.record import Record
 from rules.vocabularies.mapping import dublin_core
 
 
@@ -38,7 +38,7 @@ def declaring(schema: Schema, attribute: str = "xmlns") -> dict[str, str]:
     return {attribute: schema.namespace, **XSI, "xsi:schemaLocation": " ".join(schema)}
 
 
-def metadata(client: Client, schema: Schema, record: Record, content: Content) -> Markup:
+def metadata(client: Client, schema: Schema, record: StoredRecord, content: Record) -> Markup:
     """Raises `UnwritableRecordError` if MarcXchange cannot carry the record as it is."""
     if schema == MARCXCHANGE:
         visible = content if client.sees_confidential else public_part(tables(), content)

@@ -11,13 +11,13 @@ from django.urls import reverse
 from django.utils import timezone
 
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.protocols.harvest import changed_records, earliest_creation
 from catalog.protocols.markup import Markup, comment, element
 from catalog.protocols.metadata import MARCXCHANGE, OAI_DC, Client, Schema, declaring, metadata
 from catalog.storage.reading import with_contents
 from rules.errors import UnwritableRecordError, VedetteError
-from rules.record import Record as Content
+from rules.record import Record
 
 RECORDS_A_PAGE, HEADERS_A_PAGE = 200, 1000
 _OAI = Schema(
@@ -101,9 +101,9 @@ def _identifier(number: str) -> str:
     return f"oai:{settings.VEDETTE_OAI_DOMAIN}:{number}"
 
 
-def _identified(identifier: str) -> Record:
+def _identified(identifier: str) -> StoredRecord:
     number = identifier.rpartition(":")[2]
-    record = Record.with_deleted.filter(number=number).first()
+    record = StoredRecord.with_deleted.filter(number=number).first()
     if not record or identifier != _identifier(number):
         raise ProtocolError("idDoesNotExist", f"An identifier is {_identifier('NUMBER')}.")
     return record
@@ -115,7 +115,7 @@ def _schema(prefix: str) -> Schema:
     return _FORMATS[prefix]
 
 
-def _header(record: Record) -> Markup:
+def _header(record: StoredRecord) -> Markup:
     parts = [
         element("identifier", _identifier(record.number)),
         element("datestamp", _datestamp(record.updated_at)),
@@ -124,7 +124,7 @@ def _header(record: Record) -> Markup:
     return element("header", parts, {"status": "deleted"} if record.deleted else {})
 
 
-def _record(client: Client, schema: Schema, record: Record, content: Content) -> Markup:
+def _record(client: Client, schema: Schema, record: StoredRecord, content: Record) -> Markup:
     parts = [_header(record)]
     if not record.deleted:
         parts.append(element("metadata", metadata(client, schema, record, content)))
@@ -181,7 +181,7 @@ def _get_record(client: Client, asked: Arguments) -> Iterator[Markup]:
         raise ProtocolError("cannotDisseminateFormat", str(error)) from None
 
 
-class Cursor(NamedTuple):
+class Resumption(NamedTuple):
     """All that a resumption token holds, so that it never expires and any process can answer it."""
 
     prefix: str
@@ -192,7 +192,7 @@ class Cursor(NamedTuple):
     done: int = 0
 
     @classmethod
-    def of(cls, asked: Arguments) -> "Cursor":
+    def of(cls, asked: Arguments) -> "Resumption":
         if "resumptionToken" not in asked:
             return cls(asked["metadataPrefix"], asked.get("set", ""), *_dates(asked))
         try:
@@ -210,7 +210,7 @@ class Cursor(NamedTuple):
 
 
 def _list(client: Client, asked: Arguments) -> Iterator[Markup]:
-    cursor = start = Cursor.of(asked)
+    cursor = start = Resumption.of(asked)
     schema, headers_only = _schema(cursor.prefix), asked["verb"] == "ListIdentifiers"
     size = HEADERS_A_PAGE if headers_only else RECORDS_A_PAGE
     listed, more = 0, True

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.storage.reading import linked_numbers, resolve, with_contents
 from rules.loading.mappings import SKOS_LINKS
 from rules.schema.definitions import AUTHORITY
@@ -24,7 +24,7 @@ _CONTEXT = {
 }
 
 
-def skos_graph(origin: str, records: Sequence[Record]) -> dict[str, Any]:
+def skos_graph(origin: str, records: Sequence[StoredRecord]) -> dict[str, Any]:
     """The concepts, after the scheme of each type among them."""
     loaded = with_contents(records)
     targets = resolve(linked_numbers(*(content for _, content in loaded)))

@@ -11,14 +11,14 @@ from django.utils.translation import gettext as _
 
 from catalog.core import permissions
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.models.jobs import CHANGED, NOT_ALLOWED, REFUSED, UNCHANGED
 from catalog.queries.changes import ZoneChange, changes_between
 from catalog.queries.links import numbers_of
 from catalog.queries.proposals import Proposal, all_findings, propose
 from catalog.storage.reading import with_contents
 from rules.editing.operations import Operation, applied
-from rules.record import Record as Content
+from rules.record import Record
 from rules.reporting.findings import Finding
 
 PREVIEW_SHOWN = 25
@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
     detail: str = ""
 
 
-def judge(user: User | None, operation: Operation, record: Record, before: Content) -> Verdict:
+def judge(user: User | None, operation: Operation, record: StoredRecord, before: Record) -> Verdict:
     rules = tables()
     typed = applied(rules, operation, before)
     if typed == before:
@@ -50,7 +50,7 @@ def judge(user: User | None, operation: Operation, record: Record, before: Conte
 
 
 class Example(NamedTuple):
-    record: Record
+    record: StoredRecord
     verdict: Verdict
     differences: list[ZoneChange]
     new_findings: list[Finding]
@@ -69,7 +69,9 @@ class Preview:
         return self.counts.total()
 
 
-def preview(user: User, operation: Operation, records: QuerySet[Record], after: int) -> Preview:
+def preview(
+    user: User, operation: Operation, records: QuerySet[StoredRecord], after: int
+) -> Preview:
     """The next records that the change has a bearing on."""
     found = Preview()
     rows = list(records.filter(pk__gt=after).order_by("pk")[: PREVIEW_READ + 1])
@@ -85,7 +87,7 @@ def preview(user: User, operation: Operation, records: QuerySet[Record], after: 
     return found
 
 
-def _example(record: Record, before: Content, verdict: Verdict) -> Example:
+def _example(record: StoredRecord, before: Record, verdict: Verdict) -> Example:
     if not (proposal := verdict.proposal):
         return Example(record, verdict, [], [], 0)
     old = all_findings(before, proposal.targets, numbers_of(record))

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from catalog.models import Job, Record, RecordTally
+from catalog.models import Job, RecordTally, StoredRecord
 from catalog.models.packing import unpack
 from catalog.models.tallies import FACETS
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
@@ -26,7 +26,7 @@ def problems() -> Iterator[str]:
     # Copies that a job has still to reach are on their way, not wrong.
     pending = Job.objects.filter(kind=Job.Kind.PROPAGATE, state=Job.State.PENDING)
     spreading = set(pending.values_list("subject", flat=True))
-    for batch in in_batches(Record.with_deleted.all()):
+    for batch in in_batches(StoredRecord.with_deleted.all()):
         snapshots = latest_snapshots([record.pk for record in batch])
         for record in batch:
             if record.pk not in snapshots:
@@ -43,9 +43,9 @@ def problems() -> Iterator[str]:
                 )
                 yield f"{record.number}: stale copy in {tags}; repair_links refreshes it"
         yield from dict.fromkeys(
-            f"{record.number}: its {link.tag} has no reciprocal {answer.tag} in {link.number}; "
+            f"{record.number}: its {link.tag} has no reciprocal {reciprocal.tag} in {link.number}; "
             "repair_links adds it"
-            for record, _, link, answer in missing_reciprocals(live)
+            for record, _, link, reciprocal in missing_reciprocals(live)
         )
     tallies = RecordTally.objects.exclude(count=0).values_list(*FACETS, "count")
     if {row[:4]: row[4] for row in tallies} != dict(counted()):
@@ -54,7 +54,7 @@ def problems() -> Iterator[str]:
         yield f"{job.subject}: updating its copies failed: {job.error}"
 
 
-def _derived_rows(records: dict[Record, Derived]) -> Iterator[str]:
+def _derived_rows(records: dict[StoredRecord, Derived]) -> Iterator[str]:
     for record, derived in records.items():
         for name in ("guide", "identifier", "type", "heading", "sort_key", "status", "language"):
             if not record.deleted and getattr(record, name) != derived.columns[name]:
@@ -62,7 +62,7 @@ def _derived_rows(records: dict[Record, Derived]) -> Iterator[str]:
         if record.words != ("" if record.deleted else derived.columns["words"]):
             yield f"{record.number}: its search terms do not match its content{_REBUILD}"
     for at, (model, (owner, *columns)) in enumerate(DERIVED_COLUMNS.items()):
-        what = model._meta.verbose_name_plural
+        what = model._meta.db_table.removeprefix("catalog_") + "s"
         stored = defaultdict(list)
         rows = model._base_manager.filter(**{f"{owner}__in": [record.pk for record in records]})
         for id_, *row in rows.values_list(owner, *columns):

@@ -3,7 +3,7 @@
 from django.db.models import Q, QuerySet
 
 from catalog.core.tables import tables
-from catalog.models import Link, Reason, Record, Revision
+from catalog.models import Reason, Revision, StoredLink, StoredRecord
 from catalog.models.findings import NO_RECIPROCAL, STALE_COPY, UPKEEP, UPKEEP_RULES
 from catalog.models.packing import unpack
 from catalog.queries.faulty_links import missing_reciprocals
@@ -12,7 +12,7 @@ from rules.editing.managed import with_managed_parts
 from rules.links.elements import links_in
 from rules.links.eligibility import check_links
 from rules.links.transfer import Targets, transferred_tags, with_fresh_copies
-from rules.record import Record as Content
+from rules.record import Record
 from rules.reporting.findings import Finding, finding
 from rules.values.places import Place
 
@@ -20,7 +20,9 @@ from rules.values.places import Place
 _ARRIVALS = {Reason.IMPORT, Reason.RESTORE, Reason.MERGE}
 
 
-def link_findings(sources: list[tuple[Record, Content]]) -> list[tuple[Record, list[Finding]]]:
+def link_findings(
+    sources: list[tuple[StoredRecord, Record]],
+) -> list[tuple[StoredRecord, list[Finding]]]:
     targets = load_targets(linked_numbers(*(content for _, content in sources)))
     found = {record: _of_its_links(content, targets) for record, content in sources}
     for record, _, link, _ in missing_reciprocals(sources):
@@ -28,7 +30,7 @@ def link_findings(sources: list[tuple[Record, Content]]) -> list[tuple[Record, l
     return list(found.items())
 
 
-def _of_its_links(content: Content, targets: Targets) -> list[Finding]:
+def _of_its_links(content: Record, targets: Targets) -> list[Finding]:
     rules = tables()
     found = [
         _upkeep(each.rule, each.spot.place, str(each.details["value"]))
@@ -46,13 +48,13 @@ def _upkeep(rule: str, place: Place, number: str) -> Finding:
     return finding(rule, UPKEEP, place, tag=place.tag, value=number)._replace(number=number)
 
 
-def reach_of(revisions: list[Revision]) -> tuple[set[int], QuerySet[Link]]:
+def reach_of(revisions: list[Revision]) -> tuple[set[int], QuerySet[StoredLink]]:
     """The records to check after these changes: some by id, the rest as the sources of links.
 
     A new note in a much-used authority reaches no other record.
     """
     ids = {revision.record_id for revision in revisions}
-    live = set(Record.objects.filter(pk__in=ids).values_list("pk", flat=True))
+    live = set(StoredRecord.objects.filter(pk__in=ids).values_list("pk", flat=True))
     edits = [
         r for r in revisions if r.version > 1 and r.record_id in live and r.reason not in _ARRIVALS
     ]
@@ -74,15 +76,15 @@ def reach_of(revisions: list[Revision]) -> tuple[set[int], QuerySet[Link]]:
     numbers = [
         number
         for known_as in (Q(pk__in=seen_anew), merged)
-        for number in Record.with_deleted.filter(known_as).values_list("number", flat=True)
+        for number in StoredRecord.with_deleted.filter(known_as).values_list("number", flat=True)
     ]
-    return ids, Link.objects.filter(target__in=numbers)
+    return ids, StoredLink.objects.filter(target__in=numbers)
 
 
-def _as_links_see_it(content: Content) -> Content:
+def _as_links_see_it(content: Record) -> Record:
     read = transferred_tags(tables())
     return content.with_zones(zone for zone in content.zones if zone.tag in read)
 
 
-def _links(content: Content) -> set[tuple[str, str, str]]:
+def _links(content: Record) -> set[tuple[str, str, str]]:
     return {(link.tag, link.indicator, link.number) for link in links_in(tables(), content)}

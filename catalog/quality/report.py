@@ -29,7 +29,7 @@ class Figure(NamedTuple):
     """Of its bar, in percent."""
 
 
-class Line(NamedTuple):
+class ReportLine(NamedTuple):
     key: str
     label: str
     figures: list[Figure]
@@ -57,7 +57,7 @@ class Report:
             for severity in self.severities
         ]
 
-    def upkeep(self) -> dict[str, Line]:
+    def upkeep(self) -> dict[str, ReportLine]:
         """A line for each rule about links between records, or about duplicates."""
         counts: Counter[str] = Counter()
         for tally in self._of_rules:
@@ -68,21 +68,21 @@ class Report:
             query = urlencode(self.scope | {"rule": rule})
             if rule in DUPLICATE_RULES:
                 figure = figure._replace(url=f"{reverse('duplicates')}?{query}")
-            lines[rule] = Line(rule, rule_title(rule), [figure], query)
+            lines[rule] = ReportLine(rule, rule_title(rule), [figure], query)
         return lines
 
-    def by_rule(self) -> list[Line]:
+    def by_rule(self) -> list[ReportLine]:
         return self._lines("rule", self._of_rules, lambda rule, _types: rule_title(rule))
 
-    def by_zone(self) -> list[Line]:
+    def by_zone(self) -> list[ReportLine]:
         return self._lines("tag", self._of_zones, zone_label)
 
-    def by_type(self) -> list[Line]:
+    def by_type(self) -> list[ReportLine]:
         return self._lines("type", self._of_types, lambda code, _types: type_label(code))
 
     def _lines(
         self, facet: str, tallies: list[Tally], label: Callable[[str, set[str]], str]
-    ) -> list[Line]:
+    ) -> list[ReportLine]:
         counts: dict[str, Counter[str]] = defaultdict(Counter)
         types = defaultdict(set)
         for tally in tallies:
@@ -92,7 +92,7 @@ class Report:
                 types[key].add(tally.type)
         most = max((max(each.values()) for each in counts.values()), default=1)
         return [
-            Line(
+            ReportLine(
                 key,
                 label(key, types[key]),
                 [self._figure(s, counts[key][s], most, **{facet: key}) for s in self.severities],

@@ -6,7 +6,7 @@ from catalog.core.tables import tables
 from rules.display.decoding import decode
 from rules.editing.comparison import Difference, Piece, differences
 from rules.editing.managed import with_managed_parts
-from rules.record import Record as Content
+from rules.record import Record
 from rules.schema.definitions import Kind
 
 
@@ -20,12 +20,12 @@ class ZoneChange(NamedTuple):
 
 
 def changes_between(
-    old: Content | None, new: Content | None, *, dates: bool = False
+    old: Record | None, new: Record | None, *, dates: bool = False
 ) -> list[ZoneChange]:
     """Without `dates`, what the system stamps on every change is left out."""
     if old and new and not dates:
         new = with_managed_parts(tables(), new, old)
-    kind = tables().kind_of(new or old or Content(""))
+    kind = tables().kind_of(new or old or Record(""))
     return [ZoneChange(*each, _positions(kind, each)) for each in differences(old, new)]
 
 

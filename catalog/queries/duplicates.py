@@ -3,11 +3,11 @@
 from difflib import SequenceMatcher
 
 from catalog.core.tables import tables
-from catalog.models import Form, Record
+from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH
 from catalog.queries.matching import best_hits
-from rules.display.headings import HEADING, forms
-from rules.record import Record as Content
+from rules.display.headings import HEADING, designations
+from rules.record import Record
 from rules.reporting.findings import WARNING, Finding, finding
 from rules.values.filing import fold
 from rules.values.places import Place
@@ -30,11 +30,11 @@ def nearly_the_same(one: str, other: str) -> bool:
     return matcher.quick_ratio() >= 0.9 and matcher.ratio() >= 0.9
 
 
-def duplicate_findings(record: Record | None, content: Content) -> list[Finding]:
+def duplicate_findings(record: StoredRecord | None, content: Record) -> list[Finding]:
     """Other authorities of the same type under this heading, as their own or as another form."""
     rules = tables()
     zone = rules.heading_zone(content)
-    own = forms(rules, content)[:1]
+    own = designations(rules, content)[:1]
     if not zone or not content.is_authority or not own or own[0].role != HEADING:
         return []
     if record and record.heading == own[0].text:
@@ -42,7 +42,7 @@ def duplicate_findings(record: Record | None, content: Content) -> list[Finding]
     type_code = rules.kind_of(content).type
     words, key = fold(own[0].text), own[0].sort_key[:KEY_LENGTH]
     names = " ".join(word for word in words.split() if not word.isdigit())
-    indexed = Form.objects.select_related("record")
+    indexed = StoredDesignation.objects.select_related("record")
     same_type = indexed.filter(type=type_code)
     by_words = [hit.record for hit in best_hits(names, [type_code], _NEIGHBOURS)] if names else []
     candidates = [

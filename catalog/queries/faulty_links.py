@@ -4,50 +4,49 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from catalog.core.tables import tables
-from catalog.models import Link as LinkRow
-from catalog.models import Record
+from catalog.models import StoredLink, StoredRecord
 from catalog.storage.reading import chunks, linked_numbers, load_targets, resolve
 from rules.links.elements import Link
 from rules.links.eligibility import target_types
-from rules.links.reciprocals import Answer, answered_links
+from rules.links.reciprocals import Reciprocal, reciprocated_links
 from rules.links.transfer import with_fresh_copies
-from rules.record import Record as Content
+from rules.record import Record
 
 
 class MissingReciprocal(NamedTuple):
-    record: Record
-    content: Content
+    record: StoredRecord
+    content: Record
     link: Link
-    answer: Answer
+    reciprocal: Reciprocal
 
 
-def with_repaired_copies(contents: list[Content]) -> list[Content]:
+def with_repaired_copies(contents: list[Record]) -> list[Record]:
     targets = load_targets(linked_numbers(*contents))
     return [with_fresh_copies(tables(), content, targets, lenient=True) for content in contents]
 
 
-def missing_reciprocals(sources: list[tuple[Record, Content]]) -> list[MissingReciprocal]:
+def missing_reciprocals(sources: list[tuple[StoredRecord, Record]]) -> list[MissingReciprocal]:
     """The links that their target does not answer, though it could."""
     rules = tables()
     links = [
-        MissingReciprocal(record, content, link, answer)
+        MissingReciprocal(record, content, link, reciprocal)
         for record, content in sources
-        for link, answer in answered_links(rules, content)
+        for link, reciprocal in reciprocated_links(rules, content)
     ]
     targets = resolve(each.link.number for each in links)
     back = defaultdict(list)
     for numbers in chunks({each.record.number for each in links}):
-        rows = LinkRow.objects.filter(
-            target__in=numbers, tag__in={each.answer.tag for each in links}
+        rows = StoredLink.objects.filter(
+            target__in=numbers, tag__in={each.reciprocal.tag for each in links}
         )
         for source, number, *zone in rows.values_list("source", "target", "tag", "indicator"):
             back[source, number].append(zone)
 
-    def is_missing(record: Record, _: Content, link: Link, answer: Answer) -> bool:
+    def is_missing(record: StoredRecord, _: Record, link: Link, reciprocal: Reciprocal) -> bool:
         target = targets.get(link.number)
         allowed = target_types(rules, record.kind, link.rule, link.indicator)
         if not target or target == record or target.type not in allowed:
             return False
-        return not any(answer.fits(*zone) for zone in back[target.pk, record.number])
+        return not any(reciprocal.fits(*zone) for zone in back[target.pk, record.number])
 
     return [each for each in links if is_missing(*each)]

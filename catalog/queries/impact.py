@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from catalog.core.tables import tables
-from catalog.models import Link, Record
+from catalog.models import StoredLink, StoredRecord
 from catalog.queries.links import (
     is_linked_to,
     links_to,
@@ -23,8 +23,7 @@ from catalog.storage.reading import (
 )
 from rules.links.eligibility import check_links
 from rules.links.transfer import copied_content, copy_of
-from rules.record import Record as Content
-from rules.record import Subfield
+from rules.record import Record, Subfield
 from rules.reporting.findings import Finding, introduced_errors
 from rules.schema.definitions import BIBLIOGRAPHIC, Kind, LinkRule
 
@@ -35,20 +34,20 @@ SAMPLE = 10
 class Impact:
     copies: int = 0
     """How many records hold a copy that will change."""
-    sample: list[Record] = field(default_factory=list)
-    barred: list[tuple[Record, Finding]] = field(default_factory=list)
+    sample: list[StoredRecord] = field(default_factory=list)
+    barred: list[tuple[StoredRecord, Finding]] = field(default_factory=list)
     """The records whose link to this one would no longer be allowed."""
 
     def __bool__(self) -> bool:
         return bool(self.copies or self.barred)
 
 
-def impact_of(record: Record | None, before: Content | None, after: Content) -> Impact:
+def impact_of(record: StoredRecord | None, before: Record | None, after: Record) -> Impact:
     if not record or not before or before == after or not is_linked_to(record):
         return Impact()
     impact = Impact(barred=barred_records(record, before, after))
     if copied_content(tables(), before) != copied_content(tables(), after):
-        affected = Record.objects.filter(pk__in=_changing_links(record, before, after))
+        affected = StoredRecord.objects.filter(pk__in=_changing_links(record, before, after))
         affected = affected.exclude(pk=record.pk)
         impact.copies = affected.count()
         impact.sample = list(affected.order_by("pk")[:SAMPLE])
@@ -67,7 +66,7 @@ class _Taken(NamedTuple):
         return [subfield for subfield in self.copy if subfield[0] != "w"]
 
 
-def _taken(kind: Kind, rule: LinkRule, indicator: str, rank: int, target: Content) -> _Taken:
+def _taken(kind: Kind, rule: LinkRule, indicator: str, rank: int, target: Record) -> _Taken:
     heading = tables().heading_zone(target)
     carries = rule.options.get("carries", "") if rule.options.get("when") == indicator else ""
     return _Taken(
@@ -77,7 +76,9 @@ def _taken(kind: Kind, rule: LinkRule, indicator: str, rank: int, target: Conten
     )
 
 
-def _changing_links(record: Record, before: Content, after: Content) -> QuerySet[Link, Any]:
+def _changing_links(
+    record: StoredRecord, before: Record, after: Record
+) -> QuerySet[StoredLink, Any]:
     """Links of one sort all change alike, so one of each sort is tried, not every record."""
     rules = tables()
     incoming = links_to(record)
@@ -93,18 +94,20 @@ def _changing_links(record: Record, before: Content, after: Content) -> QuerySet
             if "author" in rule.options and old.name != new.name:
                 authoring |= sort
     # A link to a work repeats the name of its first author.
-    earlier_author = Link.objects.filter(
+    earlier_author = StoredLink.objects.filter(
         source=OuterRef("source"), tag__in=tags_marked("author"), position__lt=OuterRef("position")
     )
     works = incoming.filter(authoring).exclude(Exists(earlier_author)).values("source__number")
     for format_name, format_ in rules.formats.items():
         tags = [t for t, found in format_.links.items() if "own-heading" not in found[0].options]
         second_order |= Q(source__format=format_name, tag__in=tags)
-    through_works = Link.objects.filter(second_order, target__in=works)
+    through_works = StoredLink.objects.filter(second_order, target__in=works)
     return incoming.filter(changing).values("source").union(through_works.values("source"))
 
 
-def barred_records(record: Record, before: Content, after: Content) -> list[tuple[Record, Finding]]:
+def barred_records(
+    record: StoredRecord, before: Record, after: Record
+) -> list[tuple[StoredRecord, Finding]]:
     rules = tables()
     tests = [condition.test for condition in rules.formats[BIBLIOGRAPHIC].link_conditions]
     tags = [zone and zone.tag for zone in map(rules.heading_zone, (before, after))]

@@ -6,40 +6,40 @@ from django.db.models import QuerySet, Value
 from django.db.models.functions import StrIndex, Substr
 
 from catalog.core.tables import tables
-from catalog.models import Link, Record
+from catalog.models import StoredLink, StoredRecord
 from catalog.storage.bulk import among, select
 from catalog.storage.reading import chunks
 from rules.links.elements import links_in
-from rules.record import Record as Content
+from rules.record import Record
 from rules.reporting.findings import ERROR, Finding, finding
 from rules.schema.definitions import AUTHORITY
 from rules.values.places import Place
 
 
-def numbers_of(record: Record) -> list[str]:
+def numbers_of(record: StoredRecord) -> list[str]:
     """Its own number, and those of the records merged into it."""
     merged = select("SELECT number FROM catalog_record WHERE merged_into_id = %s", [record.pk])
     return [record.number, *(number for (number,) in merged)]
 
 
-def is_linked_to(record: Record) -> bool:
+def is_linked_to(record: StoredRecord) -> bool:
     numbers = among(numbers_of(record))
     statement = f"SELECT 1 FROM catalog_link WHERE target IN ({numbers.sql}) LIMIT 1"
     return bool(select(statement, numbers.params))
 
 
-def links_to(record: Record) -> QuerySet[Link]:
-    return Link.objects.filter(target__in=numbers_of(record)).exclude(source=record)
+def links_to(record: StoredRecord) -> QuerySet[StoredLink]:
+    return StoredLink.objects.filter(target__in=numbers_of(record)).exclude(source=record)
 
 
-def records_linking_to(record: Record) -> QuerySet[Record]:
-    return Record.objects.filter(pk__in=links_to(record).values("source"))
+def records_linking_to(record: StoredRecord) -> QuerySet[StoredRecord]:
+    return StoredRecord.objects.filter(pk__in=links_to(record).values("source"))
 
 
-def parts_of(number: str) -> QuerySet[Record]:
+def parts_of(number: str) -> QuerySet[StoredRecord]:
     """The ANL of a record, by the ranks in their 001, so that inner ones follow their own."""
     ranks = Substr("identifier", StrIndex("identifier", Value(number)) + len(number), 6)
-    parts = Record.objects.filter(number__gt=f"{number}-", number__lt=f"{number}.")
+    parts = StoredRecord.objects.filter(number__gt=f"{number}-", number__lt=f"{number}.")
     return parts.order_by(ranks, "number")
 
 
@@ -49,7 +49,7 @@ def tags_marked(option: str) -> list[str]:
     return [tag for tag, found in links.items() if any(option in rule.options for rule in found)]
 
 
-def cycle_findings(numbers: Iterable[str], before: Content | None, after: Content) -> list[Finding]:
+def cycle_findings(numbers: Iterable[str], before: Record | None, after: Record) -> list[Finding]:
     """The new links by which the record, known under `numbers`, would be broader than itself."""
     rules = tables()
     old = {(link.tag, link.number) for link in links_in(rules, before)} if before else set()
@@ -89,7 +89,7 @@ def _ancestors(start: set[str], excluded: set[str]) -> set[str]:
 def _step(numbers: set[str], *, upward: bool, stated_elsewhere: bool = False) -> set[str]:
     """One level up or down, whichever end states the link."""
     outward, inward = ("broader", "narrower") if upward else ("narrower", "broader")
-    links = Link.objects.filter(source__format=AUTHORITY)
+    links = StoredLink.objects.filter(source__format=AUTHORITY)
     found: set[str] = set()
     for chunk in chunks(numbers):
         incoming = links.filter(target__in=chunk, tag__in=tags_marked(inward))

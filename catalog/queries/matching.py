@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Concat, Replace
 from stdnum import isbn
 
-from catalog.models import Form, Record
+from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH
 from catalog.storage.bulk import among, select
 from catalog.storage.reading import resolve
@@ -29,12 +29,12 @@ _LAST_CHARACTER = "\U0010ffff"
 
 
 class Hit(NamedTuple):
-    record: Record
+    record: StoredRecord
     via: str = ""
     """The form that matched, when it is not the heading."""
 
 
-class Candidate(NamedTuple):
+class Match(NamedTuple):
     """As much of a record as ranking and facets need."""
 
     id: int
@@ -48,8 +48,8 @@ class Candidate(NamedTuple):
     warning_count: int
 
 
-def candidates(records: QuerySet[Record], limit: int | None = None) -> list[Candidate]:
-    return list(map(Candidate._make, records.values_list(*Candidate._fields)[:limit]))
+def matches(records: QuerySet[StoredRecord], limit: int | None = None) -> list[Match]:
+    return list(map(Match._make, records.values_list(*Match._fields)[:limit]))
 
 
 class Query:
@@ -116,7 +116,7 @@ class Query:
             return False
         return self._name == sorted(word for word in words if not word.isdigit())
 
-    def rank(self, found: Candidate) -> tuple[float, bool, str, int]:
+    def rank(self, found: Match) -> tuple[float, bool, str, int]:
         heading, _, others = found.words.partition("|")
         heading = heading[:-1]
         is_authority = found.format == AUTHORITY
@@ -135,7 +135,7 @@ class Query:
             tier = 7
         return tier, not is_authority, found.sort_key, found.id
 
-    def likeliest(self, records: QuerySet[Record], limit: int) -> list[Candidate]:
+    def likeliest(self, records: QuerySet[StoredRecord], limit: int) -> list[Match]:
         """The headings that a long answer must not leave out: those that begin with the query,
         its words taken in turn ("Victor Hugo", "Hugo Victor"), and the exact ones."""
         words = self.key.split()
@@ -143,29 +143,29 @@ class Query:
         for at in range(len(words) if len(words) <= 5 else 1):
             key = " ".join(words[at:] + words[:at])[:KEY_LENGTH]
             starting = records.filter(sort_key__gte=key, sort_key__lt=key + _LAST_CHARACTER)
-            found += candidates(starting.order_by("sort_key", "pk"), limit)
+            found += matches(starting.order_by("sort_key", "pk"), limit)
         exact = matching(Terms([[exact_term(self.text)]]), limit=limit)
         # Read first: SQLite would rather walk a whole type than trust a subquery to be short.
         if ids := [id_ for (id_,) in select(exact.sql, exact.params)]:
-            found += candidates(records.filter(pk__in=ids))
+            found += matches(records.filter(pk__in=ids))
         return [each for each in found if self.is_in(each.words)]
 
-    def ranked(self, found: list[Candidate], numbered: Collection[int] = ()) -> list[Candidate]:
+    def ranked(self, found: list[Match], numbered: Collection[int] = ()) -> list[Match]:
         distinct = {each.id: each for each in found}.values()
         return sorted(distinct, key=lambda each: (each.id not in numbered, self.rank(each)))
 
 
-def search(query: str, types: Collection[str] = ()) -> QuerySet[Record]:
+def search(query: str, types: Collection[str] = ()) -> QuerySet[StoredRecord]:
     """Every record that answers the query, in no order; with no query, every record."""
-    records = Record.objects.filter(type__in=types) if types else Record.objects.all()
+    records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
     return records.filter(Query(query).condition()) if query.strip() else records
 
 
-def matching_forms(query: str, *, prefix: bool = True) -> QuerySet[Form]:
+def matching_designations(query: str, *, prefix: bool = True) -> QuerySet[StoredDesignation]:
     """The forms that each answer the query by themselves."""
     asked = Query(query, prefix=prefix)
     if not asked.words:
-        return Form.objects.none()
+        return StoredDesignation.objects.none()
     every_word = Q()
     for at, word in enumerate(asked.words, 1):
         if len(word) == 1 and not word.isascii():  # From a script that has no spaces.
@@ -173,9 +173,13 @@ def matching_forms(query: str, *, prefix: bool = True) -> QuerySet[Form]:
         else:
             is_prefix = prefix and at == len(asked.words)
             every_word &= Q(padded__contains=f" {word}" if is_prefix else f" {word} ")
-    forms = Form.objects.alias(
-        padded=Concat(Value(" "), "words", Value(" "), output_field=Form._meta.get_field("words")),
-        closed_up=Replace("words", Value(" "), output_field=Form._meta.get_field("words")),
+    forms = StoredDesignation.objects.alias(
+        padded=Concat(
+            Value(" "), "words", Value(" "), output_field=StoredDesignation._meta.get_field("words")
+        ),
+        closed_up=Replace(
+            "words", Value(" "), output_field=StoredDesignation._meta.get_field("words")
+        ),
     )
     found = every_word | Q(closed_up__in=[*asked.alternatives, glued(query)])
     return forms.filter(found, record__in=matching(asked.terms()))
@@ -184,7 +188,7 @@ def matching_forms(query: str, *, prefix: bool = True) -> QuerySet[Form]:
 def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
     if not ids:
         return []
-    records = {record.id: record for record in Record.objects.filter(pk__in=among(ids))}
+    records = {record.id: record for record in StoredRecord.objects.filter(pk__in=among(ids))}
     via: dict[int, str] = {}
     if query and query.words:
         others = [r.id for r in records.values() if not query.is_in(r.words.partition("|")[0])]
@@ -204,12 +208,12 @@ def best_hits(text: str, types: Collection[str], limit: int) -> list[Hit]:
 def best_ids(query: Query, types: Collection[str], limit: int) -> list[int]:
     if not query.words:
         return []
-    records = Record.objects.filter(type__in=types) if types else Record.objects.all()
+    records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
     terms = query.terms([[facet_term("type", code) for code in types]])
     window = limit * 3
-    found = candidates(Record.objects.filter(pk__in=matching(terms, limit=window)))
+    found = matches(StoredRecord.objects.filter(pk__in=matching(terms, limit=window)))
     if len(found) == window:
         found += query.likeliest(records, limit)
     if numbered := query.numbered():
-        found += candidates(records.filter(pk__in=numbered))
+        found += matches(records.filter(pk__in=numbered))
     return [each.id for each in query.ranked(found, numbered)[:limit]]

@@ -11,7 +11,7 @@ from django.utils.translation import get_language
 
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.models.findings import UNRESOLVED
 from catalog.queries.duplicates import duplicate_findings
 from catalog.queries.links import cycle_findings, numbers_of
@@ -20,8 +20,7 @@ from rules.editing.managed import is_managed, stamped, with_managed_parts, with_
 from rules.links.elements import codes_marked, links_in
 from rules.links.eligibility import check_links
 from rules.links.transfer import Targets, refreshed, with_carried_zones
-from rules.record import GUIDE_LENGTH, GUIDE_TAG, Zone
-from rules.record import Record as Content
+from rules.record import GUIDE_LENGTH, GUIDE_TAG, Record, Zone
 from rules.reporting.findings import ERROR, WARNING, Finding, finding, introduced_errors
 from rules.validation import validate
 from rules.values.checksums import make_identifier
@@ -33,9 +32,9 @@ NUMBER_TO_COME = "90000000"
 
 @dataclass(frozen=True)
 class Proposal:
-    record: Record | None
-    before: Content | None
-    content: Content
+    record: StoredRecord | None
+    before: Record | None
+    content: Record
     findings: list[Finding]
     blocking: list[Finding]
     """The errors that the change brings in, which alone can refuse it."""
@@ -47,7 +46,7 @@ class Proposal:
 
 
 def propose(
-    record: Record | None, before: Content | None, typed: Content, number: str = NUMBER_TO_COME
+    record: StoredRecord | None, before: Record | None, typed: Record, number: str = NUMBER_TO_COME
 ) -> Proposal:
     """`record` and `before` are None for a new record, which takes `number`."""
     rules = tables()
@@ -72,7 +71,7 @@ def propose(
     return Proposal(record, before, content, findings, introduced_errors(old, findings), targets)
 
 
-def all_findings(content: Content, targets: Targets, numbers: list[str]) -> list[Finding]:
+def all_findings(content: Record, targets: Targets, numbers: list[str]) -> list[Finding]:
     """The record's own findings, and those that its links give rise to."""
     rules = tables()
     found = validate(rules, content) + check_links(rules, content, targets)
@@ -85,7 +84,7 @@ def all_findings(content: Content, targets: Targets, numbers: list[str]) -> list
     return found
 
 
-def _with_unresolved_explained(findings: list[Finding], before: Content | None) -> list[Finding]:
+def _with_unresolved_explained(findings: list[Finding], before: Record | None) -> list[Finding]:
     """A link will never resolve if it holds no number, or if someone has deleted its record."""
     waiting = {str(each.details["value"]) for each in findings if each.rule == UNRESOLVED}
     if not waiting:
@@ -104,14 +103,14 @@ def _with_unresolved_explained(findings: list[Finding], before: Content | None) 
     return explained
 
 
-def _numbered(content: Content, number: str) -> Content:
+def _numbered(content: Record, number: str) -> Record:
     kind = tables().kind_of(content)
     identifier = make_identifier(settings.VEDETTE_PREFIX, number, authority=content.is_authority)
     own = (zone for zone in content.zones if not is_managed(tables(), kind, zone.tag))
     return content.with_zones((Zone.control("001", identifier), *own))
 
 
-def _with_new_links_filled(content: Content, before: Content | None, targets: Targets) -> Content:
+def _with_new_links_filled(content: Record, before: Record | None, targets: Targets) -> Record:
     """Links that were not touched keep their copies: opening and saving changes nothing."""
     rules = tables()
     kind = rules.kind_of(content)

@@ -5,28 +5,27 @@ from collections.abc import Iterator, Mapping
 
 from catalog.core.errors import StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.queries.links import numbers_of
 from catalog.storage.reading import content_of, resolve
 from rules.editing.reconciling import MINE, THEIRS, Conflict
 from rules.links.reciprocals import (
-    Answer,
+    Reciprocal,
     Wording,
     Wordings,
-    answered_links,
-    find_answers,
+    find_reciprocals,
+    reciprocated_links,
     wording_code,
 )
-from rules.record import Record as Content
-from rules.record import Zone
+from rules.record import Record, Zone
 
 # Past the keys of a record's own zones.
 _FIRST_KEY = 10_000_000
 
 
 def settled_wordings(
-    record: Record,
-    content: Content,
+    record: StoredRecord,
+    content: Record,
     wordings: Wordings,
     choices: Mapping[int, str] | None = None,
     choices_version: int = 0,
@@ -34,10 +33,10 @@ def settled_wordings(
     """Raises `StaleVersionError` for those that someone else has changed meanwhile."""
     settled, conflicts = dict(wordings), []
     chosen = (choices or {}) if choices_version == record.version else {}
-    for link, answer, other in _other_ends(content) if wordings else ():
+    for link, reciprocal, other in _other_ends(content) if wordings else ():
         if link not in wordings or wordings[link].seen is None:
             continue
-        if not (zone := _reciprocal(content_of(other), answer, numbers_of(record))):
+        if not (zone := _reciprocal(content_of(other), reciprocal, numbers_of(record))):
             continue
         code = wording_code(tables(), other.kind, zone.tag)
         text, theirs = wordings[link].text, zone.first(code) or ""
@@ -58,29 +57,31 @@ def settled_wordings(
     return settled
 
 
-def former_wordings(record: Record, restored: Content) -> Wordings:
+def former_wordings(record: StoredRecord, restored: Record) -> Wordings:
     """What the other ends last said of the links that come back with this content."""
     found, numbers = {}, numbers_of(record)
-    for link, answer, other in _other_ends(restored):
-        code = wording_code(tables(), other.kind, answer.tag)
-        if not code or _reciprocal(content_of(other), answer, numbers):
+    for link, reciprocal, other in _other_ends(restored):
+        code = wording_code(tables(), other.kind, reciprocal.tag)
+        if not code or _reciprocal(content_of(other), reciprocal, numbers):
             continue
         naming = other.revisions.filter(snapshot__contains=record.number).order_by("-version")
         for revision in naming.iterator(10):
-            if zone := _reciprocal(revision.content, answer, numbers):
+            if zone := _reciprocal(revision.content, reciprocal, numbers):
                 found[link] = Wording(zone.first(code) or "")
                 break
     return {link: wording for link, wording in found.items() if wording.text}
 
 
-def _other_ends(content: Content) -> Iterator[tuple[tuple[str, str, str], Answer, Record]]:
-    links = list(answered_links(tables(), content))
+def _other_ends(content: Record) -> Iterator[tuple[tuple[str, str, str], Reciprocal, StoredRecord]]:
+    links = list(reciprocated_links(tables(), content))
     others = resolve(link.number for link, _ in links)
-    for link, answer in links:
+    for link, reciprocal in links:
         if link.number in others:
-            yield (link.tag, link.indicator, link.number), answer, others[link.number]
+            yield (link.tag, link.indicator, link.number), reciprocal, others[link.number]
 
 
-def _reciprocal(content: Content, answer: Answer, numbers: list[str]) -> Zone | None:
-    found = (at for number in numbers for at in find_answers(tables(), content, answer, number))
+def _reciprocal(content: Record, reciprocal: Reciprocal, numbers: list[str]) -> Zone | None:
+    found = (
+        at for number in numbers for at in find_reciprocals(tables(), content, reciprocal, number)
+    )
     return next((content.zones[at] for at in found), None)

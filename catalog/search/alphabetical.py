@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.db.models.expressions import RawSQL
 
-from catalog.models import Form
+from catalog.models import StoredDesignation
 from catalog.models.records import KEY_LENGTH
 from catalog.storage.bulk import select
 from catalog.web.paging import Cursor, Stretch, stretch
@@ -25,7 +25,7 @@ _LINKED = (
 
 
 class IndexEntry(NamedTuple):
-    form: Form
+    form: StoredDesignation
     linked: int
     """How many records link to the heading, up to `MOST_COUNTED`."""
 
@@ -63,7 +63,7 @@ def index_page(types: Sequence[str], cursor: Cursor) -> Stretch[IndexEntry]:
     page = stretch(cursor, _keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
     if page.previous and not cursor.backwards and not _keys(types, page.previous, 1):
         page.previous = None
-    forms = Form.objects.select_related("record").annotate(linked=RawSQL(_LINKED, []))
+    forms = StoredDesignation.objects.select_related("record").annotate(linked=RawSQL(_LINKED, []))
     found = forms.in_bulk(page.rows)
     entries = [IndexEntry(found[id_], found[id_].linked) for id_ in page.rows if id_ in found]
     return Stretch(entries, page.previous, page.next)

@@ -21,7 +21,7 @@ _TITLES = {
 _FINDINGS = {"error": _("With errors"), "warning": _("With warnings only"), "none": _("None")}
 
 
-class Choice(NamedTuple):
+class FacetValue(NamedTuple):
     value: str
     label: str
     records: int
@@ -31,7 +31,7 @@ class Choice(NamedTuple):
 class Facet(NamedTuple):
     name: str
     title: str
-    choices: list[Choice]
+    choices: list[FacetValue]
 
 
 def facets(
@@ -47,7 +47,7 @@ def facets(
         for combination, count in counts.items():
             totals[combination[at]] += count
         choices = [
-            Choice(value, _label(name, value), count, value in chosen)
+            FacetValue(value, _label(name, value), count, value in chosen)
             for value, count in totals.most_common()
             if value
         ]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from django.db.models import BooleanField, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
-from catalog.models import Record, RecordTally, StoredFinding
+from catalog.models import RecordTally, StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
-from catalog.queries.matching import Candidate, candidates
+from catalog.queries.matching import Match, matches
 from catalog.search.selection import Selection
 from catalog.storage.search_index import matching
 from catalog.storage.tallies import Combination, combination
@@ -51,20 +51,20 @@ def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> Stretch
     if selection.facets.keys() - {"type"} and total <= 5 * WINDOW:
         # So few would be slow to meet by walking the filing order.
         few = matching(Terms(facets=_facet_terms(selection)), limit=5 * WINDOW)
-        records = Record.objects.filter(pk__in=few)
+        records = StoredRecord.objects.filter(pk__in=few)
     beyond = records.filter(RawSQL(cursor.sql, cursor[:2], output_field=BooleanField()))
     found = beyond.order_by(*cursor.order).values_list("sort_key", "id")[: PAGE_SIZE + 1]
     return stretch(cursor, list(found) if total else [], PAGE_SIZE)
 
 
 def window(selection: Selection, after: int = 0) -> Window:
-    found = candidates(_matches(selection, after), WINDOW + 1)
+    found = matches(_matches(selection, after), WINDOW + 1)
     found.sort()
     resume_after = found[WINDOW - 1].id if len(found) > WINDOW else 0
     del found[WINDOW:]
     if query := selection.query:
         numbered = query.numbered()
-        first = candidates(selection.filtered().filter(pk__in=numbered)) if numbered else []
+        first = matches(selection.filtered().filter(pk__in=numbered)) if numbered else []
         if after or resume_after:
             first += query.likeliest(selection.filtered(), _LIKELIEST)
         # These lead the first window, and so are left out of the others.
@@ -76,20 +76,20 @@ def window(selection: Selection, after: int = 0) -> Window:
     return Window([each.id for each in found], Counter(map(_combination, found)), resume_after)
 
 
-def _combination(found: Candidate) -> Combination:
+def _combination(found: Match) -> Combination:
     return combination(*found[4:])
 
 
-def _matches(selection: Selection, after: int) -> QuerySet[Record]:
+def _matches(selection: Selection, after: int) -> QuerySet[StoredRecord]:
     """The lowest ids past `after`. Where one index holds the whole answer, it stops early."""
     query, limit = selection.query, WINDOW + 1
     if query and not query.words:
-        return Record.objects.none()
+        return StoredRecord.objects.none()
     if query and not (selection.finding or selection.tests):
         terms = query.terms(_facet_terms(selection))
-        return Record.objects.filter(pk__in=matching(terms, after=after, limit=limit))
+        return StoredRecord.objects.filter(pk__in=matching(terms, after=after, limit=limit))
     if selection.finding and not (query or selection.tests or selection.facets):
         found = StoredFinding.objects.filter(**selection.finding, record__gt=after)
         ids = found.order_by("record_id").values("record_id").distinct()[:limit]
-        return Record.objects.filter(pk__in=ids)
+        return StoredRecord.objects.filter(pk__in=ids)
     return selection.records().filter(pk__gt=after).order_by("pk")

@@ -7,7 +7,7 @@ from django.contrib.auth.models import AnonymousUser, User
 from django.db.models import Q, QuerySet
 
 from catalog.core.permissions import sees_confidential
-from catalog.models import Record, StoredFinding
+from catalog.models import StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
 from catalog.queries.matching import LONGEST_QUERY, Query
 from catalog.search import structure
@@ -56,9 +56,9 @@ class Selection:
     def query_string(self) -> str:
         return urlencode(self.parameters)
 
-    def filtered(self) -> QuerySet[Record]:
+    def filtered(self) -> QuerySet[StoredRecord]:
         """The records that pass every filter but the words."""
-        records = Record.objects.filter(self._structure)
+        records = StoredRecord.objects.filter(self._structure)
         for name, values in self.facets.items():
             if name == "findings":
                 worst = (_WORST_FINDING.get(value, Q(pk__in=[])) for value in values)
@@ -70,6 +70,6 @@ class Selection:
             records = records.filter(pk__in=found.values("record"))
         return records
 
-    def records(self) -> QuerySet[Record]:
+    def records(self) -> QuerySet[StoredRecord]:
         """Every record of the set, in no particular order."""
         return self.filtered().filter(self.query.condition()) if self.query else self.filtered()

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from catalog.core.tables import tables
-from catalog.models import Zone
+from catalog.models import StoredZone
 from rules.display.records import confidential_tags
 from rules.errors import VedetteError
 from rules.record import GUIDE_TAG
@@ -58,7 +58,7 @@ def condition(where: str, test: str, value: str, *, confidential: bool) -> Q:
     if place.tag == GUIDE_TAG:
         found = Q(guide__regex=pattern)
     else:
-        zones = Zone.objects.filter(record=OuterRef("pk"))
+        zones = StoredZone.objects.filter(record=OuterRef("pk"))
         if "X" in place.tag:
             zones = zones.filter(tag__regex=f"^{place.tag.replace('X', '.')}")
         else:

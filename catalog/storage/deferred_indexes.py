@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from django.db import OperationalError, connection
 
 from catalog.core.database import writing
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.storage.bulk import select
 
 _INDEXES = ("record_by_key", "record_by_type", "form_by_key", "link_by_role")
@@ -29,7 +29,7 @@ def defer() -> None:
     if connection.vendor != "sqlite" or connection.in_atomic_block:
         return
     with suppress(OperationalError), _alone(), writing(), connection.cursor() as cursor:
-        if are_deferred() or Record.with_deleted.filter(edited_here=True).exists():
+        if are_deferred() or StoredRecord.with_deleted.filter(edited_here=True).exists():
             return
         cursor.execute(
             f"CREATE TABLE {_DEFINITIONS} AS SELECT sql FROM sqlite_master WHERE name IN {_INDEXES}"

@@ -11,11 +11,11 @@ from catalog.core.tables import tables
 from catalog.models.packing import pack, zone_rows
 from catalog.models.records import KEY_LENGTH
 from catalog.storage.terms import NAME, exact_term, facet_term, glued, indexed_text, spaced
-from rules.display.headings import HEADING, IDENTIFIER, Form, forms
+from rules.display.headings import HEADING, IDENTIFIER, Designation, designations
 from rules.display.summaries import Summary, summary
 from rules.links.elements import links_in
 from rules.links.roles import role_of
-from rules.record import Record as Content
+from rules.record import Record
 from rules.reporting.findings import ERROR, Finding
 from rules.schema.definitions import AUTHORITY
 from rules.validation import validate
@@ -26,8 +26,8 @@ Rows = Sequence[tuple[Any, ...]]
 
 # The tables derived from a record's content. The first column names the record.
 DERIVED_COLUMNS: dict[type[Model], tuple[str, ...]] = {
-    models.Zone: ("record_id", "position", "tag", "indicators", "data"),
-    models.Link: (
+    models.StoredZone: ("record_id", "position", "tag", "indicators", "data"),
+    models.StoredLink: (
         "source_id",
         "target",
         "tag",
@@ -37,7 +37,7 @@ DERIVED_COLUMNS: dict[type[Model], tuple[str, ...]] = {
         "role",
         "source_key",
     ),
-    models.Form: ("record_id", "type", "role", "text", "words", "sort_key"),
+    models.StoredDesignation: ("record_id", "type", "role", "text", "words", "sort_key"),
 }
 NO_HEADING = "\uffee"
 """The sort key of a record without a heading, which files last."""
@@ -53,12 +53,12 @@ class Derived(NamedTuple):
     findings: list[Finding]
 
 
-def derive(content: Content) -> Derived:
+def derive(content: Record) -> Derived:
     rules = tables()
     kind = rules.kind_of(content)
     is_authority = kind.format == AUTHORITY
     zones = zone_rows(content)
-    found = forms(rules, content)
+    found = designations(rules, content)
     first = found[0] if found and found[0].role == HEADING else None
     words = [glued(text) if role == IDENTIFIER else fold(text) for role, text, _ in found]
     about = summary(rules, kind.format, content)
@@ -105,7 +105,12 @@ def _facet_terms(*values: str) -> str:
 
 
 def _search_text(
-    identifier: str, number: str, found: list[Form], words: list[str], about: Summary, facets: str
+    identifier: str,
+    number: str,
+    found: list[Designation],
+    words: list[str],
+    about: Summary,
+    facets: str,
 ) -> str:
     others = [facets]
     has_heading = bool(found) and found[0].role == HEADING

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from catalog.models import Record, StoredFinding
+from catalog.models import StoredFinding, StoredRecord
 from catalog.models.findings import LINK_RULES
 from catalog.storage.bulk import add_counts, delete_rows, insert_rows
 from catalog.storage.reading import chunks
@@ -24,7 +24,9 @@ class _Row(NamedTuple):
     type: str
 
 
-def replace_findings(old_ids: list[int], found: Sequence[tuple[Record, list[Finding]]]) -> None:
+def replace_findings(
+    old_ids: list[int], found: Sequence[tuple[StoredRecord, list[Finding]]]
+) -> None:
     """`old_ids` are the records that existed before; `found`, those that now have findings.
 
     What was known of their links goes too, until the background check has seen them again.
@@ -32,7 +34,9 @@ def replace_findings(old_ids: list[int], found: Sequence[tuple[Record, list[Find
     _exchange(_stored(old_ids), _rows(found))
 
 
-def replace_link_findings(ids: list[int], found: Sequence[tuple[Record, list[Finding]]]) -> None:
+def replace_link_findings(
+    ids: list[int], found: Sequence[tuple[StoredRecord, list[Finding]]]
+) -> None:
     old = _stored(ids)
     _exchange(old, [row for row in old if row.rule not in LINK_RULES] + _rows(found))
 
@@ -41,7 +45,7 @@ def add_to_tallies(changes: Mapping[TallyKey, int]) -> None:
     add_counts("catalog_tally", ("rule", "tag", "severity", "type"), changes)
 
 
-def _rows(found: Iterable[tuple[Record, list[Finding]]]) -> list[_Row]:
+def _rows(found: Iterable[tuple[StoredRecord, list[Finding]]]) -> list[_Row]:
     return [
         _Row(record.pk, f.rule[:60], f.severity, f.tag[:3], f.where, f.number[:12], record.type)
         for record, findings in found

@@ -10,7 +10,7 @@ from django.db import connection
 from django.utils import timezone
 
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.models.quality import CheckState
 from rules.loading import TABLES
 
@@ -47,5 +47,5 @@ def note_first_rules(**signal: Any) -> None:
     """Run after each migration, so that a first load is not validated a second time."""
     if CheckState._meta.db_table not in connection.introspection.table_names():
         return
-    if not Record.with_deleted.exists():
+    if not StoredRecord.with_deleted.exists():
         CheckState.objects.update_or_create(pk=1, defaults={"fingerprint": fingerprint().digest})

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 from catalog.models.packing import unpack
 from catalog.storage.derived import Derived, derive
-from rules.record import GUIDE_LENGTH
-from rules.record import Record as Content
+from rules.record import GUIDE_LENGTH, Record
 
 _BATCH = 1000
 # Keeps a batch of very long records within bounded memory.
@@ -30,7 +29,7 @@ class Incoming(NamedTuple):
     derived: Derived
 
     @classmethod
-    def of(cls, content: Content) -> "Incoming":
+    def of(cls, content: Record) -> "Incoming":
         if len(content.guide) < GUIDE_LENGTH:
             content = content._replace(guide=content.guide.ljust(GUIDE_LENGTH))
         derived = derive(content)
@@ -46,7 +45,7 @@ class Incoming(NamedTuple):
         return self.number or self.origin
 
     @property
-    def content(self) -> Content:
+    def content(self) -> Record:
         return unpack(self.derived.snapshot)
 
 

@@ -11,8 +11,7 @@ from catalog.models.packing import unpack, unpack_zone
 from catalog.storage.bulk import among, select
 from rules.links.elements import links_in
 from rules.links.transfer import transferred_tags
-from rules.record import Record as Content
-from rules.record import Zone
+from rules.record import Record, Zone
 
 T = TypeVar("T")
 # Within the limit that older SQLite sets on the parameters of a query.
@@ -44,12 +43,12 @@ def latest_snapshots(ids: Collection[int]) -> dict[int, str]:
     return {id_: snapshot for id_, snapshot in rows if snapshot is not None}
 
 
-def contents(records: Sequence[models.Record]) -> list[Content]:
+def contents(records: Sequence[models.StoredRecord]) -> list[Record]:
     snapshots = latest_snapshots([record.pk for record in records])
     return [unpack(snapshots[record.pk]) for record in records]
 
 
-def content_of(record: models.Record, version: int | None = None) -> Content:
+def content_of(record: models.StoredRecord, version: int | None = None) -> Record:
     """One version, by default the row's own, whatever has been saved since the row was read."""
     for (snapshot,) in select(
         "SELECT snapshot FROM catalog_revision WHERE record_id = %s AND version = %s",
@@ -59,12 +58,16 @@ def content_of(record: models.Record, version: int | None = None) -> Content:
     raise models.Revision.DoesNotExist
 
 
-def with_contents(records: Iterable[models.Record]) -> list[tuple[models.Record, Content]]:
+def with_contents(
+    records: Iterable[models.StoredRecord],
+) -> list[tuple[models.StoredRecord, Record]]:
     rows = list(records)
     return list(zip(rows, contents(rows), strict=True))
 
 
-def in_batches(records: QuerySet[models.Record], size: int = 500) -> Iterator[list[models.Record]]:
+def in_batches(
+    records: QuerySet[models.StoredRecord], size: int = 500
+) -> Iterator[list[models.StoredRecord]]:
     """Any number of records in flat memory, in the order in which they arrived."""
     last = 0
     while batch := list(records.filter(pk__gt=last).order_by("pk")[:size]):
@@ -72,11 +75,11 @@ def in_batches(records: QuerySet[models.Record], size: int = 500) -> Iterator[li
         last = batch[-1].pk
 
 
-def resolve(numbers: Iterable[str]) -> dict[str, models.Record]:
+def resolve(numbers: Iterable[str]) -> dict[str, models.StoredRecord]:
     """The live record behind each number, through merges; other numbers are left out."""
     if not (wanted := _possible(numbers)):
         return {}
-    rows = models.Record.with_deleted.filter(number__in=among(wanted))
+    rows = models.StoredRecord.with_deleted.filter(number__in=among(wanted))
     return {
         row.number: record
         for row in rows.select_related("merged_into")
@@ -88,7 +91,7 @@ def deleted_here(numbers: Iterable[str]) -> set[str]:
     """Not those that an undone import took away, which the next one may bring."""
     if not (wanted := _possible(numbers)):
         return set()
-    rows = models.Record.with_deleted.filter(number__in=among(wanted), deleted=True)
+    rows = models.StoredRecord.with_deleted.filter(number__in=among(wanted), deleted=True)
     return set(rows.filter(edited_here=True).values_list("number", flat=True))
 
 
@@ -96,13 +99,13 @@ def _possible(numbers: Iterable[str]) -> set[str]:
     return {number for number in numbers if number and number.isprintable()}
 
 
-def as_target(number: str, content: Content) -> Content:
+def as_target(number: str, content: Record) -> Record:
     """A record as links see it: under its number here, which its own 001 may not hold."""
     others = (zone for zone in content.zones if zone.tag != "001")
     return content.with_zones((Zone.control("001", number), *others))
 
 
-def load_targets(numbers: Iterable[str], tags: Set[str] = frozenset()) -> dict[str, Content]:
+def load_targets(numbers: Iterable[str], tags: Set[str] = frozenset()) -> dict[str, Record]:
     """As much of the linked records as links read, or else the zones with these `tags`."""
     if not (wanted := _possible(numbers)):
         return {}
@@ -121,8 +124,8 @@ def load_targets(numbers: Iterable[str], tags: Set[str] = frozenset()) -> dict[s
             found[name] = guide, [Zone.control("001", number)]
         if tag:
             found[name][1].append(unpack_zone(tag, indicators, data))
-    return {name: Content(guide, tuple(zones)) for name, (guide, zones) in found.items()}
+    return {name: Record(guide, tuple(zones)) for name, (guide, zones) in found.items()}
 
 
-def linked_numbers(*records: Content | None) -> set[str]:
+def linked_numbers(*records: Record | None) -> set[str]:
     return {link.number for record in records if record for link in links_in(tables(), record)}

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from django.db.models import Count
 
-from catalog.models import Record, RecordTally, worst_finding
+from catalog.models import RecordTally, StoredRecord, worst_finding
 from catalog.storage.bulk import add_counts
 
 Combination = tuple[str, str, str, str]
@@ -21,7 +21,7 @@ def combination(
 def counted() -> Counter[Combination]:
     """The long way, from the records themselves."""
     found: Counter[Combination] = Counter()
-    for row in Record.objects.values_list(*FACET_COLUMNS).annotate(records=Count("pk")):
+    for row in StoredRecord.objects.values_list(*FACET_COLUMNS).annotate(records=Count("pk")):
         found[combination(*row[:5])] += row[5]
     return found
 
@@ -31,13 +31,13 @@ def recount() -> None:
     _add(counted())
 
 
-def retally(old: Iterable[Record], new: Iterable[Record]) -> None:
+def retally(old: Iterable[StoredRecord], new: Iterable[StoredRecord]) -> None:
     changes = _tallied(new)
     changes.subtract(_tallied(old))
     _add(changes)
 
 
-def _tallied(records: Iterable[Record]) -> Counter[Combination]:
+def _tallied(records: Iterable[StoredRecord]) -> Counter[Combination]:
     return Counter(
         combination(r.type, r.status, r.language, r.error_count, r.warning_count)
         for r in records

@@ -23,7 +23,7 @@ from catalog.storage.bulk import among, delete_rows, insert_rows, select, update
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, Rows, derive
 from catalog.storage.findings import replace_findings
 from catalog.storage.tallies import FACET_COLUMNS, retally
-from rules.record import Record as Content
+from rules.record import Record
 
 _RECORD_COLUMNS = (
     *FACET_COLUMNS,
@@ -44,31 +44,31 @@ BY_THE_SYSTEM = {
 
 @dataclass(slots=True)
 class Change:
-    record: models.Record
+    record: models.StoredRecord
     """Unsaved for a new record. Set `deleted` on it to delete."""
-    before: Content | None
-    after: Content
+    before: Record | None
+    after: Record
     reason: models.Reason
     cause: str = ""
     derived: Derived | None = field(default=None, repr=False)
 
 
-class Entry(NamedTuple):
+class Storable(NamedTuple):
     """A record's row, and what is to be stored under it."""
 
-    record: models.Record
+    record: models.StoredRecord
     derived: Derived
     reason: models.Reason
     cause: str = ""
 
 
-def new_row(**values: object) -> models.Record:
+def new_row(**values: object) -> models.StoredRecord:
     """`Record(**values)`, in a tenth of the time."""
     return _row(_defaults() | values)
 
 
-def _row(values: dict[str, Any]) -> models.Record:
-    record = object.__new__(models.Record)
+def _row(values: dict[str, Any]) -> models.StoredRecord:
+    record = object.__new__(models.StoredRecord)
     record.__dict__ = values
     record._state = ModelState()
     return record
@@ -76,10 +76,10 @@ def _row(values: dict[str, Any]) -> models.Record:
 
 @cache
 def _defaults() -> dict[str, object]:
-    return vars(models.Record())
+    return vars(models.StoredRecord())
 
 
-def plain_rows(ids: Collection[int]) -> list[models.Record]:
+def plain_rows(ids: Collection[int]) -> list[models.StoredRecord]:
     """Rows that are about to be rewritten, read without their dates in a third of the time."""
     if not ids:
         return []
@@ -93,19 +93,19 @@ def store(changes: Sequence[Change], user: User | None) -> None:
     """Call inside `writing()`, with each record at most once."""
     if changes:
         deferred_indexes.build()
-    store_entries(
-        [Entry(c.record, c.derived or derive(c.after), c.reason, c.cause) for c in changes], user
+    store_rows(
+        [Storable(c.record, c.derived or derive(c.after), c.reason, c.cause) for c in changes], user
     )
 
 
-def store_entries(entries: Sequence[Entry], user: User | None) -> None:
+def store_rows(entries: Sequence[Storable], user: User | None) -> None:
     if not entries:
         return
     now = timezone.now()
     old_ids = [entry.record.id for entry in entries if entry.record.id]
     last_id = 0
     if len(old_ids) < len(entries):
-        last_id = models.Record.with_deleted.aggregate(last=Max("pk"))["last"] or 0
+        last_id = models.StoredRecord.with_deleted.aggregate(last=Max("pk"))["last"] or 0
     # As text, which both databases read and neither driver has to convert for each row.
     stamp, author = str(connection.ops.adapt_datetimefield_value(now)), user and user.pk
     revisions = []
@@ -124,13 +124,15 @@ def store_entries(entries: Sequence[Entry], user: User | None) -> None:
     insert_rows("catalog_revision", _REVISION_COLUMNS, revisions)
 
 
-def rederive(records: Sequence[tuple[models.Record, Content]]) -> None:
+def rederive(records: Sequence[tuple[models.StoredRecord, Record]]) -> None:
     """Work out again, under today's tables, what comes from these records. No revision."""
     written = [(record, derive(content)) for record, content in records]
     _write(written, [record.pk for record, _ in records], None)
 
 
-def _write(written: list[tuple[models.Record, Derived]], old_ids: list[int], stamp: object) -> None:
+def _write(
+    written: list[tuple[models.StoredRecord, Derived]], old_ids: list[int], stamp: object
+) -> None:
     for record, derived in written:
         record.__dict__.update(derived.columns)
         if record.deleted:
@@ -153,7 +155,7 @@ def _write(written: list[tuple[models.Record, Derived]], old_ids: list[int], sta
     replace_findings(old_ids, [(r, d.findings) for r, d in written if d.findings and not r.deleted])
 
 
-def _update(pairs: list[tuple[models.Record, models.Record]], stamp: object) -> None:
+def _update(pairs: list[tuple[models.StoredRecord, models.StoredRecord]], stamp: object) -> None:
     """Only the columns that differ, as SQLite rewrites the index entries of any that is set."""
     dated = {"updated_at": stamp} if stamp else {}
     alike = defaultdict(list)
@@ -172,7 +174,7 @@ def _replace_rows(model: type[Model], wanted: dict[int, Rows], old_ids: list[int
     stored: dict[int, list[tuple[Any, ...]]] = {}
     if old_ids:
         names, listed = ", ".join(f'"{column}"' for column in columns), among(old_ids)
-        order = "position" if model is models.Zone else "id"
+        order = "position" if model is models.StoredZone else "id"
         found = select(
             f"SELECT {names} FROM {table} WHERE {columns[0]} IN ({listed.sql}) "
             f"ORDER BY {columns[0]}, {order}",
@@ -182,7 +184,7 @@ def _replace_rows(model: type[Model], wanted: dict[int, Rows], old_ids: list[int
     outdated, amended = [], []
     for id_, rows in stored.items():
         new = wanted[id_]
-        if model is models.Zone and list(map(_first, rows)) == list(range(len(new))):
+        if model is models.StoredZone and list(map(_first, rows)) == list(range(len(new))):
             amended += [(*b[1:], id_, b[0]) for a, b in zip(rows, new, strict=True) if a != b]
         elif rows != new:
             outdated.append(id_)

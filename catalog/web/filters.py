@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.core import permissions
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.web.causes import translated_cause
 from rules.display.decoding import is_coded
 from rules.record import Subfield, Zone
@@ -99,7 +99,7 @@ def reviews(user: User | AnonymousUser, type_code: str) -> bool:
 
 
 @register.filter
-def types(record: Record) -> list[RecordType]:
+def types(record: StoredRecord) -> list[RecordType]:
     return tables().types_of(record.kind)
 
 

@@ -9,18 +9,18 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from catalog.core.permissions import sees_confidential
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.web.access import is_htmx
 from rules.display.records import public_part
-from rules.record import Record as Content
+from rules.record import Record
 from rules.schema.definitions import Kind
 
 
-def record_or_404(number: str) -> Record:
-    return get_object_or_404(Record.objects, number=number.replace("\0", "\ufffd"))
+def record_or_404(number: str) -> StoredRecord:
+    return get_object_or_404(StoredRecord.objects, number=number.replace("\0", "\ufffd"))
 
 
-def visible_part(request: HttpRequest, content: Content) -> Content:
+def visible_part(request: HttpRequest, content: Record) -> Record:
     return content if sees_confidential(request.user) else public_part(tables(), content)
 
 
@@ -33,7 +33,7 @@ def integer(fields: Mapping[str, object], name: str) -> int:
 
 def kind_in(request: HttpRequest) -> Kind:
     """The kind of record that a fragment of the editor is for, from its Guide."""
-    return tables().kind_of(Content(request.GET.get("guide", "").replace("#", " ")))
+    return tables().kind_of(Record(request.GET.get("guide", "").replace("#", " ")))
 
 
 def go_to(request: HttpRequest, url: str) -> HttpResponse:

@@ -12,7 +12,7 @@ from django.utils.http import content_disposition_header
 from catalog.storage.reading import chunks
 from rules.editing.managed import clean_text
 
-Row = Sequence[object]
+Cells = Sequence[object]
 
 _LONGEST_CELL = 32_000
 _SIGNS = "=+\\-@＝＋－＠"
@@ -36,7 +36,7 @@ def cell(value: object) -> int | str:
     return f"'{text}" if _FORMULA.match(text) or _LOOKS_NUMERIC.fullmatch(text) else text
 
 
-def csv_text(header: Row, rows: Iterable[Row]) -> Iterator[str]:
+def csv_text(header: Cells, rows: Iterable[Cells]) -> Iterator[str]:
     """The byte order mark is how Excel knows UTF-8; French Excel splits at semicolons."""
     writer = csv.writer(_Lines(), delimiter=";", quoting=csv.QUOTE_NONNUMERIC)
     yield "\ufeff"
@@ -44,7 +44,7 @@ def csv_text(header: Row, rows: Iterable[Row]) -> Iterator[str]:
         yield "".join(writer.writerow(map(cell, row)) for row in chunk)
 
 
-def csv_response(name: str, header: Row, rows: Iterable[Row]) -> StreamingHttpResponse:
+def csv_response(name: str, header: Cells, rows: Iterable[Cells]) -> StreamingHttpResponse:
     disposition = content_disposition_header(True, f"{name}-{timezone.localdate()}.csv")
     return StreamingHttpResponse(
         csv_text(header, rows),

@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from catalog.core import permissions
-from catalog.models import Assignment, Comment, Draft, Presence, Record
+from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
 
 PRESENT_FOR = timedelta(seconds=50)
 
@@ -31,8 +31,8 @@ def visible_drafts(user: User) -> QuerySet[Draft]:
     return Draft.objects.filter(Q(author=user) | shown)
 
 
-def discussion(about: Record | Draft) -> dict[str, Any]:
-    subject = Q(record=about) if isinstance(about, Record) else Q(draft=about)
+def discussion(about: StoredRecord | Draft) -> dict[str, Any]:
+    subject = Q(record=about) if isinstance(about, StoredRecord) else Q(draft=about)
     assignments = Assignment.objects.filter(subject, done=False)
     return {
         "comments": Comment.objects.filter(subject).select_related("author").order_by("pk"),
@@ -40,10 +40,10 @@ def discussion(about: Record | Draft) -> dict[str, Any]:
     }
 
 
-def others_present(user: User, record: Record) -> list[User]:
+def others_present(user: User, record: StoredRecord) -> list[User]:
     recent = Presence.objects.filter(record=record, seen_at__gte=timezone.now() - PRESENT_FOR)
     return [each.user for each in recent.exclude(user=user).select_related("user")]
 
 
-def submissions_on(record: Record) -> QuerySet[Draft]:
+def submissions_on(record: StoredRecord) -> QuerySet[Draft]:
     return record.drafts.filter(state=Draft.State.SUBMITTED).select_related("author")

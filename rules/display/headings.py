@@ -18,7 +18,7 @@ TITLE_CODES = "abcehiu"
 _ROLES = {"rejected": REJECTED, "title": TITLE}
 
 
-class Form(NamedTuple):
+class Designation(NamedTuple):
     role: str
     text: str
     sort_key: str
@@ -27,17 +27,17 @@ class Form(NamedTuple):
 def heading(rules: Ruleset, record: Record) -> str:
     """The punctuated heading, after its author's; or a document's title."""
     zone = rules.heading_zone(record)
-    return _forms(rules, record, [(HEADING, zone)])[0].text if zone else ""
+    return _designations(rules, record, [(HEADING, zone)])[0].text if zone else ""
 
 
-def forms(rules: Ruleset, record: Record) -> list[Form]:
+def designations(rules: Ruleset, record: Record) -> list[Designation]:
     """The heading first, then parallel and rejected forms, other titles and identifiers."""
     kind = rules.kind_of(record)
     first = rules.heading_zone(record)
     roles = rules.derived(("forms", kind), lambda: _roles(rules, kind))
     zones = [(HEADING, first)] if first else []
     zones += [(roles[z[0]], z) for z in record.zones if z[0] in roles and z is not first]
-    return [form for form in _forms(rules, record, zones) if form.text]
+    return [form for form in _designations(rules, record, zones) if form.text]
 
 
 def _roles(rules: Ruleset, kind: Kind) -> dict[str, str]:
@@ -53,7 +53,9 @@ def _roles(rules: Ruleset, kind: Kind) -> dict[str, str]:
     return roles
 
 
-def _forms(rules: Ruleset, record: Record, zones: list[tuple[str, Zone]]) -> list[Form]:
+def _designations(
+    rules: Ruleset, record: Record, zones: list[tuple[str, Zone]]
+) -> list[Designation]:
     kind = rules.kind_of(record)
     is_authority = kind.format == AUTHORITY
     author = author_zone(rules, record) if is_authority else None
@@ -62,13 +64,13 @@ def _forms(rules: Ruleset, record: Record, zones: list[tuple[str, Zone]]) -> lis
     for role, (tag, _, subfields, _) in zones:
         if role == IDENTIFIER:
             codes = codes_marked(rules, kind, tag, "index")
-            found += [Form(role, value, "") for code, value in subfields if code in codes]
+            found += [Designation(role, value, "") for code, value in subfields if code in codes]
             continue
         parts = subfields if is_authority else [s for s in subfields if s[0] in TITLE_CODES]
         text, key = scheme(rules, kind.format, tag).join(parts), _sort_key(parts)
         if author and name and text:
             text, key = f"{name.rstrip('.')}. {text}", f"{_sort_key(author.subfields)} {key}"
-        found.append(Form(role, text, key))
+        found.append(Designation(role, text, key))
     return found
 
 

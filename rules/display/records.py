@@ -21,7 +21,7 @@ class Line(NamedTuple):
     notes: list[str]
 
 
-class Entry(NamedTuple):
+class Paragraph(NamedTuple):
     """The lines that stand under one label or one phrase."""
 
     tag: str
@@ -40,7 +40,7 @@ class Display(NamedTuple):
     heading: str
     description: str
     """The ISBD paragraph of a bibliographic record."""
-    sections: dict[str, list[Entry]]
+    sections: dict[str, list[Paragraph]]
     fixed: list[FixedZone]
 
 
@@ -61,7 +61,7 @@ def confidential_tags(rules: Ruleset, format_name: str) -> frozenset[str]:
 def display(rules: Ruleset, record: Record) -> Display:
     kind = rules.kind_of(record)
     described = {tag for area in rules.formats[kind.format].areas for tag in area.tags}
-    entries: dict[str, dict[tuple[str, str], Entry]] = {section: {} for section in SECTIONS}
+    entries: dict[str, dict[tuple[str, str], Paragraph]] = {section: {} for section in SECTIONS}
     fixed = []
     for index, zone in enumerate((Zone.control(GUIDE_TAG, record.guide), *record.zones), -1):
         table = rules.zone(kind, zone.tag)
@@ -77,7 +77,7 @@ def display(rules: Ruleset, record: Record) -> Display:
             label = zones.phrase(rules, kind, zone) or (table.label if table else "")
             secret = bool(table and "confidential" in table.options)
             entry = entries[section].setdefault(
-                (zone.tag, label), Entry(zone.tag, label, [], secret)
+                (zone.tag, label), Paragraph(zone.tag, label, [], secret)
             )
             is_form = section in (HEADINGS, REJECTED) and zone.tag not in rules.links(kind)
             notes = zones.form_notes(rules, kind, zone) if is_form else []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rules.display.decoding import in_words
 from rules.links.elements import codes_marked, number_of, split, system_codes
 from rules.links.eligibility import target_types
-from rules.links.reciprocals import answer_to, wording_code
+from rules.links.reciprocals import reciprocal_of, wording_code
 from rules.record import Subfield, Zone
 from rules.schema.definitions import AUTHORITY, Element, Kind, LinkRule
 from rules.schema.punctuation import scheme
@@ -97,10 +97,10 @@ def link_notes(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
 def notes_at_other_end(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
     """Some pairs of indicators are named on one side only, such as a musical work's librettist."""
     rule = rules.links(kind).get(zone.tag)
-    answer = answer_to(rule, zone.indicators[:1]) if rule else None
-    if not answer or not answer.indicator or phrase(rules, kind, zone):
+    reciprocal = reciprocal_of(rule, zone.indicators[:1]) if rule else None
+    if not reciprocal or not reciprocal.indicator or phrase(rules, kind, zone):
         return []
-    return link_notes(rules, kind, Zone(answer.tag, f"{answer.indicator} "))
+    return link_notes(rules, kind, Zone(reciprocal.tag, f"{reciprocal.indicator} "))
 
 
 def _indicator_values(table: Element, zone: Zone) -> list[Element]:

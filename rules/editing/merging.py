@@ -7,7 +7,7 @@ from rules.display.zones import text
 from rules.editing.comparison import align, with_guide
 from rules.editing.managed import is_managed
 from rules.links.elements import typed_part
-from rules.links.reciprocals import Answer, wording_code
+from rules.links.reciprocals import Reciprocal, wording_code
 from rules.links.transfer import refreshed
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.ruleset import Ruleset
@@ -150,7 +150,7 @@ def with_links_moved(
     record: Record,
     old: Collection[str],
     kept: Record,
-    chosen: Collection[Answer] = (),
+    chosen: Collection[Reciprocal] = (),
 ) -> Record:
     """Point the links to the `old` numbers at the kept record. Where that doubles a link, the one
     that moved stays only if it answers a `chosen` zone, or if it alone is worded."""
@@ -163,7 +163,7 @@ def with_links_moved(
     for at in moved:
         zone, twin = zones[at], staying.get(_identity(rules, record, zones[at]))
         if twin is not None:
-            wins = any(answer.fits(zone.tag, zone.indicators[:1]) for answer in chosen) or (
+            wins = any(reciprocal.fits(zone.tag, zone.indicators[:1]) for reciprocal in chosen) or (
                 _is_worded(rules, record, zone) and not _is_worded(rules, record, zones[twin])
             )
             dropped.add(twin if wins else at)

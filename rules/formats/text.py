@@ -18,7 +18,7 @@ from rules.record import GUIDE_LENGTH, GUIDE_TAG, Record, Zone
 
 __all__ = ["format_record", "format_zone", "parse_record", "parse_zone"]
 
-Line = tuple[int, str]
+NumberedLine = tuple[int, str]
 """A line's number, counted from 1, and its text."""
 
 LINE_END = re.compile(r"\r*\n|\r")
@@ -53,7 +53,7 @@ def is_guide(line: str) -> bool:
     return _GUIDE.match(line) is not None
 
 
-def parse_lines(lines: Sequence[Line], notices: list[str]) -> Record:
+def parse_lines(lines: Sequence[NumberedLine], notices: list[str]) -> Record:
     lines = _without_final_spaces(lines)
     guides = [index for index, (_, line) in enumerate(lines) if is_guide(line)]
     for index in guides[1:]:
@@ -71,14 +71,14 @@ def parse_lines(lines: Sequence[Line], notices: list[str]) -> Record:
     return Record(guide, tuple(zones))
 
 
-def _without_final_spaces(lines: Sequence[Line]) -> Sequence[Line]:
+def _without_final_spaces(lines: Sequence[NumberedLine]) -> Sequence[NumberedLine]:
     """If every line ends in a space, that one is not a blank of a control zone."""
     if len(lines) > 2 and all(line.endswith(" ") for _, line in lines):
         return [(number, line[:-1]) for number, line in lines]
     return lines
 
 
-def _parse_guide(line: Line) -> str:
+def _parse_guide(line: NumberedLine) -> str:
     number, text = line
     text = as_plain_spaces(_GUIDE.sub(r"\1", text, count=1))
     if len(text) > GUIDE_LENGTH:

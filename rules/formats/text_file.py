@@ -7,7 +7,7 @@ from itertools import chain
 from rules.errors import UnreadableFileError
 from rules.formats import limits
 from rules.formats.entry import DamagedRecordError, Reading
-from rules.formats.text import LINE_END, Line, is_comment, is_guide, parse_lines, parse_zone
+from rules.formats.text import LINE_END, NumberedLine, is_comment, is_guide, parse_lines, parse_zone
 
 NO_RECORDS = "this is not a file of records in ISO 2709, XML, line text or JSON"
 _MAX_TITLE_LINES = 20
@@ -27,7 +27,7 @@ def read(texts: Iterator[str]) -> Iterator[Reading]:
         notices.clear()
 
 
-def _lines(texts: Iterator[str]) -> Iterator[Line]:
+def _lines(texts: Iterator[str]) -> Iterator[NumberedLine]:
     number = 0
     rest = ""
     for text in chain(texts, ["\n"]):
@@ -45,7 +45,7 @@ def _lines(texts: Iterator[str]) -> Iterator[Line]:
             raise UnreadableFileError(f"line {number + 1}: {limits.oversized()}")
 
 
-def _below_title(lines: Iterator[Line], notices: list[str]) -> Iterator[Line]:
+def _below_title(lines: Iterator[NumberedLine], notices: list[str]) -> Iterator[NumberedLine]:
     titles = 0
     for number, line in lines:
         if _can_open_record(line):
@@ -72,8 +72,8 @@ def _can_open_record(line: str) -> bool:
     return zone.is_control or bool(zone.subfields)
 
 
-def _blocks(lines: Iterator[Line]) -> Iterator[list[Line]]:
-    block: list[Line] = []
+def _blocks(lines: Iterator[NumberedLine]) -> Iterator[list[NumberedLine]]:
+    block: list[NumberedLine] = []
     size = 0
     after_blank = double_spaced = False
     for number, line in lines:
@@ -94,7 +94,9 @@ def _blocks(lines: Iterator[Line]) -> Iterator[list[Line]]:
         yield block
 
 
-def _starts_record(line: str, block: list[Line], after_blank: bool, double_spaced: bool) -> bool:
+def _starts_record(
+    line: str, block: list[NumberedLine], after_blank: bool, double_spaced: bool
+) -> bool:
     has_guide = is_guide(block[0][1])
     if is_guide(line):
         stray_000 = has_guide and len(block) == 1

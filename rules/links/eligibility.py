@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from rules.links.elements import Link, links_in
-from rules.links.reciprocals import answer_to
+from rules.links.reciprocals import reciprocal_of
 from rules.links.transfer import Targets
 from rules.record import Record
 from rules.reporting.findings import WARNING, Finding, finding
@@ -30,22 +30,22 @@ def target_types(
                     or (same_format and ("same" if code == kind.type else "other") in names)
                 )
                 headings = tuple(tag for tag in type_.headings if tag in names)
-                if (whole or headings) and _can_answer(rules, rule, indicator, code):
+                if (whole or headings) and _can_reciprocate(rules, rule, indicator, code):
                     found[code] = () if whole else headings
         return found
 
     return rules.derived(("target types", kind, rule.tag, indicator, bool(rank)), compute)
 
 
-def _can_answer(rules: Ruleset, rule: LinkRule, indicator: str, type_code: str) -> bool:
+def _can_reciprocate(rules: Ruleset, rule: LinkRule, indicator: str, type_code: str) -> bool:
     """Both ends must be allowed: the reciprocal, with its indicator, in the target."""
-    answer = answer_to(rule, indicator)
+    reciprocal = reciprocal_of(rule, indicator)
     kind = rules.kind_named(type_code)
-    zone = rules.zone(kind, answer.tag) if answer and kind else None
-    if not answer or not kind or not zone:
+    zone = rules.zone(kind, reciprocal.tag) if reciprocal and kind else None
+    if not reciprocal or not kind or not zone:
         return True
     first = zone.indicators.get(1)
-    value = first.values.get(answer.indicator or "") if first else None
+    value = first.values.get(reciprocal.indicator or "") if first else None
     return zone.status(kind) != "I" and not (value and value.status(kind) == "I")
 
 

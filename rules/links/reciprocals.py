@@ -10,7 +10,7 @@ from rules.schema.definitions import Kind, LinkRule
 from rules.schema.ruleset import Ruleset
 
 
-class Answer(NamedTuple):
+class Reciprocal(NamedTuple):
     """The tag and first indicator of a reciprocal. None: the indicator is not known."""
 
     tag: str
@@ -41,25 +41,27 @@ def wordings_from(listed: list[list[str]]) -> Wordings:
     return {(tag, ind, number): Wording(text, seen) for tag, ind, number, text, seen in listed}
 
 
-def answer_to(rule: LinkRule, indicator: str) -> Answer | None:
+def reciprocal_of(rule: LinkRule, indicator: str) -> Reciprocal | None:
     if not rule.reciprocal_tag:
         return None
     paired = indicator if rule.same_indicator else rule.indicator_pairs.get(indicator)
-    return Answer(rule.reciprocal_tag, paired)
+    return Reciprocal(rule.reciprocal_tag, paired)
 
 
-def answered_links(rules: Ruleset, record: Record) -> Iterator[tuple[Link, Answer]]:
+def reciprocated_links(rules: Ruleset, record: Record) -> Iterator[tuple[Link, Reciprocal]]:
     for link in links_in(rules, record):
-        if answer := answer_to(link.rule, link.indicator):
-            yield link, answer
+        if reciprocal := reciprocal_of(link.rule, link.indicator):
+            yield link, reciprocal
 
 
-def find_answers(rules: Ruleset, target: Record, answer: Answer, source_number: str) -> list[int]:
+def find_reciprocals(
+    rules: Ruleset, target: Record, reciprocal: Reciprocal, source_number: str
+) -> list[int]:
     """The indexes of the target's zones that are this reciprocal."""
     return [
         link.zone
         for link in links_in(rules, target)
-        if link.number == source_number and answer.fits(link.tag, link.indicator)
+        if link.number == source_number and reciprocal.fits(link.tag, link.indicator)
     ]
 
 
@@ -87,7 +89,7 @@ def default_wording(rules: Ruleset, kind: Kind, tag: str, indicator: str) -> str
 def reciprocal_zone(
     rules: Ruleset,
     kind: Kind,
-    answer: Answer,
+    reciprocal: Reciprocal,
     source_number: str,
     source: Record,
     wording: str | None = None,
@@ -95,17 +97,17 @@ def reciprocal_zone(
 ) -> Zone:
     """The reciprocal for a record of this kind. The source's own wording is never copied, as it
     would read backwards; the zone that this one replaces keeps what was typed in it."""
-    old = replacing or Zone(answer.tag, "  ", (("3", source_number),))
-    indicator = old.indicators[0] if answer.indicator is None else answer.indicator
+    old = replacing or Zone(reciprocal.tag, "  ", (("3", source_number),))
+    indicator = old.indicators[0] if reciprocal.indicator is None else reciprocal.indicator
     subfields = list(old.subfields)
-    if code := wording_code(rules, kind, answer.tag):
+    if code := wording_code(rules, kind, reciprocal.tag):
         held = old.first(code) or ""
         if wording is None:
             was_default = held == default_wording(rules, kind, old.tag, old.indicators[0])
             wording = "" if was_default else held
-        wording = wording or default_wording(rules, kind, answer.tag, indicator)
+        wording = wording or default_wording(rules, kind, reciprocal.tag, indicator)
         if wording != held:
             subfields = [s for s in subfields if s[0] != code]
             subfields[:0] = [(code, wording)] if wording else []
-    zone = Zone(answer.tag, indicator + old.indicators[1:], tuple(subfields))
+    zone = Zone(reciprocal.tag, indicator + old.indicators[1:], tuple(subfields))
     return refreshed(rules, kind, zone, {source_number: source}, lenient=bool(replacing))

@@ -15,7 +15,7 @@ _MOST_FUNCTIONS, _LONGEST_CODE = 12, 6
 ROLE_LENGTH = 4 + _MOST_FUNCTIONS * (_LONGEST_CODE + 1)
 
 
-class Role(NamedTuple):
+class LinkRole(NamedTuple):
     """A role read back. It holds no label, so it stays true when the tables change."""
 
     kind: Kind
@@ -26,7 +26,7 @@ class Role(NamedTuple):
     is_subdivision: bool = False
 
     @classmethod
-    def parse(cls, text: str) -> "Role":
+    def parse(cls, text: str) -> "LinkRole":
         tag, rest = text[1:4], text[4:]
         if text[0] == _LETTERS[AUTHORITY]:
             return cls(Kind(AUTHORITY, rest[1:], rest[1:]), tag, rest[0])

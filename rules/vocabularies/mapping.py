@@ -14,7 +14,7 @@ from rules.schema.ruleset import Ruleset
 from rules.values.filing import shown
 from rules.values.places import Place, tag_matches
 
-Terms = dict[str, list[str]]
+MappedValues = dict[str, list[str]]
 Addresses = Callable[[str], str | None]
 """The URL of the record that has this number, if there is one."""
 
@@ -33,11 +33,11 @@ _DISJOINT = {
 }
 
 
-def dublin_core(rules: Ruleset, record: Record) -> Terms:
+def dublin_core(rules: Ruleset, record: Record) -> MappedValues:
     return _terms(rules, record, DUBLIN_CORE, lambda number: number)
 
 
-def skos(rules: Ruleset, record: Record, address_of: Addresses) -> Terms:
+def skos(rules: Ruleset, record: Record, address_of: Addresses) -> MappedValues:
     terms = _terms(rules, record, SKOS, address_of)
     for term, values in terms.items():
         taken = {value for other in _DISJOINT.get(term, ()) for value in terms.get(other, ())}
@@ -46,7 +46,7 @@ def skos(rules: Ruleset, record: Record, address_of: Addresses) -> Terms:
     return {term: values for term, values in terms.items() if values}
 
 
-def _terms(rules: Ruleset, record: Record, vocabulary: str, address_of: Addresses) -> Terms:
+def _terms(rules: Ruleset, record: Record, vocabulary: str, address_of: Addresses) -> MappedValues:
     """Whatever a local table maps, confidential zones stay out."""
     record = public_part(rules, record)
     kind = rules.kind_of(record)
@@ -89,7 +89,7 @@ def _values(rules: Ruleset, kind: Kind, row: Mapping, record: Record) -> Iterato
     if row.take == "type":
         yield from (each.label for each in rules.types_of(rules.kind_of(record)))
     elif role := _ROLES.get(row.take):
-        yield from (form.text for form in headings.forms(rules, record) if form.role == role)
+        yield from (form.text for form in headings.designations(rules, record) if form.role == role)
     for zone in record.zones:
         if zone.tag not in row.tags:
             continue

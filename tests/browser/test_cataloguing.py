@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from catalog.models import Record
+from catalog.models import StoredRecord
 from tests import samples
 from tests.browser.editing import (
     add_subfield,
@@ -187,7 +187,7 @@ def test_two_authorities_are_merged_side_by_side(page):
     assert saved_number(page) == kept
     assert lines(kept, "400") == [f"400 ## {W} $a Stendahl"]
     assert lines(kept, "600") == ["600 ## $a Écrivain", "600 ## $a Consul"]
-    assert Record.objects.get(number=novel).heading == "Stendhal. Armance"
+    assert StoredRecord.objects.get(number=novel).heading == "Stendhal. Armance"
     page.goto(f"/records/{absorbed}/")
     assert saved_number(page) == kept
 

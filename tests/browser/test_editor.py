@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from catalog.actions.import_records import import_records
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from rules import Zone
 from tests.browser.editing import (
     add_zone,
@@ -103,7 +103,7 @@ def test_an_untouched_save_keeps_what_a_browser_cannot_show(page):
     list(import_records(None, [odd]))
     page.goto("/records/11111111/edit/")
     save(page)
-    assert (stored("11111111"), Record.objects.get().version) == (odd, 1)
+    assert (stored("11111111"), StoredRecord.objects.get().version) == (odd, 1)
 
 
 def test_a_slow_answer_overwrites_nothing_and_moves_no_cursor(page):
@@ -130,7 +130,7 @@ def test_a_slow_check_leaves_no_draft_behind_a_save(page):
     page.keyboard.type("gues")
     page.keyboard.press("Control+s")
     page.wait_for_timeout(1000)
-    assert Record.objects.get().version == 1
+    assert StoredRecord.objects.get().version == 1
     held[0].continue_()
     assert stored(saved_number(page)).first("100").first("a") == "Hugues"
     assert not Draft.objects.filter(state=Draft.State.OPEN).exists()

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from catalog.exchange.actions import preview_upload
 from catalog.exchange.views import exports
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.models.exchange import SruServer, Upload
 from catalog.site.worker import run_pending_jobs
 from rules.formats import read_records, write_records
@@ -20,7 +20,7 @@ def author(number, name):
 
 
 def headings():
-    return sorted(Record.objects.values_list("heading", flat=True))
+    return sorted(StoredRecord.objects.values_list("heading", flat=True))
 
 
 def assert_accessible(page):

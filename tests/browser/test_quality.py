@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.storage.reading import with_contents
 from tests.browser.test_accessibility import violations
 from tests.catalog.quality.reports import settle
@@ -13,7 +13,7 @@ from tests.samples import AUTHORITIES, shared
 def test_figure_leads_to_a_batch_fix_and_its_undoing(open_page):
     load(shared(AUTHORITIES))
     settle()
-    before = dict(with_contents(Record.objects.all()))
+    before = dict(with_contents(StoredRecord.objects.all()))
     page = open_page(member("reviewer"))
 
     page.goto("/")
@@ -51,7 +51,9 @@ def test_figure_leads_to_a_batch_fix_and_its_undoing(open_page):
     settle()
     expect(page.get_by_role("link", name="changed · 3")).to_be_visible()
     expect(figure()).to_have_text("1")  # It also lacks $c.
-    mended = list(Record.objects.filter(revisions__reason="batch").exclude(findings__tag="045"))
+    mended = list(
+        StoredRecord.objects.filter(revisions__reason="batch").exclude(findings__tag="045")
+    )
     assert len(mended) == 2
 
     edit(mended[0].number, "600 ## $a Vérifié")
@@ -62,6 +64,6 @@ def test_figure_leads_to_a_batch_fix_and_its_undoing(open_page):
     settle()
     page.get_by_role("link", name="skipped: edited since · 1").click()
     expect(page.locator(".work li")).to_contain_text([mended[0].heading])
-    after = dict(with_contents(Record.objects.all()))
+    after = dict(with_contents(StoredRecord.objects.all()))
     assert [record for record in before if before[record] != after[record]] == mended[:1]
     expect(figure()).to_have_text("2")

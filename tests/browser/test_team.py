@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from tests.browser.editing import add_zone, findings, pick, save, saved_number, subfield, zone
 from tests.factories import W, lines, member, person, stored, work
 
@@ -58,7 +58,7 @@ def test_from_a_draft_through_return_and_approval_to_a_restore(open_page):
     reviewer.get_by_role("button", name="Restore").click()
     saved_number(reviewer)
     assert lines(film, "321") == lines(director, "321") == []
-    assert Record.objects.get(number=film).version == 3
+    assert StoredRecord.objects.get(number=film).version == 3
 
 
 def test_a_draft_with_errors_comes_back_after_a_closed_tab(open_page):
@@ -76,7 +76,7 @@ def test_a_draft_with_errors_comes_back_after_a_closed_tab(open_page):
     page.goto("/")
     page.locator("#drafts").get_by_role("link", name="Sans nom").click()
     expect(zone(page, "400")).to_be_visible()
-    assert not Record.objects.exists()
+    assert not StoredRecord.objects.exists()
     subfield(zone(page, "100"), "a").fill("Personne")
     save(page)
     assert list(Draft.objects.values_list("state", flat=True)) == ["published"]

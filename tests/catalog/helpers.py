@@ -8,7 +8,7 @@ from django.db import connection
 from catalog.actions.import_records import import_records
 from catalog.actions.merge_records import merge_records
 from catalog.core.tables import tables
-from catalog.models import Record, Revision
+from catalog.models import Revision, StoredRecord
 from rules import Zone
 from rules.editing.merging import choices, default_selection
 from rules.formats.text import parse_zone
@@ -47,7 +47,7 @@ def receive(*records, **options):
 
 
 def row(number):
-    return Record.with_deleted.get(number=number)
+    return StoredRecord.with_deleted.get(number=number)
 
 
 def links(number, *tags):
@@ -64,7 +64,9 @@ def replaced(record, line):
 
 def state():
     """Differs after any write."""
-    records = Record.with_deleted.order_by("pk").values_list("version", "deleted", "merged_into")
+    records = StoredRecord.with_deleted.order_by("pk").values_list(
+        "version", "deleted", "merged_into"
+    )
     return list(records), Revision.objects.count()
 
 

@@ -7,7 +7,14 @@ from collections import Counter
 import pytest
 
 from catalog.actions.save_record import create_record
-from catalog.models import Form, Link, Record, Revision, StoredFinding, Zone
+from catalog.models import (
+    Revision,
+    StoredDesignation,
+    StoredFinding,
+    StoredLink,
+    StoredRecord,
+    StoredZone,
+)
 from catalog.queries.matching import search
 from catalog.storage.derived import DERIVED_COLUMNS
 from rules import read_records, write_records
@@ -21,13 +28,13 @@ from tests.sites import Site, wait_until
 _ONE_BY_ONE = """
 from catalog.actions.commit import commit
 from catalog.core.database import writing
-from catalog.models import Reason, Record
+from catalog.models import Reason, StoredRecord
 from catalog.storage.writing import Change
 from rules import read_records
 from rules.values.checksums import record_number
 with writing():
     for entry in read_records({path!r}):
-        row = Record(number=record_number(entry.record.identifier))
+        row = StoredRecord(number=record_number(entry.record.identifier))
         commit([Change(row, None, entry.record, Reason.IMPORT)], None)
 """
 _OWN = {"id", "pk", "created_at", "updated_at", "import_digest"}
@@ -39,7 +46,7 @@ def columns(model):
 
 def everything(site):
     found = {}
-    for model in (Record, Revision, Zone, Link, Form, StoredFinding):
+    for model in (StoredRecord, Revision, StoredZone, StoredLink, StoredDesignation, StoredFinding):
         names = ", ".join(f'"{name}"' for name in columns(model))
         found[model] = Counter(site.rows(f"SELECT {names} FROM {model._meta.db_table}"))
     return found
@@ -69,9 +76,9 @@ def test_imported_record_is_derived_as_a_typed_one_is():
     receive(
         stored(typed.number).with_zones([zones[0]._replace(value="LOCAL100000001"), *zones[1:]])
     )
-    imported = Record.objects.get(number="10000000")
+    imported = StoredRecord.objects.get(number="10000000")
     assert set(search("miserables hugo")) == {typed, imported}
-    for model in (Link, Form):
+    for model in (StoredLink, StoredDesignation):
         owner, *names = DERIVED_COLUMNS[model]
         one, other = (
             list(model.objects.filter(**{owner: record.pk}).values_list(*names))

@@ -7,7 +7,7 @@ import pytest
 from rules import load_rules, read_records, validate
 from rules.links.elements import links_in
 from rules.links.eligibility import check_links
-from rules.links.reciprocals import answered_links, find_answers
+from rules.links.reciprocals import find_reciprocals, reciprocated_links
 from rules.links.transfer import with_fresh_copies
 from rules.reporting.findings import ERROR
 from rules.values.checksums import make_identifier, record_number
@@ -103,8 +103,8 @@ def test_a_recording_carries_the_048_of_its_work(records):
 
 def test_every_link_has_one_reciprocal(rules, records):
     for number, record in records.items():
-        for link, answer in answered_links(rules, record):
-            answers = find_answers(rules, records[link.number], answer, number)
+        for link, answer in reciprocated_links(rules, record):
+            answers = find_reciprocals(rules, records[link.number], answer, number)
             assert len(answers) == 1, (number, link.tag, link.number)
 
 

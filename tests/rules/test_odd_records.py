@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rules import Record, Zone, validate
-from rules.display.headings import forms
+from rules.display.headings import designations
 from rules.display.records import display
 from rules.editing.comparison import differences
 from rules.editing.managed import stamped, with_managed_parts
@@ -45,7 +45,7 @@ def test_any_record_is_checked_shown_linked_and_merged(record, other):
         assert WHERE.fullmatch(found.where)
         assert found.message("en") != found.message("fr")
     assert "|" not in display(RULES, record).heading
-    assert all(form.text for form in forms(RULES, record))
+    assert all(form.text for form in designations(RULES, record))
     fresh = with_fresh_copies(RULES, record, targets)
     assert copied_content(RULES, fresh) is not None
     assert bool(differences(record, other)) == (record != other)

@@ -11,7 +11,7 @@ from catalog.actions.reciprocate import reciprocal_differences
 from catalog.actions.restore_record import restoration, restore_record
 from catalog.core import permissions
 from catalog.core.errors import RefusedError, ReviewRequiredError
-from catalog.models import Record, Revision
+from catalog.models import Revision, StoredRecord
 from catalog.queries.changes import changes_between
 from catalog.queries.impact import impact_of
 from catalog.queries.proposals import InvalidRecordError
@@ -19,17 +19,17 @@ from catalog.queries.wordings import former_wordings
 from catalog.storage.reading import content_of
 from catalog.web.access import READERS, UserRequest, access
 from catalog.web.shortcuts import integer, visible_part
-from catalog.workflow.actions.keep_draft import keep_draft, new_page
+from catalog.workflow.actions.keep_draft import keep_draft, new_tab
 
 
-def _record(request: HttpRequest, number: str) -> Record:
-    record = get_object_or_404(Record.with_deleted, number=number)
+def _record(request: HttpRequest, number: str) -> StoredRecord:
+    record = get_object_or_404(StoredRecord.with_deleted, number=number)
     if record.deleted and not request.user.has_perm(permissions.DRAFT):
         raise Http404
     return record
 
 
-def _revision(record: Record, version: int) -> Revision:
+def _revision(record: StoredRecord, version: int) -> Revision:
     return get_object_or_404(record.revisions.select_related("user"), version=version)
 
 
@@ -60,7 +60,7 @@ def history(request: HttpRequest, number: str) -> HttpResponse:
     return render(request, "browse/history/history.html", context)
 
 
-def _may_restore(request: HttpRequest, record: Record) -> bool:
+def _may_restore(request: HttpRequest, record: StoredRecord) -> bool:
     needed = permissions.DELETE if record.deleted else permissions.DRAFT
     return permissions.may(request.user, needed, record.type)
 
@@ -95,7 +95,7 @@ def restore(request: UserRequest, number: str, version: str) -> HttpResponse:
             if isinstance(error, InvalidRecordError | ReviewRequiredError) and not record.deleted:
                 old = restoration(record, revision.version).content
                 wordings = former_wordings(record, old)
-                draft = keep_draft(request.user, new_page(), record, record.version, old, wordings)
+                draft = keep_draft(request.user, new_tab(), record, record.version, old, wordings)
                 return redirect("draft-edit", draft.pk)
             return redirect(request.path)
         messages.success(
@@ -108,7 +108,7 @@ def restore(request: UserRequest, number: str, version: str) -> HttpResponse:
     context = {
         "record": record,
         "revision": revision,
-        "answers": reciprocal_differences(record, current, proposal.content, wordings),
+        "reciprocals": reciprocal_differences(record, current, proposal.content, wordings),
         "proposal": proposal,
         "differences": changes_between(current, proposal.content),
         "impact": impact_of(record, current, proposal.content),
@@ -120,6 +120,6 @@ def restore(request: UserRequest, number: str, version: str) -> HttpResponse:
 @require_safe
 @access(permissions.DRAFT)
 def deleted_records(request: HttpRequest) -> HttpResponse:
-    deleted = Record.with_deleted.filter(deleted=True).select_related("merged_into")
+    deleted = StoredRecord.with_deleted.filter(deleted=True).select_related("merged_into")
     page = Paginator(deleted.order_by("-updated_at"), 50).get_page(request.GET.get("page"))
     return render(request, "browse/history/deleted.html", {"page": page})

@@ -12,7 +12,7 @@ from catalog.browse.link_lists import GRAPH, LIST, STYLES, TREE, Style, page_of_
 from catalog.browse.link_names import HIERARCHY, LinkKind
 from catalog.browse.neighbours import FIRST, Neighbours, is_cursor
 from catalog.core.permissions import sees_confidential
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.storage.reading import content_of, resolve
 from catalog.web.access import READERS, access, is_htmx
 from catalog.web.shortcuts import visible_part
@@ -56,7 +56,7 @@ def group(request: HttpRequest, number: str, key: str) -> HttpResponse:
     )
 
 
-def _branch(request: HttpRequest, record: Record, style: Style) -> dict[str, Any]:
+def _branch(request: HttpRequest, record: StoredRecord, style: Style) -> dict[str, Any]:
     neighbours, via = _neighbours(request, record)
     kind = request.GET["kind"] if style == TREE else ""
     groups = [each for each in neighbours.groups() if kind in ("", each.name.kind)]
@@ -76,13 +76,13 @@ def _fragment(request: HttpRequest, template: str, context: dict[str, Any]) -> H
     return render(request, template if is_htmx(request) else "browse/links/links.html", context)
 
 
-def _record(number: str) -> Record:
+def _record(number: str) -> StoredRecord:
     if record := resolve([number]).get(number):
         return record
     raise Http404
 
 
-def _neighbours(request: HttpRequest, record: Record) -> tuple[Neighbours, str]:
+def _neighbours(request: HttpRequest, record: StoredRecord) -> tuple[Neighbours, str]:
     number = request.GET.get("via", "")
     via = resolve([number]).get(number) if number and number.isprintable() else None
     content = visible_part(request, content_of(record))

@@ -12,7 +12,7 @@ from catalog.actions.merge_records import merge_records, plan_merge
 from catalog.core import permissions
 from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.queries.links import numbers_of
 from catalog.queries.matching import best_hits
 from catalog.storage.reading import content_of, linked_numbers, resolve
@@ -69,7 +69,7 @@ def merge(request: UserRequest, number: str, other: str) -> HttpResponse:
     return redirect(kept)
 
 
-def _preview(kept: Record, absorbed: Record, selection: set[str]) -> dict[str, Any]:
+def _preview(kept: StoredRecord, absorbed: StoredRecord, selection: set[str]) -> dict[str, Any]:
     plan = plan_merge(kept, absorbed, selection)
     return {
         "plan": plan,
@@ -81,8 +81,8 @@ def _preview(kept: Record, absorbed: Record, selection: set[str]) -> dict[str, A
 
 def _page(
     request: UserRequest,
-    kept: Record,
-    absorbed: Record,
+    kept: StoredRecord,
+    absorbed: StoredRecord,
     selection: set[str] | None,
     status: int = 200,
 ) -> HttpResponse:

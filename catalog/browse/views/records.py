@@ -18,7 +18,7 @@ from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.permissions import sees_confidential
 from catalog.core.tables import tables
-from catalog.models import Job, Record
+from catalog.models import Job, StoredRecord
 from catalog.queries.links import parts_of, records_linking_to
 from catalog.queries.proposals import all_findings
 from catalog.storage.reading import content_of, linked_numbers, load_targets
@@ -28,14 +28,14 @@ from catalog.workflow.reviews import submissions_on
 from catalog.workflow.views.discussion import discussion_panel
 from rules.display.records import display
 from rules.links.elements import links_in
-from rules.record import Record as Content
+from rules.record import Record
 from rules.reporting.findings import ERROR
 
 
 @require_safe
 @access(READERS)
 def record_page(request: HttpRequest, number: str) -> HttpResponse:
-    record = get_object_or_404(Record.with_deleted, number=number)
+    record = get_object_or_404(StoredRecord.with_deleted, number=number)
     if record.merged_into:
         return redirect(record.merged_into)
     if record.deleted:
@@ -58,7 +58,7 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
             (found for found in findings if found.rule != "link-unresolved"),
             key=lambda found: found.severity != ERROR,
         ),
-        "parent": Record.objects.filter(number=record.parent_number).first(),
+        "parent": StoredRecord.objects.filter(number=record.parent_number).first(),
         **_link_sections(neighbours),
         "jobs": Job.objects.filter(
             kind="propagate", subject=record.number, state=Job.State.PENDING
@@ -88,7 +88,7 @@ def _link_sections(neighbours: Neighbours) -> dict[str, Sequence[Group]]:
     }
 
 
-def _outside_tree(content: Content, own_numbers: list[str]) -> Content:
+def _outside_tree(content: Record, own_numbers: list[str]) -> Record:
     in_tree = {
         link.zone
         for link in links_in(tables(), content)

@@ -12,7 +12,7 @@ from catalog.editor.session import Editing
 from catalog.editor.sheet import Sheet
 from catalog.editor.views.page import editor_page, posted
 from catalog.editor.views.saving import save
-from catalog.models import Draft, Record, RecordTemplate
+from catalog.models import Draft, RecordTemplate, StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access
@@ -82,7 +82,7 @@ def from_template(request: UserRequest, pk: int) -> HttpResponse:
 def edit(request: UserRequest, number: str) -> HttpResponse:
     if request.method == "POST":
         return save(request, posted(request, number))
-    merged = Record.with_deleted.filter(number=number, merged_into__isnull=False).first()
+    merged = StoredRecord.with_deleted.filter(number=number, merged_into__isnull=False).first()
     if merged and merged.merged_into:
         return redirect(reverse("edit", args=[merged.merged_into.number], query=request.GET))
     record = record_or_404(number)

@@ -15,12 +15,12 @@ from catalog.editor.feedback import Feedback
 from catalog.editor.layout import zone_layouts
 from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from catalog.queries.impact import impact_of
 from catalog.storage.bulk import select_one
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import integer
-from catalog.workflow.actions.keep_draft import Page, forget_draft, mark_present, new_page
+from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, mark_present, new_tab
 from catalog.workflow.reviews import others_present, submissions_on
 from rules.display.records import display, public_part
 from rules.record import GUIDE_TAG
@@ -28,7 +28,7 @@ from rules.record import GUIDE_TAG
 
 def posted(request: UserRequest, number: str) -> Editing:
     fields = request.POST
-    record = select_one(Record, "number = %s", [number]) if number.isprintable() else None
+    record = select_one(StoredRecord, "number = %s", [number]) if number.isprintable() else None
     if number and not record:
         raise Http404
     version = integer(fields, "version") if record else 0
@@ -40,12 +40,12 @@ def posted(request: UserRequest, number: str) -> Editing:
         )
     except MalformedFormError as error:
         raise BadRequest(error) from None
-    key, parent = fields.get("page") or new_page().key, fields.get("parent", "")
+    key, parent = fields.get("page") or new_tab().key, fields.get("parent", "")
     if not (len(key) == 32 and key.isalnum()) or (
         parent and not (len(parent) == 8 and parent.isdigit())
     ):
         raise BadRequest("The page or the parent is malformed")
-    editing.page = Page(key, integer(fields, "draft"), integer(fields, "serial"))
+    editing.tab = EditorTab(key, integer(fields, "draft"), integer(fields, "serial"))
     editing.parent, editing.embedded = parent, bool(fields.get("embedded"))
     return editing
 
@@ -125,7 +125,7 @@ def switch_mode(request: UserRequest) -> HttpResponse:
 @access(permissions.DRAFT)
 def presence(request: UserRequest, number: str) -> HttpResponse:
     """Say that this user has the record open, and learn who else has."""
-    record = Record.with_deleted.filter(number=number).first()
+    record = StoredRecord.with_deleted.filter(number=number).first()
     if not record:
         raise Http404
     mark_present(request.user, record, present="leaving" not in request.POST)

@@ -13,7 +13,7 @@ from catalog.core.tables import tables
 from catalog.editor.controls import position_groups
 from catalog.editor.layout import row_layout, zone_layout
 from catalog.editor.picker import offer
-from catalog.editor.sheet import Row, SheetZone, new_key
+from catalog.editor.sheet import SheetRow, SheetZone, new_key
 from catalog.web.access import access
 from catalog.web.shortcuts import kind_in
 from rules.display.decoding import is_coded
@@ -48,7 +48,7 @@ def subfield(request: HttpRequest) -> HttpResponse:
     parent = SheetZone(_asked(request, "zone", r"\w+"), Zone(_tag(request)), fresh=True)
     element = parent.element(kind, code)
     text = default_value(element, kind) if element else ""
-    row = Row(new_key(), code, visible(text) if is_coded(element) else text)
+    row = SheetRow(new_key(), code, visible(text) if is_coded(element) else text)
     return render(request, "editor/_rows.html", {"rows": [row_layout(kind, parent, row)]})
 
 

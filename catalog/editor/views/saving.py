@@ -15,7 +15,7 @@ from catalog.core.database import writing
 from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.editor.session import Editing
 from catalog.editor.views.page import editor_page, new_sheet
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from catalog.queries.impact import impact_of
 from catalog.queries.proposals import InvalidRecordError
 from catalog.web.access import UserRequest, is_htmx
@@ -45,7 +45,7 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
         if proposal and proposal.record and proposal.record.version != editing.version:
             # The errors may lie in what the other person added, so both changes go on screen.
             joined = Editing.of(proposal.record, proposal.content, editing.wordings)
-            joined.page = editing.page
+            joined.tab = editing.tab
             return new_sheet(request, joined, 422, rebased=True)
         return _ask(request, editing, 422, errors=error.findings)
     except RefusedError as error:
@@ -82,7 +82,7 @@ def _publish_or_submit(
         return submit_draft(user, draft.pk, **settled)
 
 
-def _publish(user: User, editing: Editing, settled: dict[str, Any]) -> Record:
+def _publish(user: User, editing: Editing, settled: dict[str, Any]) -> StoredRecord:
     typed, wordings = editing.typed, editing.wordings
     if not editing.record:
         return create_record(user, typed, parent=editing.parent, wordings=wordings)

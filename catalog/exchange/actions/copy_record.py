@@ -17,7 +17,7 @@ from catalog.models import Job, JobItem
 from catalog.models.exchange import SruServer
 from catalog.storage.reading import resolve
 from rules.display.headings import heading
-from rules.record import Record as Content
+from rules.record import Record
 
 
 class Copied(NamedTuple):
@@ -36,7 +36,7 @@ def set_server(user: User, server: SruServer | None) -> None:
 
 
 def copy_record(
-    user: User, group: list[Content], wanted: Collection[str], *, replace: bool = False
+    user: User, group: list[Record], wanted: Collection[str], *, replace: bool = False
 ) -> Copied:
     """Store a record and its parts, with the `wanted` among its authorities: all or nothing.
 

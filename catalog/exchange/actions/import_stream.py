@@ -13,7 +13,7 @@ from django.db.models import Max
 
 from catalog.actions.import_records import Imported, Outcome, Replace, store_batches, store_records
 from catalog.core.database import finish_bulk, tune_for_bulk
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage import deferred_indexes
 from catalog.storage.incoming import Incoming
@@ -65,7 +65,10 @@ class StreamImport:
         new = self._outcomes[Outcome.NEW]
         if not self._may_defer or new < _LARGE_LOAD or self._outcomes[Outcome.REPLACED]:
             return
-        if new * _UPKEEP_OVER_BUILDING >= Record.with_deleted.aggregate(last=Max("pk"))["last"]:
+        if (
+            new * _UPKEEP_OVER_BUILDING
+            >= StoredRecord.with_deleted.aggregate(last=Max("pk"))["last"]
+        ):
             self._may_defer = False
             deferred_indexes.defer()
 

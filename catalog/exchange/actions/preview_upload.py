@@ -111,12 +111,12 @@ def _read_some(upload: Upload) -> bool:
     entries: list[Entry] = []
     try:
         if behind := upload.records_read - reader.position:
-            for _entry in _stretch(reader, min(behind, _SKIPPED_A_STEP)):
+            for _entry in _next_entries(reader, min(behind, _SKIPPED_A_STEP)):
                 pass
             if reader.position < upload.records_read and not reader.ended:
                 _readers[key] = reader
                 return False
-        for entry in _stretch(reader, STEP):
+        for entry in _next_entries(reader, STEP):
             entries.append(entry)  # One at a time, to keep those that come before a fault.
     except UnreadableFileError as error:
         upload.fault = clean_text(str(error))
@@ -130,7 +130,7 @@ def _read_some(upload: Upload) -> bool:
     return False
 
 
-def _stretch(reader: UploadReader, most: int) -> Iterator[Entry]:
+def _next_entries(reader: UploadReader, most: int) -> Iterator[Entry]:
     end = reader.bytes_read + _BYTES_A_STEP
     for entry in islice(reader, most):
         yield entry

@@ -6,25 +6,25 @@ from datetime import timedelta
 from django.utils import timezone
 
 from catalog.core.database import writing
-from catalog.exchange.exporting import Stretch
+from catalog.exchange.exporting import ExportChunk
 from catalog.models.exchange import ExportReport
 
 KEPT_FOR = timedelta(days=1)
 MOST_NAMED = 1000
-_STRETCHES_BETWEEN_SAVES = 20
+_CHUNKS_BETWEEN_SAVES = 20
 
 
-def reported(stretches: Iterable[Stretch], owner: str, format: str) -> Iterator[bytes]:
+def reported(chunks: Iterable[ExportChunk], owner: str, format: str) -> Iterator[bytes]:
     """The report is `finished` only after the last byte, so a broken download shows."""
     with writing(exclusive=False):
         ExportReport.objects.filter(updated_at__lt=timezone.now() - KEPT_FOR).delete()
         report = ExportReport.objects.create(owner=owner, format=format)
-    for rank, (data, written, left_out) in enumerate(stretches, 1):
+    for rank, (data, written, left_out) in enumerate(chunks, 1):
         report.written += written
         report.left_out_count += len(left_out)
         room = MOST_NAMED - len(report.left_out)
         report.left_out += [each._asdict() for each in left_out[:room]]
-        if left_out or rank % _STRETCHES_BETWEEN_SAVES == 0:
+        if left_out or rank % _CHUNKS_BETWEEN_SAVES == 0:
             _save(report)
         yield data
     report.finished = True

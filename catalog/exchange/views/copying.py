@@ -29,7 +29,7 @@ from catalog.web.shortcuts import go_to, integer
 from rules.display.headings import heading
 from rules.display.records import description, display
 from rules.editing.managed import clean_text
-from rules.record import Record as Content
+from rules.record import Record
 
 LONGEST_QUERY = 1000
 # A result carries its own record, signed: what was previewed is what is copied, on any server.
@@ -103,7 +103,7 @@ def search(request: UserRequest) -> HttpResponse:
     return render(request, "exchange/copy.html", context)
 
 
-def _hits(groups: list[list[Content]]) -> list[dict[str, object]]:
+def _hits(groups: list[list[Record]]) -> list[dict[str, object]]:
     return [
         {
             "record": previewed.derived.columns,
@@ -118,7 +118,7 @@ def _hits(groups: list[list[Content]]) -> list[dict[str, object]]:
     ]
 
 
-def _group(request: UserRequest) -> list[Content]:
+def _group(request: UserRequest) -> list[Record]:
     try:
         return list(map(unpack, signing.loads(request.POST.get("record", ""), salt=_SALT)))
     except signing.BadSignature:
@@ -131,7 +131,7 @@ def preview(request: UserRequest) -> HttpResponse:
     return _preview(request, _group(request))
 
 
-def _preview(request: UserRequest, group: list[Content], refusal: str = "") -> HttpResponse:
+def _preview(request: UserRequest, group: list[Record], refusal: str = "") -> HttpResponse:
     (previewed,) = preview_records(group[:1])
     linked = linked_authorities(group)
     present = resolve(linked)

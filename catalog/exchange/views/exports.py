@@ -17,7 +17,7 @@ from django.views.decorators.http import require_safe
 from catalog.core.permissions import sees_confidential
 from catalog.exchange.actions.report_export import KEPT_FOR, MOST_NAMED, reported
 from catalog.exchange.exporting import LeftOut, exported
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.models.exchange import ExportReport
 from catalog.search.selection import Selection
 from catalog.web.access import READERS, access
@@ -54,22 +54,22 @@ FILE_TYPES = {
 
 
 class _Asked(NamedTuple):
-    records: QuerySet[Record]
+    records: QuerySet[StoredRecord]
     size: int
     """At most one more than `TRIED_FIRST`."""
     file_name: str
-    record: Record | None = None
+    record: StoredRecord | None = None
     selection: Selection | None = None
 
 
 @require_safe
 @access(READERS)
 def export_record(request: HttpRequest, number: str) -> HttpResponseBase:
-    absorber = Record.with_deleted.filter(number=number).values("merged_into")
-    if kept := Record.objects.filter(pk__in=absorber).first():
+    absorber = StoredRecord.with_deleted.filter(number=number).values("merged_into")
+    if kept := StoredRecord.objects.filter(pk__in=absorber).first():
         return redirect(reverse("export-record", args=[kept.number], query=request.GET))
     record = record_or_404(number)
-    return _export(request, _Asked(Record.objects.filter(pk=record.pk), 1, number, record))
+    return _export(request, _Asked(StoredRecord.objects.filter(pk=record.pk), 1, number, record))
 
 
 @require_safe
@@ -109,16 +109,16 @@ def _export(request: HttpRequest, asked: _Asked) -> HttpResponseBase:
     if format not in FILE_TYPES or (asked.selection and asked.selection.fault):
         return _choices(request, asked, status=400 if format else 200)
     confidential = request.GET.get("confidential") == "1" and sees_confidential(request.user)
-    stretches = exported(asked.records, format, confidential=confidential)
+    chunks = exported(asked.records, format, confidential=confidential)
     if asked.size > TRIED_FIRST:
         owner = request.session.setdefault(_OWNER, secrets.token_hex(16))
-        data = reported(stretches, owner, format)
+        data = reported(chunks, owner, format)
     else:
-        tried = list(stretches)
-        left_out = [each for stretch in tried for each in stretch.left_out]
+        tried = list(chunks)
+        left_out = [each for chunk in tried for each in chunk.left_out]
         if left_out and not request.GET.get("partial"):
             return _choices(request, asked, status=422, left_out=left_out)
-        data = (stretch.data for stretch in tried)
+        data = (chunk.data for chunk in tried)
     file_type = FILE_TYPES[format]
     disposition = content_disposition_header(True, f"{asked.file_name}.{file_type.extension}")
     return StreamingHttpResponse(

@@ -27,14 +27,14 @@ from catalog.exchange.actions.preview_upload import (
     too_large,
 )
 from catalog.exchange.remote_search import INDEXES
-from catalog.models import Job, Record
+from catalog.models import Job, StoredRecord
 from catalog.models.exchange import SruServer, StagedRecord, Upload
 from catalog.queries.changes import changes_between
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access, is_htmx
 from catalog.web.shortcuts import integer
 from rules.formats.limits import MEGABYTE
-from rules.record import Record as Content
+from rules.record import Record
 from rules.reporting.findings import ERROR
 from rules.validation import validate
 
@@ -158,7 +158,9 @@ def staged_record(request: UserRequest, pk: int, position: int) -> HttpResponse:
     return render(request, "exchange/_staged.html", context)
 
 
-def incoming_record(content: Content, ours: Record | None, *, taken: bool) -> dict[str, object]:
+def incoming_record(
+    content: Record, ours: StoredRecord | None, *, taken: bool
+) -> dict[str, object]:
     """What the pages show of a record before it is stored."""
     differences = []
     if ours and not taken:

@@ -5,34 +5,34 @@ from typing import NamedTuple
 
 from catalog.actions.reciprocate import reciprocal_changes
 from catalog.core.tables import tables
-from catalog.models import Job, JobItem, Reason, Record, Revision
+from catalog.models import Job, JobItem, Reason, Revision, StoredRecord
 from catalog.queries.changes import changes_between
 from catalog.queries.links import cycle_findings, links_to, numbers_of, parts_of
 from catalog.storage.reading import content_of, linked_numbers, load_targets, resolve
 from catalog.storage.writing import BY_THE_SYSTEM, Change
 from rules.editing.reconciling import reconcile
 from rules.links.transfer import copied_content, with_fresh_copies
-from rules.record import Record as Content
+from rules.record import Record
 
 EDITED_SINCE, IN_USE, CYCLE = "edited since", "in use", "cycle"
 _COPIES = (Reason.PROPAGATION, Reason.REPAIR)
 
 
-class Skipped(NamedTuple):
+class NotUndone(NamedTuple):
     outcome: str
 
 
-def batch_reversal(item: JobItem, record: Record) -> list[Change] | Skipped:
+def batch_reversal(item: JobItem, record: StoredRecord) -> list[Change] | NotUndone:
     """Errors that the batch mended come back; what links have brought since stays."""
     if _edited_since(item, record, (Reason.RECIPROCAL, *_COPIES)):
-        return Skipped(EDITED_SINCE)
+        return NotUndone(EDITED_SINCE)
     current = content_of(record)
     made = record.revisions.get(version=item.version_after)
     restored = _without(made, current)
     if not restored:
-        return Skipped(EDITED_SINCE)
+        return NotUndone(EDITED_SINCE)
     if not item.broke_cycle and cycle_findings(numbers_of(record), current, restored):
-        return Skipped(CYCLE)
+        return NotUndone(CYCLE)
     if restored == current:
         return []
     record.edited_here = _was_edited(record, item.version_before)
@@ -40,7 +40,7 @@ def batch_reversal(item: JobItem, record: Record) -> list[Change] | Skipped:
     return [own, *_reciprocals(own, made)]
 
 
-def _without(revision: Revision, current: Content) -> Content | None:
+def _without(revision: Revision, current: Record) -> Record | None:
     """The record less what one revision did. None if a later one changed the same zone."""
     made, restored = revision.content, content_of(revision.record, revision.version - 1)
     if current != made:
@@ -54,7 +54,7 @@ def _without(revision: Revision, current: Content) -> Content | None:
     return with_fresh_copies(tables(), restored, renamed, lenient=True) if renamed else restored
 
 
-def _renamed_since(revision: Revision, number: str, target: Record) -> bool:
+def _renamed_since(revision: Revision, number: str, target: StoredRecord) -> bool:
     if target.updated_at <= revision.created_at:
         return False
     then = target.revisions.filter(pk__lt=revision.pk).order_by("version").last()
@@ -67,34 +67,34 @@ def _reciprocals(own: Change, made: Revision) -> Iterator[Change]:
     """The other end of each link as it was, with its own wording and in its own place."""
     for change in reciprocal_changes(own.record, own.before, own.after, {}):
         other = change.record
-        answer = other.revisions.filter(
+        reciprocal = other.revisions.filter(
             reason=Reason.RECIPROCAL, cause=own.record.number, created_at=made.created_at
         ).first()
-        if answer and change.before:
-            change.after = _without(answer, change.before) or change.after
+        if reciprocal and change.before:
+            change.after = _without(reciprocal, change.before) or change.after
         # An end that the batch had no need to touch was already as it is now.
-        if answer or other.updated_at > made.created_at:
+        if reciprocal or other.updated_at > made.created_at:
             yield change
 
 
 def import_reversal(
-    job: Job, item: JobItem, record: Record, current: Content
-) -> list[Change] | Skipped:
+    job: Job, item: JobItem, record: StoredRecord, current: Record
+) -> list[Change] | NotUndone:
     """As it was stored: an import writes no reciprocals, so its undoing removes none."""
     if _edited_since(item, record, _COPIES):
-        return Skipped(EDITED_SINCE)
+        return NotUndone(EDITED_SINCE)
     earlier = record.revisions.get(version=item.version_before) if item.version_before else None
     absorber = _absorber(earlier) if earlier else None
     if not earlier or absorber or _is_deletion(earlier):
         if not absorber and _is_in_use(job, record):
-            return Skipped(IN_USE)
+            return NotUndone(IN_USE)
         record.deleted, record.merged_into = True, absorber
     record.edited_here = bool(earlier) and _was_edited(record, item.version_before)
     record.import_digest = ""
     return [Change(record, current, earlier.content if earlier else current, Reason.UNDO)]
 
 
-def _is_in_use(job: Job, record: Record) -> bool:
+def _is_in_use(job: Job, record: StoredRecord) -> bool:
     """Whether someone has since linked a record to it, or made a part under it."""
     typed = Revision.objects.filter(created_at__gt=job.created_at).exclude(reason__in=BY_THE_SYSTEM)
     sources = links_to(record).filter(source__edited_here=True).values("source")
@@ -113,7 +113,7 @@ def _is_deletion(revision: Revision) -> bool:
     return bool(same and (same.version == revision.version - 1 or _is_deletion(same)))
 
 
-def _absorber(revision: Revision) -> Record | None:
+def _absorber(revision: Revision) -> StoredRecord | None:
     """The record that this revision merged its own into. A merge writes the kept one first."""
     kept = Revision.objects.filter(
         record__number=revision.cause,
@@ -126,7 +126,7 @@ def _absorber(revision: Revision) -> Record | None:
     return resolve([revision.cause]).get(revision.cause) if merged else None
 
 
-def _edited_since(item: JobItem, record: Record, harmless: Collection[str]) -> bool:
+def _edited_since(item: JobItem, record: StoredRecord, harmless: Collection[str]) -> bool:
     if record.deleted or record.version == item.version_after:
         return record.deleted
     later = record.revisions.filter(version__gt=item.version_after)
@@ -145,7 +145,7 @@ def _edited_since(item: JobItem, record: Record, harmless: Collection[str]) -> b
     return later.exclude(reason__in=harmless).exists()
 
 
-def _was_edited(record: Record, version: int) -> bool:
+def _was_edited(record: StoredRecord, version: int) -> bool:
     """Whether, at that version, anyone had worked on it since it was last imported."""
     earlier = record.revisions.filter(version__lte=version).order_by("version")
     last = earlier.exclude(reason__in=_COPIES).last()

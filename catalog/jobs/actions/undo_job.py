@@ -10,9 +10,9 @@ from catalog.actions.commit import commit
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.jobs.actions.reversals import EDITED_SINCE, Skipped, batch_reversal, import_reversal
+from catalog.jobs.actions.reversals import EDITED_SINCE, NotUndone, batch_reversal, import_reversal
 from catalog.jobs.actions.work_through import briefly, undo_of
-from catalog.models import Job, JobItem, Record
+from catalog.models import Job, JobItem, StoredRecord
 from catalog.models.jobs import NOT_ALLOWED
 from catalog.storage.reading import with_contents
 from catalog.storage.writing import Change
@@ -78,34 +78,36 @@ def _undo_changes(undo: Job, job: Job, items: list[JobItem]) -> list[JobItem]:
     """One at a time, since each can reach the next through a link."""
     lines = []
     for item in briefly(items):
-        record = Record.with_deleted.get(pk=item.record_id or 0)
+        record = StoredRecord.with_deleted.get(pk=item.record_id or 0)
         allowed = permissions.may(undo.user, permissions.REVIEW, record.type)
-        reversal = batch_reversal(item, record) if allowed else Skipped(NOT_ALLOWED)
+        reversal = batch_reversal(item, record) if allowed else NotUndone(NOT_ALLOWED)
         lines.append(_line(undo, record, reversal))
-        if not isinstance(reversal, Skipped):
+        if not isinstance(reversal, NotUndone):
             commit(reversal, undo.user)
     return lines
 
 
 def _undo_imports(undo: Job, job: Job, items: list[JobItem]) -> list[JobItem]:
     """Many in one write, as they came. A record that came twice starts the next step."""
-    records = Record.with_deleted.filter(pk__in=[item.record_id for item in items])
+    records = StoredRecord.with_deleted.filter(pk__in=[item.record_id for item in items])
     loaded = {record.pk: (record, content) for record, content in with_contents(records)}
     lines, changes = [], []
     for item in briefly(takewhile(lambda each: each.record_id in loaded, items)):
         record, current = loaded.pop(item.record_id or 0)
         allowed = permissions.may(undo.user, permissions.REVIEW, record.type)
-        reversal = import_reversal(job, item, record, current) if allowed else Skipped(NOT_ALLOWED)
+        reversal = (
+            import_reversal(job, item, record, current) if allowed else NotUndone(NOT_ALLOWED)
+        )
         lines.append(_line(undo, record, reversal))
-        if not isinstance(reversal, Skipped):
+        if not isinstance(reversal, NotUndone):
             changes += reversal
     commit(changes, undo.user)
     return lines
 
 
-def _line(undo: Job, record: Record, reversal: list[Change] | Skipped) -> JobItem:
+def _line(undo: Job, record: StoredRecord, reversal: list[Change] | NotUndone) -> JobItem:
     """Call before the reversal is stored."""
-    if isinstance(reversal, Skipped):
+    if isinstance(reversal, NotUndone):
         return JobItem(job=undo, record=record, outcome=reversal.outcome)
     line = JobItem(job=undo, record=record, outcome=UNDONE)
     if reversal and not record.deleted:

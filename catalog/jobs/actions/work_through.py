@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.models import Job, JobPart, Record
+from catalog.models import Job, JobPart, StoredRecord
 from catalog.storage.reading import chunks
 
 T = TypeVar("T")
@@ -21,7 +21,7 @@ _STOPPABLE = (Job.Kind.BATCH, Job.Kind.REPAIR)
 _RESUMABLE = (*_STOPPABLE, Job.Kind.UNDO, Job.Kind.PROPAGATE)
 
 
-def queue_job(job: Job, records: QuerySet[Record]) -> Job:
+def queue_job(job: Job, records: QuerySet[StoredRecord]) -> Job:
     """The list is fixed now, since the job's own changes would alter what a search finds."""
     ids = records.order_by("pk").values_list("pk", flat=True)
     parts = [JobPart(job=job, record_ids=chunk) for chunk in chunks(ids.iterator(5000), PART)]

@@ -8,7 +8,7 @@ from django.core.management.base import BaseCommand
 from django.db import connection
 from django.utils import timezone
 
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.storage.backups import write_backup
 from rules.errors import VedetteError
 
@@ -22,7 +22,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         # Run without the service's settings, it would save a catalogue made this instant.
-        if not Record.with_deleted.exists() and not User.objects.exists():
+        if not StoredRecord.with_deleted.exists() and not User.objects.exists():
             raise VedetteError(
                 f"Nothing to back up: {connection.settings_dict['NAME']} holds no record and no "
                 "user. Check VEDETTE_HOME and DATABASE_URL."

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from catalog.exchange.exporting import Stretch, exported
+from catalog.exchange.exporting import ExportChunk, exported
 from catalog.management.files import FAULTS, UNREADABLE, FileCommand
-from catalog.models import Record
+from catalog.models import StoredRecord
 
 
 class Command(FileCommand):
@@ -23,21 +23,21 @@ class Command(FileCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         confidential = not options["without_confidential"]
-        stretches = exported(Record.objects.all(), options["format"], confidential=confidential)
+        chunks = exported(StoredRecord.objects.all(), options["format"], confidential=confidential)
         if path := options["output"]:
             try:
                 with path.open("wb") as stream:
-                    self.send(stretches, stream)
+                    self.send(chunks, stream)
             except OSError as error:
                 self.say(f"{path}: {error.strerror}", UNREADABLE)
         else:
-            self.send(stretches, sys.stdout.buffer)
+            self.send(chunks, sys.stdout.buffer)
         self.finish()
 
-    def send(self, stretches: Iterable[Stretch], stream: BinaryIO) -> None:
-        for stretch in stretches:
-            stream.write(stretch.data)
-            for each in stretch.left_out:
+    def send(self, chunks: Iterable[ExportChunk], stream: BinaryIO) -> None:
+        for chunk in chunks:
+            stream.write(chunk.data)
+            for each in chunk.left_out:
                 name = each.identifier or each.number
                 self.say(f"Record {name} was not written: {each.cause}", FAULTS)
         stream.flush()

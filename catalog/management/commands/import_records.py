@@ -19,7 +19,7 @@ from catalog.storage.incoming import Incoming, as_bytes, batches, from_bytes
 from catalog.storage.reading import content_of
 from rules.editing.comparison import Piece, differences
 from rules.formats.parts import PART_SIZE
-from rules.record import Record as Content
+from rules.record import Record
 from rules.values.places import visible
 
 _LARGE_FILE, _MANY_RECORDS = 1_000_000, 5000
@@ -70,7 +70,7 @@ class Command(FileCommand):
         with tqdm.external_write_mode(file=sys.stderr):
             super().say(message, status)
 
-    def read_with_progress(self, path: str, encoding: str | None) -> Iterator[Content]:
+    def read_with_progress(self, path: str, encoding: str | None) -> Iterator[Record]:
         """The bar counts bytes, as the number of records is known only at the end."""
         with ExitStack() as stack:
             try:
@@ -155,7 +155,7 @@ class Command(FileCommand):
             yield outcome, name
 
 
-def _changed_lines(old: Content, new: Content) -> Iterator[str]:
+def _changed_lines(old: Record, new: Record) -> Iterator[str]:
     """Each zone that differs, as it is and as it would be."""
     for difference in differences(old, with_lengths_of(old, new)):
         for sign, pieces in (("-", difference.old), ("+", difference.new)):

@@ -14,7 +14,7 @@ from waitress import create_server
 
 from catalog.actions.import_records import import_records
 from catalog.core.database import writing
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.site import worker
 from rules.errors import VedetteError
 from rules.formats import read_records
@@ -69,7 +69,7 @@ class Command(BaseCommand):
 
     def load_demo(self) -> None:
         with writing():
-            if Record.with_deleted.exists():
+            if StoredRecord.with_deleted.exists():
                 self.say("The catalogue is not empty, so the demo was not loaded.")
                 return
             entries = (entry for path in sorted(DEMO.glob("*.txt")) for entry in read_records(path))

@@ -10,14 +10,14 @@ from ninja import Query
 from ninja.errors import HttpError
 
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.protocols.api import schemas
 from catalog.protocols.api.base import api
 from catalog.protocols.api.responses import (
     found_record,
     next_page,
     problems,
-    record_answer,
+    record_response,
     summary,
 )
 from catalog.protocols.harvest import next_records
@@ -51,7 +51,7 @@ def search_records(request: HttpRequest, asked: Query[schemas.Search]) -> HttpRe
     if asked.q.strip():
         records, following = _ranked(request, asked, types)
     else:
-        records = next_records(Record.objects.all(), types, asked.after, asked.limit + 1)
+        records = next_records(StoredRecord.objects.all(), types, asked.after, asked.limit + 1)
         following = next_page(request, after=records[-2].pk) if records[asked.limit :] else None
     listed = [summary(request, record) for record in records[: asked.limit]]
     return JsonResponse({"records": listed, "next": following})
@@ -59,7 +59,7 @@ def search_records(request: HttpRequest, asked: Query[schemas.Search]) -> HttpRe
 
 def _ranked(
     request: HttpRequest, asked: schemas.Search, types: list[str]
-) -> tuple[list[Record], str | None]:
+) -> tuple[list[StoredRecord], str | None]:
     found = window(Selection({"q": asked.q, "type": " ".join(types)}, request.user), asked.after)
     end = asked.offset + asked.limit
     ids, following = found.ids[asked.offset : end], None
@@ -67,7 +67,7 @@ def _ranked(
         following = next_page(request, offset=end)
     elif found.resume_after:
         following = next_page(request, after=found.resume_after, offset=0)
-    records = Record.objects.in_bulk(ids)
+    records = StoredRecord.objects.in_bulk(ids)
     return [records[id_] for id_ in ids if id_ in records], following
 
 
@@ -84,10 +84,10 @@ def read_record(request: HttpRequest, number: str) -> HttpResponse:
     record = found_record(number)
     if record.merged_into:
         return redirect("api-record", record.merged_into.number)
-    return record_answer(request, record)
+    return record_response(request, record)
 
 
-def _json_ld(request: HttpRequest, records: list[Record]) -> HttpResponse:
+def _json_ld(request: HttpRequest, records: list[StoredRecord]) -> HttpResponse:
     graph = skos_graph(client_of(request).origin, records)
     return JsonResponse(graph, content_type="application/ld+json")
 
@@ -123,7 +123,7 @@ def read_concept(request: HttpRequest, number: str) -> HttpResponse:
 )
 def list_concepts(request: HttpRequest, asked: Query[schemas.Page]) -> HttpResponse:
     types = _types(asked.type, list(tables().formats[AUTHORITY].types))
-    authorities = Record.objects.filter(format=AUTHORITY)
+    authorities = StoredRecord.objects.filter(format=AUTHORITY)
     records = next_records(authorities, types, asked.after, asked.limit + 1)
     response = _json_ld(request, records[: asked.limit])
     if len(records) > asked.limit:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from ninja.errors import HttpError
 
 from catalog.core.tables import tables
-from catalog.models import Comment, Draft, Record
+from catalog.models import Comment, Draft, StoredRecord
 from catalog.protocols.api import schemas
 from catalog.protocols.programs import client_of
 from catalog.storage.reading import content_of
@@ -37,9 +37,9 @@ def next_page(request: HttpRequest, **position: int) -> str:
     return request.build_absolute_uri(f"?{asked.urlencode()}")
 
 
-def found_record(number: str) -> Record:
+def found_record(number: str) -> StoredRecord:
     """A merged record is returned as it is, for the caller to follow or refuse."""
-    rows = Record.with_deleted.select_related("merged_into")
+    rows = StoredRecord.with_deleted.select_related("merged_into")
     record = rows.filter(number=number).first() if number.isprintable() else None
     if not record or (record.merged_into or record).deleted:
         message = _("Record %(number)s is not in the catalogue.") % {"number": number[:20]}
@@ -47,7 +47,7 @@ def found_record(number: str) -> Record:
     return record
 
 
-def summary(request: HttpRequest, record: Record) -> dict[str, Any]:
+def summary(request: HttpRequest, record: StoredRecord) -> dict[str, Any]:
     names = ("number", "version", "format", "type", "heading", "updated_at")
     return {name: getattr(record, name) for name in names} | {
         "url": request.build_absolute_uri(reverse("api-record", args=[record.number])),
@@ -55,7 +55,7 @@ def summary(request: HttpRequest, record: Record) -> dict[str, Any]:
     }
 
 
-def record_answer(request: HttpRequest, record: Record, status: int = 200) -> HttpResponse:
+def record_response(request: HttpRequest, record: StoredRecord, status: int = 200) -> HttpResponse:
     content, mark = content_of(record), ""
     if not client_of(request).sees_confidential:
         content, mark = public_part(tables(), content), PUBLIC_MARK
@@ -66,7 +66,7 @@ def record_answer(request: HttpRequest, record: Record, status: int = 200) -> Ht
     return JsonResponse(data, status=status, headers=headers)
 
 
-def submission_answer(request: HttpRequest, draft: Draft, status: int = 200) -> HttpResponse:
+def submission_response(request: HttpRequest, draft: Draft, status: int = 200) -> HttpResponse:
     url = request.build_absolute_uri(reverse("api-submission", args=[draft.pk]))
     comments = Comment.objects.filter(draft=draft).exclude(text="").order_by("pk")
     data = {

@@ -13,7 +13,7 @@ from ninja.params.functions import Header, Query
 
 from catalog.actions.policy import needs_review
 from catalog.actions.save_record import live_record, rebased
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from catalog.protocols.api import schemas
 from catalog.protocols.api.base import BearerToken, api
 from catalog.protocols.api.responses import (
@@ -21,14 +21,14 @@ from catalog.protocols.api.responses import (
     findings_json,
     found_record,
     problems,
-    record_answer,
-    submission_answer,
+    record_response,
+    submission_response,
 )
 from catalog.queries.proposals import propose
 from catalog.workflow.actions.send_record import send_change, send_new
 from catalog.workflow.reviews import visible_drafts
 from rules.formats import from_json, to_json
-from rules.record import Record as Content
+from rules.record import Record
 
 Review = Annotated[
     bool, Query(description=gettext_noop("Submit it for review even if you could publish it."))
@@ -57,14 +57,14 @@ def _user(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
-def _content(body: schemas.Content) -> Content:
+def _content(body: schemas.Content) -> Record:
     return from_json(body.model_dump(exclude_none=True))
 
 
-def _outcome(request: HttpRequest, result: Record | Draft, status: int) -> HttpResponse:
+def _outcome(request: HttpRequest, result: StoredRecord | Draft, status: int) -> HttpResponse:
     if isinstance(result, Draft):
-        return submission_answer(request, result, 202)
-    return record_answer(request, result, status)
+        return submission_response(request, result, 202)
+    return record_response(request, result, status)
 
 
 @api.post(
@@ -148,4 +148,4 @@ def read_submission(request: HttpRequest, pk: int) -> HttpResponse:
     draft = visible_drafts(_user(request)).filter(pk=pk).first()
     if not draft:
         raise HttpError(404, _("There is no such submission."))
-    return submission_answer(request, draft)
+    return submission_response(request, draft)

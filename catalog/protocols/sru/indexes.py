@@ -13,9 +13,9 @@ from django.db.models.functions import Concat
 from stdnum import isbn
 
 from catalog.core.tables import tables
-from catalog.models import Form, Link, Record
+from catalog.models import StoredDesignation, StoredLink, StoredRecord
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
-from catalog.queries.matching import Query, matching_forms
+from catalog.queries.matching import Query, matching_designations
 from catalog.storage.terms import NAME, spaced
 from rules.display.headings import HEADING, IDENTIFIER, PARALLEL, REJECTED, TITLE
 from rules.loading.mappings import DUBLIN_CORE
@@ -54,12 +54,12 @@ def either(conditions: Iterable[Q]) -> Q:
     first, *others = [each for each in conditions if each != NOTHING] or [NOTHING]
     if not others or connection.vendor == "sqlite":
         return reduce(or_, others, first)
-    ids = [Record.with_deleted.filter(each).values("pk") for each in (first, *others)]
+    ids = [StoredRecord.with_deleted.filter(each).values("pk") for each in (first, *others)]
     return Q(pk__in=ids[0].union(*ids[1:], all=True))
 
 
-def _forms(words: Words, roles: str) -> QuerySet[Form]:
-    forms = matching_forms(words.text, prefix=words.prefix).filter(role__in=list(roles))
+def _forms(words: Words, roles: str) -> QuerySet[StoredDesignation]:
+    forms = matching_designations(words.text, prefix=words.prefix).filter(role__in=list(roles))
     folded = fold(words.text)
     if words.order is Order.WHOLE:
         return (
@@ -94,10 +94,10 @@ def _linked_author(words: Words) -> Q:
     mapped = tables().formats[BIBLIOGRAPHIC].mappings[DUBLIN_CORE]
     tags = [tag for row in mapped if row.term in ("creator", "contributor") for tag in row.tags]
     ids = _forms(words, _NAMES).values("record")
-    own = Record.objects.filter(pk__in=ids).values("number")
-    merged = Record.with_deleted.filter(merged_into__in=ids, merged_into__isnull=False)
+    own = StoredRecord.objects.filter(pk__in=ids).values("number")
+    merged = StoredRecord.with_deleted.filter(merged_into__in=ids, merged_into__isnull=False)
     numbers = own.union(merged.values("number"), all=True)
-    return Q(pk__in=Link.objects.filter(target__in=numbers, tag__in=tags).values("source"))
+    return Q(pk__in=StoredLink.objects.filter(target__in=numbers, tag__in=tags).values("source"))
 
 
 def _author(words: Words) -> Q:
@@ -119,7 +119,9 @@ def _number(value: str) -> Q:
 def _ark(value: str) -> Q:
     """The number inside an ARK also stands in other agencies' ARKs, and in an ANL's."""
     ark = value[value.find("ark:") :] if "ark:" in value else f"/{value}"
-    holders = Record.objects.filter(Query(ark if "ark:" in ark else f"ark:/0{ark}").condition())
+    holders = StoredRecord.objects.filter(
+        Query(ark if "ark:" in ark else f"ark:/0{ark}").condition()
+    )
     return Q(pk__in=holders.filter(zones__indicators="", zones__data__endswith=ark).values("pk"))
 
 
@@ -130,7 +132,9 @@ def _standard_number(shape: str, value: str) -> Q:
     spellings = {closed_up}
     if isbn.is_valid(closed_up) and (long := isbn.to_isbn13(closed_up)).startswith("978"):
         spellings |= {long, isbn.to_isbn10(long).lower()}
-    forms = matching_forms(closed_up, prefix=False).filter(role=IDENTIFIER, words__in=spellings)
+    forms = matching_designations(closed_up, prefix=False).filter(
+        role=IDENTIFIER, words__in=spellings
+    )
     return Q(pk__in=forms.values("record"))
 
 

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from catalog.core.deadline import deadline
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.protocols.markup import Markup, element
 from catalog.protocols.metadata import MARCXCHANGE, SRU_DC, Client, Schema, metadata
 from catalog.protocols.sru.cql_query import RELATIONS, condition_of
@@ -102,7 +102,7 @@ def _schema(asked: Parameters) -> Schema:
 def _matching_ids(query: str) -> list[int]:
     """In order of arrival, so that new records do not shift the pages. Counting them apart would
     run the search twice."""
-    records = Record.objects.filter(condition_of(query)).order_by("pk")
+    records = StoredRecord.objects.filter(condition_of(query)).order_by("pk")
     try:
         with deadline(LONGEST_SEARCH):
             return list(records.values_list("pk", flat=True)[: LARGEST_RESULT + 1])
@@ -137,7 +137,7 @@ def _search(client: Client, asked: Parameters) -> list[Markup]:
 def _records(
     client: Client, asked: Parameters, schema: Schema, ids: list[int], start: int
 ) -> Iterator[Markup]:
-    records = with_contents(Record.objects.filter(pk__in=ids).order_by("pk"))
+    records = with_contents(StoredRecord.objects.filter(pk__in=ids).order_by("pk"))
     for position, (record, content) in enumerate(records, start):
         try:
             identifier, data = _SCHEMAS[schema][1], metadata(client, schema, record, content)

@@ -8,7 +8,7 @@ from django.utils import translation
 from catalog.actions.save_record import publish
 from catalog.core import permissions
 from catalog.jobs.actions.work_through import next_ids, queue_job
-from catalog.models import Job, JobItem, Reason, Record
+from catalog.models import Job, JobItem, Reason, StoredRecord
 from catalog.models.jobs import CHANGED, UNCHANGED
 from catalog.quality.batches import judge
 from catalog.quality.operations import in_words, operation_from
@@ -39,7 +39,7 @@ def batch_step(job: Job) -> bool:
 
 def _change(job: Job, operation: Operation, id_: int) -> JobItem:
     # Read one at a time: changing a record can change the next, through a link.
-    record = Record.with_deleted.get(pk=id_)
+    record = StoredRecord.with_deleted.get(pk=id_)
     if record.deleted:
         detail = translation.gettext("It has been deleted or merged in the meantime.")
         return JobItem(job=job, record=record, outcome=UNCHANGED, detail=detail)

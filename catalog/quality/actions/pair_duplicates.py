@@ -11,15 +11,15 @@ from django.db.models.functions import RowNumber
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.tables import tables
-from catalog.models import Link, Record
+from catalog.models import StoredLink, StoredRecord
 from catalog.models.findings import UPKEEP
 from catalog.models.quality import SAME_HEADING, SIMILAR_HEADING, DuplicatePair, NameKey
 from catalog.queries.duplicates import nearly_the_same
 from catalog.storage.bulk import insert_rows
 from catalog.storage.findings import TallyKey, add_to_tallies
 from catalog.storage.reading import chunks
-from rules.display.headings import HEADING, IDENTIFIER, forms
-from rules.record import Record as Content
+from rules.display.headings import HEADING, IDENTIFIER, designations
+from rules.record import Record
 from rules.values.filing import fold
 
 # A hundred records under one heading must not make five thousand pairs.
@@ -31,7 +31,7 @@ Key = tuple[int, int, str, bool]
 """The columns of a `NameKey`."""
 
 
-def pair_duplicates(ids: list[int], live: list[tuple[Record, Content]]) -> None:
+def pair_duplicates(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> None:
     """Compare these records anew; those that are not `live` lose their pairs."""
     authorities = [(r, content) for r, content in live if r.is_authority and r.type and r.heading]
     keys = [key for record, content in authorities for key in _keys(record, content)]
@@ -70,8 +70,8 @@ def dismiss_pair(user: User | None, pk: int, *, dismissed: bool) -> None:
             add_to_tallies({_tally_key(pair): -1 if dismissed else 1})
 
 
-def _keys(record: Record, content: Content) -> Iterator[Key]:
-    for role, text, _ in forms(tables(), content):
+def _keys(record: StoredRecord, content: Record) -> Iterator[Key]:
+    for role, text, _ in designations(tables(), content):
         words = fold(text)
         names = sorted(word for word in words.split() if not word.isdigit())
         if role != IDENTIFIER and words:
@@ -97,13 +97,13 @@ def _namesakes(keys: list[Key]) -> Iterator[Ids]:
 
 def _neighbours(ids: list[int]) -> Iterator[Ids]:
     """Records that file side by side and differ by a slip."""
-    same_type = Record.objects.filter(type=OuterRef("type")).exclude(pk=OuterRef("pk"))
+    same_type = StoredRecord.objects.filter(type=OuterRef("type")).exclude(pk=OuterRef("pk"))
     for side in (
         same_type.filter(sort_key__gte=OuterRef("sort_key")).order_by("sort_key", "pk"),
         same_type.filter(sort_key__lt=OuterRef("sort_key")).order_by("-sort_key", "-pk"),
     ):
         near = {f"near_{name}": Subquery(side.values(name)[:1]) for name in ("pk", "heading")}
-        rows = Record.objects.filter(pk__in=ids).annotate(**near)
+        rows = StoredRecord.objects.filter(pk__in=ids).annotate(**near)
         for id_, heading, other, other_heading in rows.values_list("pk", "heading", *near):
             if other and _alike(fold(heading), fold(other_heading)):
                 yield id_, other
@@ -111,11 +111,11 @@ def _neighbours(ids: list[int]) -> Iterator[Ids]:
 
 def _pairs(candidates: set[Ids], found: set[Ids]) -> dict[Ids, DuplicatePair]:
     """A link between two records, as from a name to a pseudonym, shows that both are meant."""
-    records = Record.objects.in_bulk({id_ for ids in candidates for id_ in ids})
+    records = StoredRecord.objects.in_bulk({id_ for ids in candidates for id_ in ids})
     linked = {
         link
         for ids in chunks(records)
-        for link in Link.objects.filter(source__in=ids).values_list("source", "target")
+        for link in StoredLink.objects.filter(source__in=ids).values_list("source", "target")
     }
     pairs = {}
     for ids in candidates:

@@ -1,7 +1,7 @@
 """Writes again, from each record's last revision, everything that is derived from it."""
 
 from catalog.core.database import writing
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.storage import search_index
 from catalog.storage.reading import in_batches, with_contents
 from catalog.storage.tallies import recount
@@ -12,8 +12,8 @@ def rebuild() -> None:
     # First, since a faulty index cannot be told to forget a record.
     with writing():
         search_index.rebuild()
-    for batch in in_batches(Record.with_deleted.all()):
+    for batch in in_batches(StoredRecord.with_deleted.all()):
         with writing():
-            rederive(with_contents(Record.with_deleted.filter(pk__in=[r.pk for r in batch])))
+            rederive(with_contents(StoredRecord.with_deleted.filter(pk__in=[r.pk for r in batch])))
     with writing():
         recount()

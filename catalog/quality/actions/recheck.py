@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.models import Job, Link, Reason, Record, Revision
+from catalog.models import Job, Reason, Revision, StoredLink, StoredRecord
 from catalog.models.jobs import LATEST_CHANGES
 from catalog.models.quality import CheckState, DueCheck
 from catalog.quality.actions.pair_duplicates import pair_duplicates
@@ -22,7 +22,7 @@ from catalog.storage.findings import replace_link_findings
 from catalog.storage.fingerprint import fingerprint, rules_have_changed
 from catalog.storage.reading import resolve, with_contents
 from catalog.storage.writing import rederive
-from rules.record import Record as Content
+from rules.record import Record
 
 STEP = 100
 # An import that is still running would have its records checked against half a catalogue.
@@ -72,7 +72,7 @@ def _is_due(state: CheckState) -> bool:
 
 def _start_whole(user: User | None) -> Job:
     arguments = _bounds() | {"fingerprint": fingerprint().digest}
-    total = Record.with_deleted.aggregate(last=Max("pk"))["last"] or 0
+    total = StoredRecord.with_deleted.aggregate(last=Max("pk"))["last"] or 0
     return Job.objects.create(kind=Job.Kind.RECHECK, arguments=arguments, total=total, user=user)
 
 
@@ -86,7 +86,7 @@ def recheck_step(job: Job) -> bool:
     if (_revalidate if whole else _follow_changes)(job):
         return False
     if ids := list(DueCheck.objects.order_by("pk").values_list("pk", flat=True)[:STEP]):
-        _check(ids, with_contents(Record.objects.filter(pk__in=ids)))
+        _check(ids, with_contents(StoredRecord.objects.filter(pk__in=ids)))
         job.done = min(job.done + len(ids), job.total)
         return False
     state = CheckState.current()
@@ -111,12 +111,12 @@ def _follow_changes(job: Job) -> bool:
 
 def _revalidate(job: Job) -> bool:
     """Take the next records under the rules in force. False when there are none."""
-    records = list(Record.with_deleted.filter(pk__gt=job.cursor).order_by("pk")[:STEP])
+    records = list(StoredRecord.with_deleted.filter(pk__gt=job.cursor).order_by("pk")[:STEP])
     if not records:
         return False
     ids = [record.pk for record in records]
     live = with_contents(record for record in records if not record.deleted)
-    links = Link.objects.filter(source__in=ids).values_list("target", "source", "tag")
+    links = StoredLink.objects.filter(source__in=ids).values_list("target", "source", "tag")
     old_links, old_types = set(links), [record.type for record in records]
     rederive(live)
     _check(ids, live)
@@ -124,12 +124,12 @@ def _revalidate(job: Job) -> bool:
     relinked = {target for target, _, _ in old_links ^ set(links.all())}
     _queue(record.pk for record in resolve(relinked).values())
     retyped = [r.number for r, old in zip(records, old_types, strict=True) if r.type != old]
-    _queue_sources(Link.objects.filter(target__in=retyped))
+    _queue_sources(StoredLink.objects.filter(target__in=retyped))
     job.cursor, job.done = ids[-1], min(job.done + len(ids), job.total)
     return True
 
 
-def _check(ids: list[int], live: list[tuple[Record, Content]]) -> None:
+def _check(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> None:
     replace_link_findings(ids, link_findings(live))
     pair_duplicates(ids, live)
     DueCheck.objects.filter(pk__in=ids).delete()
@@ -140,7 +140,7 @@ def _queue(ids: Iterable[int]) -> int:
     return _insert_due("VALUES (%s)", [(id_,) for id_ in ids])
 
 
-def _queue_sources(links: QuerySet[Link]) -> int:
+def _queue_sources(links: QuerySet[StoredLink]) -> int:
     """Inside the database, as one heading can be used by any number of records."""
     if not links.exists():
         return 0

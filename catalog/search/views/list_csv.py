@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from catalog.core.permissions import sees_confidential
-from catalog.models import Record, StoredFinding
+from catalog.models import StoredFinding, StoredRecord
 from catalog.search.selection import Selection
 from catalog.storage.reading import chunks
 from catalog.web.access import READERS, access
 from catalog.web.rule_titles import rule_title
-from catalog.web.spreadsheets import Row, csv_response
+from catalog.web.spreadsheets import Cells, csv_response
 
 
 @require_safe
@@ -29,7 +29,7 @@ def list_csv(request: HttpRequest) -> HttpResponseBase:
     return csv_response("records", header, rows)
 
 
-def _rows(selection: Selection, site: str, staff: bool) -> Iterator[Row]:
+def _rows(selection: Selection, site: str, staff: bool) -> Iterator[Cells]:
     zone = timezone.get_current_timezone()
     for records in chunks(selection.records().order_by("sort_key", "pk").iterator(1000)):
         findings = _findings(records) if staff else {}
@@ -40,7 +40,7 @@ def _rows(selection: Selection, site: str, staff: bool) -> Iterator[Row]:
             yield (*row, site + r.get_absolute_url(), *(quality if staff else ()))
 
 
-def _findings(records: list[Record]) -> dict[int, list[str]]:
+def _findings(records: list[StoredRecord]) -> dict[int, list[str]]:
     found: dict[int, list[str]] = defaultdict(list)
     stored = StoredFinding.objects.filter(record__in=records).order_by("pk")
     for id_, rule, *place in stored.values_list("record", "rule", "tag", "where"):

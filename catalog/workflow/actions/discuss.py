@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.models import Assignment, Comment, Draft, Record
+from catalog.models import Assignment, Comment, Draft, StoredRecord
 from rules.editing.managed import clean_text
 
 
@@ -15,11 +15,11 @@ def plain_text(text: str) -> str:
     return "\n".join(map(clean_text, text.strip().splitlines()))
 
 
-def _subject(about: Record | Draft) -> dict[str, Record | Draft]:
-    return {"record" if isinstance(about, Record) else "draft": about}
+def _subject(about: StoredRecord | Draft) -> dict[str, StoredRecord | Draft]:
+    return {"record" if isinstance(about, StoredRecord) else "draft": about}
 
 
-def add_comment(user: User, about: Record | Draft, text: str) -> Comment:
+def add_comment(user: User, about: StoredRecord | Draft, text: str) -> Comment:
     permissions.require(user, permissions.DRAFT)
     if not text.strip():
         raise RefusedError(_("The comment is empty."))
@@ -27,7 +27,7 @@ def add_comment(user: User, about: Record | Draft, text: str) -> Comment:
         return Comment.objects.create(author=user, text=plain_text(text), **_subject(about))
 
 
-def assign(user: User, about: Record | Draft, assignee: User, note: str) -> Assignment:
+def assign(user: User, about: StoredRecord | Draft, assignee: User, note: str) -> Assignment:
     permissions.require(user, permissions.DRAFT)
     if not permissions.may(assignee, permissions.DRAFT):
         raise RefusedError(_("Work can be assigned only to someone who can edit."))

@@ -15,15 +15,15 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
-from catalog.models import Assignment, Comment, Draft, Presence, Record
+from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
 from catalog.models.packing import pack
 from catalog.storage.bulk import select, select_one
 from rules.display.headings import heading
 from rules.links.reciprocals import Wordings, listed_wordings
-from rules.record import Record as Content
+from rules.record import Record
 
 
-class Page(NamedTuple):
+class EditorTab(NamedTuple):
     """One opening of the editor, and the draft that it resumed, as it was then."""
 
     key: str
@@ -33,10 +33,10 @@ class Page(NamedTuple):
 
 def keep_draft(
     user: User,
-    page: Page,
-    record: Record | None,
+    tab: EditorTab,
+    record: StoredRecord | None,
     version: int,
-    typed: Content,
+    typed: Record,
     wordings: Wordings,
     *,
     parent: str = "",
@@ -49,7 +49,7 @@ def keep_draft(
         # One tab at a time: a row that does not exist yet cannot be locked.
         if connection.vendor == "postgresql":
             select("SELECT 1 FROM auth_user WHERE id = %s FOR NO KEY UPDATE", [user.pk])
-        draft = select_one(Draft, "author_id = %s AND page = %s", [user.pk, page.key], lock=True)
+        draft = select_one(Draft, "author_id = %s AND page = %s", [user.pk, tab.key], lock=True)
         if draft and draft.state not in Draft.EDITABLE:
             # A late check must not reopen what has been saved; later typing must not be lost.
             if draft.fields == encoded:
@@ -58,16 +58,16 @@ def keep_draft(
             draft = None
         if not draft:
             resumed = Draft.objects.select_for_update().filter(
-                author=user, pk=page.draft, serial=page.serial, record=record
+                author=user, pk=tab.draft, serial=tab.serial, record=record
             )
             draft = resumed.filter(state__in=Draft.EDITABLE).first() or Draft(author=user)
-        draft.page, draft.record, draft.parent, draft.fields = page.key, record, parent, encoded
+        draft.page, draft.record, draft.parent, draft.fields = tab.key, record, parent, encoded
         set_content(draft, version, typed, wordings)
         draft.save()
         return draft
 
 
-def set_content(draft: Draft, version: int, typed: Content, wordings: Wordings) -> None:
+def set_content(draft: Draft, version: int, typed: Record, wordings: Wordings) -> None:
     draft.base_version, draft.snapshot = version, pack(typed)
     draft.wordings = listed_wordings(wordings)
     draft.type, draft.heading = tables().kind_of(typed).type, heading(tables(), typed)
@@ -82,7 +82,7 @@ def forget_draft(user: User, draft: Draft) -> None:
             _never_shown(user).filter(pk=draft.pk).delete()
 
 
-def close_draft(draft: Draft, record: Record) -> None:
+def close_draft(draft: Draft, record: StoredRecord) -> None:
     """Call inside `writing()`, in the transaction that published it."""
     draft.state, draft.record = Draft.State.PUBLISHED, record
     draft.save()
@@ -108,7 +108,7 @@ def set_aside(user: User, draft_id: int, *, discard: bool) -> Draft:
         return draft
 
 
-def mark_present(user: User, record: Record, *, present: bool = True) -> None:
+def mark_present(user: User, record: StoredRecord, *, present: bool = True) -> None:
     with writing(exclusive=False):
         if present:
             Presence.objects.update_or_create(
@@ -123,5 +123,5 @@ def _never_shown(user: User) -> QuerySet[Draft]:
     return Draft.objects.filter(author=user).exclude(pk__in=discussed)
 
 
-def new_page() -> Page:
-    return Page(secrets.token_hex(16))
+def new_tab() -> EditorTab:
+    return EditorTab(secrets.token_hex(16))

@@ -7,14 +7,14 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
-from catalog.models import Record, RecordTemplate
+from catalog.models import RecordTemplate, StoredRecord
 from catalog.models.packing import pack
 from catalog.storage.reading import content_of
 from rules.editing.copying import starting_copy
 from rules.editing.managed import clean_text
 
 
-def save_template(user: User, record: Record, name: str) -> RecordTemplate:
+def save_template(user: User, record: StoredRecord, name: str) -> RecordTemplate:
     permissions.require(user, permissions.DRAFT)
     name = clean_text(name).strip()
     if not 0 < len(name) <= 100:

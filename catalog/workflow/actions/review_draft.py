@@ -11,7 +11,7 @@ from catalog.actions.save_record import check_parent, live_record, publish, publ
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.models import Assignment, Comment, Draft, Record
+from catalog.models import Assignment, Comment, Draft, StoredRecord
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
 from catalog.workflow.actions.discuss import plain_text
@@ -66,7 +66,7 @@ def approve_draft(
     comment: str = "",
     choices: Mapping[int, str] | None = None,
     choices_version: int = 0,
-) -> Record:
+) -> StoredRecord:
     """Publish under the author's name. `serial` is that of the draft as the reviewer saw it."""
     with writing():
         draft = _under_review(user, draft_id, serial)

@@ -11,13 +11,13 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Draft, Record
-from catalog.workflow.actions.keep_draft import Page, keep_draft
+from catalog.models import Draft, StoredRecord
+from catalog.workflow.actions.keep_draft import EditorTab, keep_draft
 from catalog.workflow.actions.review_draft import submit_draft
-from rules.record import Record as Content
+from rules.record import Record
 
 
-def send_new(user: User, typed: Content, parent: str, *, review: bool) -> Record | Draft:
+def send_new(user: User, typed: Record, parent: str, *, review: bool) -> StoredRecord | Draft:
     permissions.require(user, permissions.DRAFT)
     found = tables().record_type(tables().kind_of(typed))
     if not (found and found.creatable):
@@ -30,8 +30,8 @@ def send_new(user: User, typed: Content, parent: str, *, review: bool) -> Record
 
 
 def send_change(
-    user: User, number: str, typed: Content, version: int, *, review: bool
-) -> Record | Draft:
+    user: User, number: str, typed: Record, version: int, *, review: bool
+) -> StoredRecord | Draft:
     """Unlike the editor, it merges nothing: nobody is there to look at the result."""
     permissions.require(user, permissions.DRAFT)
     with writing():
@@ -46,7 +46,7 @@ def send_change(
         return _submit(user, record, typed, "")
 
 
-def _submit(user: User, record: Record | None, typed: Content, parent: str) -> Draft:
+def _submit(user: User, record: StoredRecord | None, typed: Record, parent: str) -> Draft:
     version = record.version if record else 0
-    draft = keep_draft(user, Page(uuid4().hex), record, version, typed, {}, parent=parent)
+    draft = keep_draft(user, EditorTab(uuid4().hex), record, version, typed, {}, parent=parent)
     return submit_draft(user, draft.pk)

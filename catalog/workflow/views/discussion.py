@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from catalog.accounts.roles import users_who_may
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
-from catalog.models import Assignment, Draft, Record, RecordTemplate
+from catalog.models import Assignment, Draft, RecordTemplate, StoredRecord
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import integer, record_or_404
 from catalog.workflow.actions import discuss
@@ -22,10 +22,10 @@ from catalog.workflow.actions.keep_template import delete_template, save_templat
 from catalog.workflow.reviews import discussion, visible_drafts
 
 
-def discussion_panel(request: HttpRequest, about: Record | Draft) -> dict[str, Any]:
+def discussion_panel(request: HttpRequest, about: StoredRecord | Draft) -> dict[str, Any]:
     if not request.user.has_perm(permissions.DRAFT):
         return {}
-    on_record = isinstance(about, Record)
+    on_record = isinstance(about, StoredRecord)
     return discussion(about) | {
         "discuss_url": about.get_absolute_url() + "discuss/",
         "team": users_who_may(permissions.DRAFT).order_by("username"),

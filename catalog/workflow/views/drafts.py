@@ -12,7 +12,7 @@ from catalog.actions.reciprocate import reciprocal_differences
 from catalog.core import permissions
 from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from catalog.queries.changes import changes_between
 from catalog.queries.impact import impact_of
 from catalog.queries.proposals import NUMBER_TO_COME, Proposal, propose
@@ -66,11 +66,11 @@ def _page(request: UserRequest, draft: Draft, status: int = 200, **more: Any) ->
 
 def _effects(proposal: Proposal, wordings: Wordings) -> dict[str, Any]:
     before, after = proposal.before, proposal.content
-    record = proposal.record or Record(number=NUMBER_TO_COME)
+    record = proposal.record or StoredRecord(number=NUMBER_TO_COME)
     return {
         "proposal": proposal,
         "differences": changes_between(before, after),
-        "answers": reciprocal_differences(record, before, after, wordings),
+        "reciprocals": reciprocal_differences(record, before, after, wordings),
         "impact": impact_of(proposal.record, before, after),
         "display": display(tables(), after),
         "resolved": proposal.targets.keys(),

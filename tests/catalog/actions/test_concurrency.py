@@ -12,7 +12,7 @@ from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.permissions import ADMINISTER
 from catalog.models import Draft
 from catalog.storage.reading import content_of
-from catalog.workflow.actions.keep_draft import close_draft, keep_draft, new_page
+from catalog.workflow.actions.keep_draft import close_draft, keep_draft, new_tab
 from catalog.workflow.actions.review_draft import approve_draft
 from rules.formats.text import parse_zone
 from tests.catalog.helpers import at_once, links, replaced, row
@@ -100,7 +100,7 @@ def test_two_administrators_removed_at_once_leave_one(whom):
 
 
 def test_check_that_arrives_during_a_save_does_not_reopen_its_draft():
-    number, user, page = person("Hugo"), member("cataloguer"), new_page()
+    number, user, page = person("Hugo"), member("cataloguer"), new_tab()
     typed, closed = with_line(number, "600 ## $a Note"), Event()
     draft = keep_draft(user, page, row(number), 1, typed, {})
 

@@ -5,7 +5,7 @@ from django.core.management import call_command
 
 from catalog.actions.delete_record import delete_record
 from catalog.actions.import_records import Replace, import_records, preview_records
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.queries.links import parts_of
 from rules import Zone
 from rules.formats import write_records
@@ -102,7 +102,10 @@ def test_records_without_a_number_get_one_and_are_known_again():
     named = [foreign("-x", "PEP", heading("PEP", name)) for name in ("Sand", "Zola")]
     assert receive(bare, named[0]) == ["new", "new"]
     assert receive(bare, named[1]) == ["identical", "replaced"]
-    assert [stored(record.number) for record in Record.objects.order_by("pk")] == [bare, named[1]]
+    assert [stored(record.number) for record in StoredRecord.objects.order_by("pk")] == [
+        bare,
+        named[1],
+    ]
 
 
 def test_parts_share_the_number_of_their_parent_in_any_order():

@@ -10,7 +10,7 @@ from django.core.management import call_command
 from django.db import connection, connections
 
 from catalog.actions import commit
-from catalog.models import Job, Link
+from catalog.models import Job, StoredLink
 from catalog.site import worker
 from catalog.storage import writing
 from catalog.storage.bulk import insert_rows
@@ -123,7 +123,7 @@ def test_check_catalog_finds_damage_and_rebuilds(damage, complaint, capsys):
         "words" in damage and connection.vendor == "sqlite"
     )
     call_command("check_catalog", "--rebuild")
-    assert Link.objects.count() == 2
+    assert StoredLink.objects.count() == 2
 
 
 def test_check_catalog_finds_half_a_link_and_a_stale_copy(capsys):

@@ -9,7 +9,7 @@ from catalog.actions import commit
 from catalog.actions.delete_record import delete_record
 from catalog.actions.save_record import save_record
 from catalog.core.errors import RefusedError
-from catalog.models import Link, Record
+from catalog.models import StoredLink, StoredRecord
 from catalog.quality.integrity import index_problems, problems
 from catalog.site import worker
 from catalog.storage.reading import with_contents
@@ -31,7 +31,7 @@ STEPS = ["link"] * 6 + ["unlink", "retarget", "retarget", "rename", "rename", "m
 
 
 def check_invariants():
-    found = with_contents(Record.objects.all())
+    found = with_contents(StoredRecord.objects.all())
     records = {record.number: (record.type, content) for record, content in found}
     links = Counter()
     for number, (type_code, content) in records.items():
@@ -51,7 +51,7 @@ def check_invariants():
     for (source, tag, indicator, target), count in links.items():
         if tag in ANSWER:
             assert (count, links[target, ANSWER[tag], FLIPPED[indicator], source]) == (1, 1)
-    rows = Link.objects.values_list("source__number", "tag", "indicator", "target")
+    rows = StoredLink.objects.values_list("source__number", "tag", "indicator", "target")
     assert Counter(rows) == links
 
     upward = {(source, target) for source, tag, _, target in links if tag in ("502", "510")}
@@ -63,7 +63,7 @@ def check_invariants():
 
 
 def take_step(step, chance, name):
-    records = list(Record.objects.order_by("pk"))
+    records = list(StoredRecord.objects.order_by("pk"))
     record = chance.choice(records)
     number, typed = record.number, stored(record.number)
     linked = [at for at, zone in enumerate(typed.zones) if zone.first("3")]

@@ -3,7 +3,7 @@ import pytest
 from catalog.actions import commit
 from catalog.actions.save_record import save_record
 from catalog.core.tables import tables
-from catalog.models import Job, Record
+from catalog.models import Job, StoredRecord
 from catalog.queries.impact import impact_of
 from catalog.queries.proposals import InvalidRecordError, propose
 from catalog.site import worker
@@ -26,7 +26,7 @@ def impact(number, typed):
 
 def announced_and_changed(number, typed):
     announced = impact(number, typed).copies
-    others = Record.objects.exclude(number=number).values_list("pk", "version")
+    others = StoredRecord.objects.exclude(number=number).values_list("pk", "version")
     before = set(others.all())
     save_record(None, number, typed, row(number).version)
     return announced, len(set(others.all()) - before)
@@ -66,7 +66,7 @@ def test_rename_reaches_links_to_the_authors_works():
 def test_announced_count_is_right_for_every_heading_of_the_demo():
     load_demo()
     counts = {}
-    for record in list(Record.objects.all()):
+    for record in list(StoredRecord.objects.all()):
         typed = stored(record.number)
         zone = tables().heading_zone(typed)
         new = zone.with_subfields((c, v + "x" if c == "a" else v) for c, v in zone.subfields)

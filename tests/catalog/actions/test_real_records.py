@@ -10,7 +10,7 @@ from django.test.signals import template_rendered
 from lxml import html
 
 from catalog.actions.repair_links import repair_links
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.storage.reading import with_contents
 from tests import samples
 from tests.catalog.helpers import receive, state
@@ -45,7 +45,7 @@ def test_every_record_opens_and_survives_an_untouched_save(cataloguer, share, mo
     results = load(*(samples.shared(name) for name, *_ in ISO_FILES), *samples.sru_answers())
     assert [each.outcome for each in results] == ["new"] * 1131
     before = state()
-    for record in list(Record.objects.order_by("pk"))[share::SPACING]:
+    for record in list(StoredRecord.objects.order_by("pk"))[share::SPACING]:
         url = record.get_absolute_url()
         pages = [cataloguer.get(url + view) for view in ("", "?view=tagged", "edit/")]
         assert [page.status_code for page in pages] == [200] * 3, url
@@ -73,7 +73,9 @@ def test_export_holds_what_yaz_reads_from_the_file(name, charset, count, tmp_pat
 
 def paired_zones():
     """Each 321 that is answered, under the number of its record."""
-    records = {record.number: content for record, content in with_contents(Record.objects.all())}
+    records = {
+        record.number: content for record, content in with_contents(StoredRecord.objects.all())
+    }
     return [
         (number, zone)
         for number, content in records.items()
@@ -90,7 +92,7 @@ def without_wording(zones):
 @pytest.mark.parametrize("side", [{"PEP", "ORG"}, {"TUT", "TIC"}], ids=["names", "titles"])
 def test_repair_regenerates_either_side_of_the_321_pairs(side):
     load(samples.shared(samples.AUTHORITIES))
-    numbers = set(Record.objects.filter(type__in=side).values_list("number", flat=True))
+    numbers = set(StoredRecord.objects.filter(type__in=side).values_list("number", flat=True))
     removed = [(number, zone) for number, zone in paired_zones() if number in numbers]
     assert len(removed) == 8
     originals = {number: stored(number) for number, _ in removed}

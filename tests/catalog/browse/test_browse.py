@@ -5,7 +5,7 @@ from lxml import html
 
 from catalog.browse import link_index, neighbours
 from catalog.core.tables import tables
-from catalog.models import Record
+from catalog.models import StoredRecord
 from rules import load_rules
 from tests.catalog.helpers import authority, book, foreign, heading, merge, music, receive
 from tests.factories import content, create, create_record, edit, load, member, person, stored, work
@@ -147,7 +147,7 @@ def test_the_tree_unfolds_both_ways_whichever_end_states_a_link(cataloguer):
 def test_paging_reaches_every_record_once_in_either_direction(cataloguer, hugo):
     made = books(30, f"100 ## $3 {hugo} $4 0070", f"700 ## $3 {hugo} $4 0070")
     made += books(17, f"700 ## $3 {hugo} $4 0070 $4 0550", start=21_000_000)
-    filed = Record.objects.filter(number__in=made).order_by("sort_key", "pk")
+    filed = StoredRecord.objects.filter(number__in=made).order_by("sort_key", "pk")
     expected = [record.number for record in filed]
     first = f"/records/{hugo}/links/function-0070/"
 
@@ -276,7 +276,7 @@ def test_typed_markup_stays_text(cataloguer):
     hugo = person(text)
     person(f"{text} bis", f"301 ## $r {text} $3 {hugo}")
     receive(foreign("10000002", "PEP", heading("PEP", text), f"302 ## $3 {text[:9]} $a {text}"))
-    for number in Record.objects.values_list("number", flat=True):
+    for number in StoredRecord.objects.values_list("number", flat=True):
         for end in ("", "graph/"):
             page = cataloguer.get(f"/records/{number}/{end}").text
             assert "<xmp" not in page
@@ -292,8 +292,8 @@ def test_the_export_menu_gives_the_record_in_each_format(cataloguer, hugo):
 
 def test_every_link_between_real_records_is_found_from_both_ends():
     load(shared(AUTHORITIES), shared(BIBLIOGRAPHIC))
-    records = {record.number: record for record in Record.objects.all()}
-    pairs = Record.objects.filter(links__target__in=Record.objects.values("number"))
+    records = {record.number: record for record in StoredRecord.objects.all()}
+    pairs = StoredRecord.objects.filter(links__target__in=StoredRecord.objects.values("number"))
     expected = {(a, b) for a, b in pairs.values_list("number", "links__target") if a != b}
     assert len(expected) > 100
     found = set()

@@ -1,7 +1,7 @@
 import pytest
 from lxml import html
 
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from rules import read_records
 from rules.formats.text import format_record
 from tests import samples
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.django_db
 def test_real_records_go_to_text_and_back_unchanged(cataloguer, name):
     receive(*[entry.record for entry in read_records(samples.shared(name))][:400:80])
     before = state()
-    for number in Record.objects.values_list("number", flat=True):
+    for number in StoredRecord.objects.values_list("number", flat=True):
         url = f"/records/{number}/edit/"
         text = text_form(cataloguer, url)
         assert text["text"] == format_record(stored(number))

@@ -10,7 +10,7 @@ from catalog.actions.delete_record import delete_record
 from catalog.exchange import sru_client
 from catalog.exchange.actions.copy_record import set_server
 from catalog.jobs.actions.undo_job import undo_job
-from catalog.models import Job, Record
+from catalog.models import Job, StoredRecord
 from catalog.models.exchange import SruServer
 from catalog.site.worker import run_pending_jobs
 from tests.catalog.helpers import foreign, heading, receive, state
@@ -118,9 +118,9 @@ def test_paging_meets_each_record_once_even_if_the_server_sends_fewer(client, se
 def test_record_comes_with_its_authorities_and_a_reviewer_can_undo_it(client, server):
     signed = first_hit(client, server, "bib-victor-hugo")
     numbers = offered(client, signed)
-    assert (AUTHOR in numbers, len(server.requests), Record.objects.count()) == (True, 1, 0)
+    assert (AUTHOR in numbers, len(server.requests), StoredRecord.objects.count()) == (True, 1, 0)
     page = copy(client, signed, numbers).text
-    assert set(Record.objects.values_list("number", flat=True)) == {"36667185", AUTHOR}
+    assert set(StoredRecord.objects.values_list("number", flat=True)) == {"36667185", AUTHOR}
     assert "1 linked authority was added" in page
 
     before, asked = state(), len(server.requests)
@@ -129,7 +129,7 @@ def test_record_comes_with_its_authorities_and_a_reviewer_can_undo_it(client, se
     assert search(client).context["hits"][0]["here"]
     undo_job(member("reviewer"), Job.objects.get())
     run_pending_jobs()
-    assert Record.objects.count() == 0
+    assert StoredRecord.objects.count() == 0
 
 
 def test_only_ticked_and_linked_authorities_are_fetched_and_absent_ones_are_named(client, server):
@@ -145,7 +145,7 @@ def test_only_ticked_and_linked_authorities_are_fetched_and_absent_ones_are_name
 def test_parts_come_with_their_record(client, server):
     signed = first_hit(client, server, "bib-gracq-analytiques")
     assert "7 parts were added" in copy(client, signed).text
-    assert Record.objects.filter(number__startswith="38493463").count() == 8
+    assert StoredRecord.objects.filter(number__startswith="38493463").count() == 8
 
 
 def test_server_without_the_status_index_still_gives_its_authorities(client, server):
@@ -154,14 +154,14 @@ def test_server_without_the_status_index_still_gives_its_authorities(client, ser
         h.send(recorded("bib-digitized")) if "aut.status" in h.asked["query"] else h.replay()
     )
     copy(client, signed, [AUTHOR])
-    assert Record.objects.filter(number=AUTHOR).exists()
+    assert StoredRecord.objects.filter(number=AUTHOR).exists()
 
 
 def test_nothing_is_copied_if_the_authorities_cannot_be_had(client, server):
     signed = first_hit(client, server, "bib-victor-hugo")
     server.behave = lambda handler: handler.send(status=503)
     response = copy(client, signed, [AUTHOR])
-    assert (response.status_code, Record.objects.count()) == (422, 0)
+    assert (response.status_code, StoredRecord.objects.count()) == (422, 0)
     assert ("503" in response.text, f'value="{AUTHOR}" checked' in response.text) == (True, True)
 
 

@@ -18,7 +18,7 @@ from catalog.actions.import_records import Replace
 from catalog.exchange import upload_chunks as uploads
 from catalog.exchange.actions import import_upload, preview_upload
 from catalog.jobs.actions.undo_job import undo_job
-from catalog.models import Job, Record
+from catalog.models import Job, StoredRecord
 from catalog.models.exchange import StagedRecord, Upload, UploadChunk
 from catalog.site.worker import run_pending_jobs, run_step
 from rules.formats import FORMATS, limits, read_records, write_records
@@ -93,7 +93,7 @@ def reported(job):
 
 
 def headings():
-    return list(Record.objects.order_by("number").values_list("heading", flat=True))
+    return list(StoredRecord.objects.order_by("number").values_list("heading", flat=True))
 
 
 def leftovers():
@@ -137,7 +137,7 @@ def test_preview_sorts_the_records_and_changes_nothing(client, mixed):
 def test_import_follows_the_choice_and_can_be_undone(
     client, reviewer, mixed, choice, outcomes, names
 ):
-    before = [stored(record.number) for record in Record.objects.order_by("pk")]
+    before = [stored(record.number) for record in StoredRecord.objects.order_by("pk")]
     job = run(client, upload(client, mixed), **choice)
     assert reported(job) == [*outcomes, "identical", "unreadable", "new", "number taken"]
     assert (job.state, job.done, job.total) == ("done", 6, 6)
@@ -147,7 +147,7 @@ def test_import_follows_the_choice_and_can_be_undone(
 
     undo_job(reviewer, job)
     run_pending_jobs()
-    assert [stored(record.number) for record in Record.objects.order_by("pk")] == before
+    assert [stored(record.number) for record in StoredRecord.objects.order_by("pk")] == before
 
 
 def test_undone_import_can_be_made_and_undone_again(client, reviewer):
@@ -245,7 +245,7 @@ def test_preview_pages_both_ways_through_real_records(client):
     assert page() == page(before=51) == (1, 50, False, 50)
     assert page(after=100) == (101, 122, 101, False)
     run(client, file)
-    numbers = Record.objects.order_by("pk").values_list("number", flat=True)
+    numbers = StoredRecord.objects.order_by("pk").values_list("number", flat=True)
     assert [stored(number) for number in numbers] == [e.record for e in read_records(path)]
 
 

@@ -8,7 +8,7 @@ from catalog.actions.save_record import create_record
 from catalog.core.errors import RefusedError
 from catalog.jobs.actions import undo_job as undoing
 from catalog.jobs.actions.undo_job import undo_job
-from catalog.models import Job, JobItem, Record
+from catalog.models import Job, JobItem, StoredRecord
 from catalog.quality.integrity import problems
 from catalog.storage.reading import with_contents
 from catalog.web import id_paging as keyset
@@ -31,14 +31,14 @@ def batch(action, on=(), **fields):
 
 
 def everything():
-    return dict(with_contents(Record.objects.all()))
+    return dict(with_contents(StoredRecord.objects.all()))
 
 
 def imported(*records, **options):
     """A finished import job, with a line for each record."""
     job = Job.objects.create(kind="import", state="done")
     for record in records:
-        versions = dict(Record.with_deleted.values_list("number", "version"))
+        versions = dict(StoredRecord.with_deleted.values_list("number", "version"))
         ((_, number, *_),) = import_records(None, [record], **options)
         before, after = versions.get(number, 0), row(number)
         JobItem.objects.create(
@@ -161,7 +161,7 @@ def test_imported_record_that_is_edited_or_used_since_stays():
     book(f"100 ## $3 {ZOLA} $4 0070")
     create_record(None, content("ANL", "245 1# $a Partie"), parent="33333333")
     assert undone(job) == {"edited since": 1, "in use": 2}
-    assert not Record.with_deleted.filter(deleted=True).exists()
+    assert not StoredRecord.with_deleted.filter(deleted=True).exists()
 
 
 def test_record_that_an_import_brought_back_goes_again():

@@ -4,7 +4,7 @@ import pytest
 from django.test import Client
 
 from catalog.actions.delete_record import delete_record
-from catalog.models import Draft, Record
+from catalog.models import Draft, StoredRecord
 from catalog.protocols.api import base
 from catalog.search import results
 from catalog.workflow.actions.review_draft import approve_draft, return_draft
@@ -78,7 +78,7 @@ def test_creating_takes_the_write_path(api):
     assert (created.status_code, api.get(created["Location"]).json()) == (201, created.json())
     assert "$a Hugo" in lines(number, "301")[0]
     assert links(hugo) == [("301", "#", number)]
-    revision = Record.objects.get(number=number).revisions.get()
+    revision = StoredRecord.objects.get(number=number).revisions.get()
     assert revision.user.groups.get().name == "cataloguer"
     essay, part = book(), to_json(content("ANL", "245 1# $a Préface"))
     assert post(api, "/api/records", part).status_code == 409
@@ -119,7 +119,11 @@ def test_only_new_errors_refuse_a_change_and_validation_says_so_first(api):
 def test_review_rules_are_the_editors(api):
     contributor, reviewer = program("contributor"), member("reviewer")
     sent = post(contributor, "/api/records", NEW)
-    assert (sent.status_code, sent.json()["state"], Record.objects.count()) == (202, "submitted", 0)
+    assert (sent.status_code, sent.json()["state"], StoredRecord.objects.count()) == (
+        202,
+        "submitted",
+        0,
+    )
     draft = Draft.objects.get()
     sand = approve_draft(reviewer, draft.pk, draft.serial).number
     followed = contributor.get(sent["Location"]).json()
@@ -160,7 +164,7 @@ def test_bad_bodies_are_refused_with_their_cause(api, monkeypatch):
         assert (refusal.status_code, cause in refusal.json()["detail"]) == (status, True), cause
     monkeypatch.setattr(base, "LARGEST_BODY", 10)
     assert post(api, "/api/records", NEW).status_code == 413
-    assert Record.with_deleted.count() == 0
+    assert StoredRecord.with_deleted.count() == 0
 
 
 def test_the_description_covers_what_is_answered(api):

@@ -8,7 +8,7 @@ from sickle import Sickle
 from sickle.oaiexceptions import NoRecordsMatch
 
 from catalog.actions.delete_record import delete_record
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.protocols import oai
 from rules import Zone, read_records
 from tests.catalog.helpers import book, foreign, heading, merge, receive
@@ -54,7 +54,7 @@ def test_sickle_harvests_a_private_catalogue(live_server, transactional_db, monk
     assert {"authority", "PEP", "MON"} <= {each.setSpec for each in sickle.ListSets()}
 
     harvested = list(sickle.ListRecords(metadataPrefix="marcxchange"))
-    assert len(harvested) == Record.with_deleted.count() == 215
+    assert len(harvested) == StoredRecord.with_deleted.count() == 215
     assert [each.header.identifier for each in harvested if each.deleted] == [ID + gone]
     assert about.earliestDatestamp <= harvested[0].header.datestamp
     for each in harvested[:-1]:
@@ -63,7 +63,7 @@ def test_sickle_harvests_a_private_catalogue(live_server, transactional_db, monk
 
     sickle.http_method = "POST"
     bodies = list(sickle.ListIdentifiers(metadataPrefix="oai_dc", set="ORG"))
-    assert len(bodies) == Record.objects.filter(type="ORG").count() > 0
+    assert len(bodies) == StoredRecord.objects.filter(type="ORG").count() > 0
     [listed] = sickle.ListRecords(metadataPrefix="oai_dc", set="bibliographic")
     record = sickle.GetRecord(identifier=ID + essay, metadataPrefix="oai_dc")
     assert record.metadata["title"] == listed.metadata["title"] == ["Œuvre <1> & 2"]
@@ -79,7 +79,7 @@ def test_date_ranges_are_inclusive_and_in_utc(ask):
         midnight: (2020, 3, 2),
         noon: (2020, 3, 2, 12, 0, 0, 500_000),
     }.items():
-        Record.objects.filter(number=number).update(updated_at=datetime(*moment, tzinfo=UTC))
+        StoredRecord.objects.filter(number=number).update(updated_at=datetime(*moment, tzinfo=UTC))
     expected = {
         "until=2020-03-01": [late],
         "from=2020-03-02&until=2020-03-02": [midnight, noon],

@@ -1,7 +1,7 @@
 import pytest
 from rdflib import RDF, SKOS, Graph, Literal, URIRef
 
-from catalog.models import Record
+from catalog.models import StoredRecord
 from tests.catalog.helpers import authority, book, merge
 from tests.factories import W, load
 from tests.samples import AUTHORITIES, shared
@@ -58,8 +58,8 @@ def test_real_authorities_make_sound_skos(client, django_assert_max_num_queries)
         graph.parse(data=answer.text, format="json-ld")
         url = answer.get("Link", "").partition(">")[0].lstrip("<")
     concepts = set(graph.subjects(RDF.type, SKOS.Concept))
-    assert concepts == {concept(record.number) for record in Record.objects.all()}
-    for record in Record.objects.exclude(heading=""):
+    assert concepts == {concept(record.number) for record in StoredRecord.objects.all()}
+    for record in StoredRecord.objects.exclude(heading=""):
         one = concept(record.number)
         [label] = graph.objects(one, SKOS.prefLabel)
         assert (one, SKOS.altLabel, label) not in graph

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from catalog.actions.delete_record import delete_record
-from catalog.models import Record
+from catalog.models import StoredRecord
 from catalog.protocols.sru import service as sru
 from catalog.protocols.sru.indexes import INDEXES
 from rules import Zone, read_records
@@ -220,7 +220,7 @@ def test_real_clients_on_a_private_catalogue(live_server, transactional_db, tmp_
     asked = (b'aut.type any "tum"', b'bib.author all "victor hugo"')
     load(*(path for path in sru_answers() if any(query in path.read_bytes() for query in asked)))
     secret, url = token_for("reader"), f"{live_server.url}/sru"
-    music = list(Record.objects.filter(type="TUM").order_by("pk"))
+    music = list(StoredRecord.objects.filter(type="TUM").order_by("pk"))
     assert len(music) > 20
 
     client = sruthi.Client(url, maximum_records=7, record_schema="dc", session=session_with(secret))

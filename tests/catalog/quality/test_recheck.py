@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from catalog.actions.delete_record import delete_record
 from catalog.jobs.actions.undo_job import undo_job
-from catalog.models import Job, Link
+from catalog.models import Job, StoredLink
 from catalog.models.quality import DuplicatePair
 from catalog.quality.actions import recheck
 from catalog.quality.actions.pair_duplicates import dismiss_pair
@@ -134,7 +134,7 @@ def test_new_tables_recheck_every_record_without_a_revision(settings, tmp_path, 
     assert freshness().rules_changed
     settle()
     assert (found("zone-unknown"), len(found("needs-note"))) == ([], 2)
-    assert (row(HUGO).error_count, Link.objects.get().target) == (1, HUGO)
+    assert (row(HUGO).error_count, StoredLink.objects.get().target) == (1, HUGO)
     assert (state(), freshness().is_behind) == (before, False)
     assert "needs-note" in [line.label for line in Report({}).by_rule()]
     # A process that has not been restarted yet does not turn the catalogue back.

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from lxml import html
 
 from catalog.actions.delete_record import delete_record
-from catalog.models import Record, RecordTally
-from catalog.queries.matching import best_hits, matching_forms, search
+from catalog.models import RecordTally, StoredRecord
+from catalog.queries.matching import best_hits, matching_designations, search
 from catalog.search import alphabetical, results
 from catalog.search.selection import Selection
 from catalog.storage import search_index
@@ -87,8 +87,8 @@ def test_only_the_last_word_is_a_prefix(cataloguer):
     book(title="Économie politique")
     for query in ("eco politique", "nomie", "%", "_tmon", "\0", "'"):
         assert listed(cataloguer, q=query) == []
-    assert matching_forms("politi").exists()
-    assert not matching_forms("politi", prefix=False).exists()
+    assert matching_designations("politi").exists()
+    assert not matching_designations("politi", prefix=False).exists()
 
 
 @pytest.mark.parametrize("few", [2, 500], ids=["common word", "rare word"])
@@ -97,9 +97,9 @@ def test_short_prefix_after_a_whole_word(cataloguer, monkeypatch, few):
     titles = ("Histoire de Paris", "Histoire de Rome", "Histoire romaine", "Rome", "Histoirero")
     books = [book(title=title) for title in titles]
     assert sorted(listed(cataloguer, q="histoire ro")) == [books[1], books[2], books[4]]
-    assert listed(cataloguer, q="histoire ro", beyond=Record.objects.get(number=books[2]).pk) == [
-        books[4]
-    ]
+    assert listed(
+        cataloguer, q="histoire ro", beyond=StoredRecord.objects.get(number=books[2]).pk
+    ) == [books[4]]
     assert listed(cataloguer, q="histoire ro", type="PEP") == []
     assert listed(cataloguer, q="nothing ro") == []
 
@@ -330,7 +330,7 @@ def test_queries_do_not_grow_with_the_rows(cataloguer, url):
 
 def test_every_real_record_is_found_by_its_heading_typed_plainly():
     load(*sorted(samples.shared("records/iso2709").iterdir()), *samples.sru_answers())
-    headed = Record.objects.exclude(heading="").values_list("pk", "heading")
+    headed = StoredRecord.objects.exclude(heading="").values_list("pk", "heading")
     assert len(headed) > 900
     for pk, text in headed:
         plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text)).lower()

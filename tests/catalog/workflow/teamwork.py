@@ -2,8 +2,8 @@
 
 from lxml import html
 
-from catalog.models import Record
-from catalog.workflow.actions.keep_draft import keep_draft, new_page
+from catalog.models import StoredRecord
+from catalog.workflow.actions.keep_draft import keep_draft, new_tab
 from catalog.workflow.actions.review_draft import submit_draft
 from rules.formats.text import parse_zone
 from tests.factories import stored
@@ -18,8 +18,8 @@ def with_status(content, status):
 
 
 def drafted(user, typed, number=None):
-    record = Record.objects.get(number=number) if number else None
-    return keep_draft(user, new_page(), record, record.version if record else 0, typed, {})
+    record = StoredRecord.objects.get(number=number) if number else None
+    return keep_draft(user, new_tab(), record, record.version if record else 0, typed, {})
 
 
 def submitted(user, typed, number=None):

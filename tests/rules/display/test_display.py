@@ -1,7 +1,7 @@
 import pytest
 
 from rules.display import zones
-from rules.display.headings import forms, heading
+from rules.display.headings import designations, heading
 from rules.display.records import description, display, public_part
 from rules.values.filing import fold
 from tests.rules.building import RULES, authority, document, zone
@@ -96,7 +96,7 @@ def test_isbd():
 
 def test_sort_keys_skip_articles_and_follow_numbers_and_periods():
     def key(type_, line=None):
-        return forms(RULES, authority(type_, heading=line))[0].sort_key
+        return designations(RULES, authority(type_, heading=line))[0].sort_key
 
     assert key("TIC") == "bonheur film"
     assert key("PEP", "100 ## $a Louis $u 9 $h IX") < key("PEP", "100 ## $a Louis $u 14 $h XIV")

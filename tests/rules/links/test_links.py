@@ -4,7 +4,7 @@ import pytest
 
 from rules.links.elements import links_in
 from rules.links.eligibility import check_links, target_types
-from rules.links.reciprocals import answer_to, answered_links, reciprocal_zone
+from rules.links.reciprocals import reciprocal_of, reciprocal_zone, reciprocated_links
 from rules.links.transfer import with_carried_zones, with_fresh_copies
 from tests.rules.building import RULES, authority, brief, document, errors, lines, zone
 
@@ -73,7 +73,7 @@ def test_048_comes_and_goes_with_144():
 @pytest.mark.parametrize(("one", "other"), ["12", "34", "56", "78", "  "])
 def test_the_indicator_of_321_flips(one, other):
     rule = RULES.links(RULES.kind_named("TIC"))["321"]
-    assert (answer_to(rule, one), answer_to(rule, other)) == (("321", other), ("321", one))
+    assert (reciprocal_of(rule, one), reciprocal_of(rule, other)) == (("321", other), ("321", one))
 
 
 def test_every_reciprocal_is_answered_in_its_turn():
@@ -88,7 +88,7 @@ def test_every_reciprocal_is_answered_in_its_turn():
 )
 def test_a_wording_is_never_copied_into_the_reciprocal(indicator, typed, expected):
     work = authority("TIC", f"321 {indicator}# $r Inspiré par $3 {TWO}")
-    ((_, answer),) = answered_links(RULES, work)
+    ((_, answer),) = reciprocated_links(RULES, work)
     made = reciprocal_zone(RULES, RULES.kind_named("PEP"), answer, "90000001", work, typed)
     assert made.first("r") == expected
     assert errors(target("PEP").with_zone_added(made)) == []

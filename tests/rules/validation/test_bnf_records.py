@@ -2,7 +2,7 @@
 
 from rules import validate
 from rules.display.records import display
-from rules.links.reciprocals import answered_links, find_answers, reciprocal_zone
+from rules.links.reciprocals import find_reciprocals, reciprocal_zone, reciprocated_links
 from rules.values.checksums import record_number
 from tests import samples
 from tests.rules.building import RULES, all_real, errors, real, warnings
@@ -59,10 +59,10 @@ def test_each_side_of_a_321_pair_regenerates_the_other():
     records = {record_number(r.identifier): r for r in real(samples.AUTHORITIES)}
     sides = 0
     for number, record in records.items():
-        for link, answer in answered_links(RULES, record):
+        for link, answer in reciprocated_links(RULES, record):
             if link.tag != "321" or not (target := records.get(link.number)):
                 continue
-            for index in find_answers(RULES, target, answer, number):
+            for index in find_reciprocals(RULES, target, answer, number):
                 made = reciprocal_zone(RULES, RULES.kind_of(target), answer, number, record)
                 ours, theirs = (
                     z.with_subfields(s for s in z.subfields if s[0] != "r")
