@@ -5,7 +5,7 @@ read with a limit of its own, which the ORM cannot say in a union on SQLite.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
@@ -13,6 +13,7 @@ from django.db.models import Exists, OuterRef, Q
 from catalog.models import StoredLink, StoredRecord
 from catalog.storage.bulk import select
 from catalog.storage.reading import chunks
+from catalog.web.paging import END, START, Cursor
 from rules.links.roles import role_prefix
 from rules.schema.definitions import AUTHORITY
 
@@ -26,11 +27,6 @@ class Run(NamedTuple):
     role: str
     reciprocal: str = ""
     """The tag of the reciprocal: sources that the record names in it are left out."""
-
-
-class Position(NamedTuple):
-    key: str
-    id: int
 
 
 def roles_at(numbers: Sequence[str]) -> list[Run]:
@@ -63,43 +59,34 @@ class Sources:
     def counts(self, groups: Sequence[Sequence[Run]]) -> list[int]:
         """How many records each group has; any figure above the limit means "more"."""
         found: Counter[int] = Counter()
-        for union, values in self._unions(dict(enumerate(groups)), COUNT_LIMIT + 1):
+        for union, values in self._unions(groups, COUNT_LIMIT + 1):
             counting = f"SELECT part, COUNT(DISTINCT source_id) FROM ({union}) found GROUP BY part"
             found.update(dict(select(counting, values)))
         return [found[index] for index in range(len(groups))]
 
     def read(
-        self,
-        groups: Sequence[Sequence[Run]],
-        size: int,
-        beyond: Position | None = None,
-        *,
-        backwards: bool = False,
-    ) -> list[list[Position]]:
-        """Each group's next records, nearest first."""
+        self, groups: Sequence[Sequence[Run]], size: int, cursor: Cursor
+    ) -> list[list[tuple[str, int]]]:
+        """The sort key and id of each group's next records, nearest to the cursor first."""
         found = defaultdict(set)
-        for union, values in self._unions(dict(enumerate(groups)), size, beyond, backwards):
+        for union, values in self._unions(groups, size, cursor):
             for index, key, id_ in select(union, values):
-                found[index].add(Position(key, id_))
-        return [sorted(found[index], reverse=backwards)[:size] for index in range(len(groups))]
+                found[index].add((key, id_))
+        return [sorted(found[at], reverse=cursor.backwards)[:size] for at in range(len(groups))]
 
     def _unions(
-        self,
-        groups: Mapping[int, Sequence[Run]],
-        size: int,
-        beyond: Position | None = None,
-        backwards: bool = False,
+        self, groups: Sequence[Sequence[Run]], size: int, cursor: Cursor = START
     ) -> Iterable[tuple[str, list[Any]]]:
-        sign, order = ("<", "DESC") if backwards else (">", "ASC")
-        runs = ((index, run) for index, group in groups.items() for run in group)
+        sign, order = ("<", "DESC") if cursor.backwards else (">", "ASC")
+        runs = ((index, run) for index, group in enumerate(groups) for run in group)
         for chunk in chunks(runs, _RUNS_A_QUERY):
             selects, values = [], []
             for index, run in chunk:
                 where = "target = %s AND role = %s AND source_id NOT IN (%s, %s)"
                 values += [run.target, run.role, self._record, self._without]
-                if beyond:
+                if cursor not in (START, END):
                     where += f" AND (source_key, source_id) {sign} (%s, %s)"
-                    values += beyond
+                    values += cursor[:2]
                 if run.reciprocal:
                     where += """ AND source_id NOT IN (
                         SELECT COALESCE(named.merged_into_id, named.id)

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from catalog.browse.link_index import COUNT_LIMIT, Position, Run, Sources, roles_at
+from catalog.browse.link_index import COUNT_LIMIT, Run, Sources, roles_at
 from catalog.browse.link_names import PARTS, LinkKind, Name, incoming_names, own_name
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from catalog.queries.links import numbers_of, parts_of
 from catalog.storage.reading import resolve
+from catalog.web.paging import END, START, Cursor, keyset_page
 from rules.display import zones
 from rules.display.records import confidential_tags
 from rules.links.elements import links_in
@@ -118,24 +119,22 @@ class Neighbours:
 
     def _read_runs(self, groups: Sequence[Group], size: int, at: str) -> None:
         way, *place = at.split(".", 2)
-        beyond = Position(place[1], int(place[0])) if place else None
-        backwards = way in ("before", LAST)
-        runs = [group.runs for group in groups]
-        pages = self._sources.read(runs, size + 1, beyond, backwards=backwards)
-        records = StoredRecord.objects.in_bulk({each.id for page in pages for each in page[:size]})
-        for group, found in zip(groups, pages, strict=True):
-            further = len(found) > size
-            if beyond and not (further if backwards else found):
+        cursor = END if way == LAST else START
+        if place:
+            cursor = Cursor(place[1], int(place[0]), backwards=way == "before")
+        found = self._sources.read([group.runs for group in groups], size + 1, cursor)
+        pages = [keyset_page(cursor, each, size) for each in found]
+        records = StoredRecord.objects.in_bulk({id_ for page in pages for id_ in page.rows})
+        for group, (ids, previous, following) in zip(groups, pages, strict=True):
+            if place and not (previous if cursor.backwards else ids):
                 # The cursor has run off one end: show a full page of that end.
-                self._read_runs([group], size, FIRST if backwards else LAST)
+                self._read_runs([group], size, FIRST if cursor.backwards else LAST)
                 continue
-            page = sorted(found[:size])
-            shown = [records[each.id] for each in page if each.id in records]
+            shown = [records[id_] for id_ in ids if id_ in records]
             group.members = [Member(record.number, record=record) for record in shown]
-            before, after = (further, beyond) if backwards else (beyond, further)
             group.steps = Steps(
-                f"before.{page[0].id}.{page[0].key}" if before else "",
-                f"after.{page[-1].id}.{page[-1].key}" if after else "",
+                f"before.{previous.id}.{previous.key}" if previous else "",
+                f"after.{following.id}.{following.key}" if following else "",
             )
 
     def _own(self) -> Collection[Group]:

@@ -19,7 +19,7 @@ from catalog.models import Job, JobItem
 from catalog.models.jobs import LATEST_CHANGES
 from catalog.web.access import UserRequest, access
 from catalog.web.filters import word
-from catalog.web.id_paging import stretch_of
+from catalog.web.paging import numbered_page
 from catalog.web.spreadsheets import csv_response
 
 
@@ -27,9 +27,7 @@ from catalog.web.spreadsheets import csv_response
 @access(permissions.REVIEW)
 def job_list(request: UserRequest) -> HttpResponse:
     jobs = Job.objects.exclude(kind=Job.Kind.RECHECK, subject=LATEST_CHANGES).select_related("user")
-    return render(
-        request, "jobs/list.html", {"stretch": stretch_of(request, jobs, newest_first=True)}
-    )
+    return render(request, "jobs/list.html", {"keyset": numbered_page(request, jobs, "-pk")})
 
 
 @require_safe
@@ -40,7 +38,7 @@ def job_page(request: UserRequest, pk: int) -> HttpResponse:
         "job": job,
         "counts": dict(job.items.values_list("outcome").annotate(Count("pk")).order_by("outcome")),
         "outcome": request.GET.get("outcome", ""),
-        "stretch": stretch_of(request, _items(request, job)),
+        "keyset": numbered_page(request, _items(request, job)),
         "undo": undo_of(job),
         "undoable": can_undo(job),
         "stoppable": can_stop(job),

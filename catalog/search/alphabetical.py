@@ -9,7 +9,7 @@ from django.db.models.expressions import RawSQL
 from catalog.models import StoredDesignation
 from catalog.models.records import KEY_LENGTH
 from catalog.storage.bulk import select
-from catalog.web.paging import Cursor, Stretch, stretch
+from catalog.web.paging import Cursor, KeysetPage, keyset_page
 from rules.display.headings import HEADING
 from rules.values.filing import filed, fold, year_key
 
@@ -59,11 +59,11 @@ def starting_at(types: Sequence[str], text: str) -> Cursor:
     return Cursor(plain)
 
 
-def index_page(types: Sequence[str], cursor: Cursor) -> Stretch[IndexEntry]:
-    page = stretch(cursor, _keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
+def index_page(types: Sequence[str], cursor: Cursor) -> KeysetPage:
+    page = keyset_page(cursor, _keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
     if page.previous and not cursor.backwards and not _keys(types, page.previous, 1):
-        page.previous = None
+        page = page._replace(previous=None)
     forms = StoredDesignation.objects.select_related("record").annotate(linked=RawSQL(_LINKED, []))
     found = forms.in_bulk(page.rows)
     entries = [IndexEntry(found[id_], found[id_].linked) for id_ in page.rows if id_ in found]
-    return Stretch(entries, page.previous, page.next)
+    return page._replace(rows=entries)

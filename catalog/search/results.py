@@ -13,7 +13,7 @@ from catalog.search.selection import Selection
 from catalog.storage.search_index import matching
 from catalog.storage.tallies import Combination, combination
 from catalog.storage.terms import Terms, facet_term
-from catalog.web.paging import Cursor, Stretch, stretch
+from catalog.web.paging import Cursor, KeysetPage, keyset_page
 
 PAGE_SIZE = 50
 WINDOW = 1000
@@ -45,7 +45,7 @@ def _facet_terms(selection: Selection) -> list[list[str]]:
     return [[term(name, value) for value in values] for name, values in selection.facets.items()]
 
 
-def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> Stretch[int]:
+def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> KeysetPage:
     """For a selection made of facets alone, which `total` records have."""
     records = selection.filtered()
     if selection.facets.keys() - {"type"} and total <= 5 * WINDOW:
@@ -54,7 +54,7 @@ def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> Stretch
         records = StoredRecord.objects.filter(pk__in=few)
     beyond = records.filter(RawSQL(cursor.sql, cursor[:2], output_field=BooleanField()))
     found = beyond.order_by(*cursor.order).values_list("sort_key", "id")[: PAGE_SIZE + 1]
-    return stretch(cursor, list(found) if total else [], PAGE_SIZE)
+    return keyset_page(cursor, list(found) if total else [], PAGE_SIZE)
 
 
 def window(selection: Selection, after: int = 0) -> Window:

@@ -32,13 +32,12 @@ from catalog.models.exchange import SruServer, StagedRecord, Upload
 from catalog.queries.changes import changes_between
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access, is_htmx
-from catalog.web.shortcuts import integer
+from catalog.web.paging import PAGE_SIZE, numbered_page
 from rules.formats.limits import MEGABYTE
 from rules.record import Record
 from rules.reporting.findings import ERROR
 from rules.validation import validate
 
-PAGE_SIZE = 50
 _LABELS: dict[str, object] = {
     Outcome.NEW: gettext_lazy("New"),
     Outcome.REPLACED: gettext_lazy("Changed"),
@@ -127,25 +126,12 @@ def preview(request: UserRequest, pk: int) -> HttpResponse:
         "new": counts.get(Outcome.NEW, 0),
     }
     if upload.state == Upload.State.READY:
-        context |= _page_of(request, upload, shown)
+        rows = upload.staged.defer("snapshot")
+        if shown in _LABELS:
+            rows = rows.filter(**_FINDING_FILTERS.get(shown, {"outcome": shown}))
+        page = numbered_page(request, rows, "position")
+        context |= {"keyset": page, "rows": [(row, _LABELS[row.outcome]) for row in page.rows]}
     return render(request, "exchange/preview.html", context)
-
-
-def _page_of(request: UserRequest, upload: Upload, shown: str) -> dict[str, object]:
-    rows = upload.staged.defer("snapshot")
-    if shown in _LABELS:
-        rows = rows.filter(**_FINDING_FILTERS.get(shown, {"outcome": shown}))
-    if before := integer(request.GET, "before"):
-        page = list(rows.filter(position__lt=before).order_by("-position")[:PAGE_SIZE])[::-1]
-    else:
-        later = rows.filter(position__gt=integer(request.GET, "after"))
-        page = list(later.order_by("position")[:PAGE_SIZE])
-    first, last = (page[0].position, page[-1].position) if page else (0, 0)
-    return {
-        "rows": [(row, _LABELS[row.outcome]) for row in page],
-        "before": rows.filter(position__lt=first).exists() and first,
-        "after": rows.filter(position__gt=last).exists() and last,
-    }
 
 
 @require_safe

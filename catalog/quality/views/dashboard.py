@@ -17,7 +17,7 @@ from catalog.quality.actions.pair_duplicates import dismiss_pair
 from catalog.quality.actions.repair_reported import repair_reported
 from catalog.quality.report import Report, freshness, severity_title
 from catalog.web.access import UserRequest, access
-from catalog.web.id_paging import stretch_of
+from catalog.web.paging import numbered_page
 from catalog.web.rule_titles import rule_title
 from catalog.web.spreadsheets import csv_response
 
@@ -100,7 +100,7 @@ def _pairs(request: UserRequest) -> QuerySet[DuplicatePair]:
 @access(permissions.DRAFT)
 def duplicates(request: UserRequest) -> HttpResponse:
     context = {
-        "stretch": stretch_of(request, _pairs(request)),
+        "keyset": numbered_page(request, _pairs(request)),
         "rules": {rule: rule_title(rule) for rule in DUPLICATE_RULES},
         "dismissed": "dismissed" in request.GET,
         "freshness": freshness(),

@@ -12,25 +12,15 @@ from django.views.decorators.http import require_safe
 from catalog.core.tables import tables
 from catalog.models import StoredFinding
 from catalog.models.findings import NO_RECIPROCAL, STALE_COPY
-from catalog.models.records import KEY_LENGTH
 from catalog.queries.matching import hits
 from catalog.search import alphabetical, results
 from catalog.search.facets import facets
 from catalog.search.selection import MOST_TESTS, Selection
 from catalog.search.structure import TESTS
 from catalog.web.access import READERS, access, is_htmx
-from catalog.web.paging import END, START, Cursor
+from catalog.web.paging import START, cursor_in
 from catalog.web.shortcuts import integer
 from rules.schema.definitions import AUTHORITY
-
-
-def _cursor(request: HttpRequest) -> Cursor:
-    if "last" in request.GET:
-        return END
-    key = request.GET.get("key", "")[:KEY_LENGTH].replace("\0", "")
-    if "before" in request.GET:
-        return Cursor(key, integer(request.GET, "before"), backwards=True)
-    return Cursor(key, integer(request.GET, "after"))
 
 
 def _page_or_part(request: HttpRequest, name: str, context: dict[str, Any]) -> HttpResponse:
@@ -54,8 +44,8 @@ def record_list(request: HttpRequest) -> HttpResponse:
         context = {"page": page, "window": window, "beyond": after, "partial": partial}
     else:
         counts = possible = results.tallies(selection)
-        stretch = results.in_filing_order(selection, counts.total(), _cursor(request))
-        ids, context = stretch.rows, {"stretch": stretch}
+        keyset = results.in_filing_order(selection, counts.total(), cursor_in(request))
+        ids, context = keyset.rows, {"keyset": keyset}
     faults: dict[int, StoredFinding] = {}
     if selection.finding:
         for found in StoredFinding.objects.filter(**selection.finding, record__in=ids):
@@ -82,7 +72,7 @@ def index(request: HttpRequest) -> HttpResponse:
     if chosen == "titles":
         types = [alphabetical.TITLES]
     start = request.GET.get("from", "")
-    cursor = _cursor(request)
+    cursor = cursor_in(request)
     if cursor == START and "after" not in request.GET:
         cursor = alphabetical.starting_at(types, start)
     context = {
@@ -90,7 +80,7 @@ def index(request: HttpRequest) -> HttpResponse:
         "chosen": chosen,
         "types": [each for each in authorities.values() if each.creatable],
         "letters": "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
-        "stretch": alphabetical.index_page(types, cursor),
+        "keyset": alphabetical.index_page(types, cursor),
         "most_counted": alphabetical.MOST_COUNTED,
     }
     return _page_or_part(request, "index", context)

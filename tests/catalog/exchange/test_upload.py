@@ -240,10 +240,11 @@ def test_preview_pages_both_ways_through_real_records(client):
     def page(**place):
         context = client.get(file.get_absolute_url(), place).context
         positions = [staged.position for staged, _ in context["rows"]]
-        return positions[0], positions[-1], context["before"], context["after"]
+        _, previous, following = context["keyset"]
+        return positions[0], positions[-1], previous and previous.id, following and following.id
 
-    assert page() == page(before=51) == (1, 50, False, 50)
-    assert page(after=100) == (101, 122, 101, False)
+    assert page() == page(before=51) == (1, 50, None, 50)
+    assert page(after=100) == (101, 122, 101, None)
     run(client, file)
     numbers = StoredRecord.objects.order_by("pk").values_list("number", flat=True)
     assert [stored(number) for number in numbers] == [e.record for e in read_records(path)]

@@ -11,7 +11,7 @@ from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, JobItem, StoredRecord
 from catalog.quality.integrity import problems
 from catalog.storage.reading import with_contents
-from catalog.web import id_paging as keyset
+from catalog.web import paging
 from rules.links.reciprocals import Wording
 from tests.catalog.helpers import authority, book, foreign, heading, links, merge, receive, row
 from tests.catalog.quality.reports import finished, named, outcomes, start
@@ -175,13 +175,13 @@ def test_record_that_an_import_brought_back_goes_again():
 
 
 def test_report_pages_both_ways(cataloguer, monkeypatch):
-    monkeypatch.setattr(keyset, "PAGE_SIZE", 2)
+    monkeypatch.setattr(paging, "PAGE_SIZE", 2)
     numbers = [book() for _ in range(3)]
     job = batch("add-zone", zone="300 ## $a Note")
 
     def shown(**edge):
-        stretch = cataloguer.get(job.get_absolute_url(), edge).context["stretch"]
-        return [item.record.number for item in stretch.rows], *stretch[1:]
+        page = cataloguer.get(job.get_absolute_url(), edge).context["keyset"]
+        return [item.record.number for item in page.rows], bool(page.previous), bool(page.next)
 
     ids = list(job.items.order_by("pk").values_list("pk", flat=True))
     assert shown(after=ids[1]) == (numbers[2:], True, False)
