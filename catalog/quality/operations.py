@@ -37,7 +37,10 @@ def _new_zone(typed: dict[str, Any]) -> Operation:
 
 
 def _in_place(typed: dict[str, Any]) -> Operation:
-    action, place = Action(typed["action"]), _place(typed["place"])
+    action, place = Action(typed["action"]), Place.typed(typed["place"])
+    if not place:
+        message = _("Name a place such as 245, 245 $a, 245 ind1, 008/12-13 or Guide/06.")
+        raise ValidationError({"place": message})
     if fault := _misfit(action, place):
         raise ValidationError({"place": fault})
     operation = Operation(action, place, typed["value"], containing=typed["containing"])
@@ -56,19 +59,6 @@ def _in_place(typed: dict[str, Any]) -> Operation:
         operation = operation._replace(before=before, **options)
     _check_values(operation)
     return operation
-
-
-def _place(text: str) -> Place:
-    """As findings name it, or as it is typed in a hurry: `Guide/06`, `245$a`."""
-    text = re.sub(r"(?i)^guide", GUIDE_TAG, text.strip())
-    try:
-        place = Place.parse(re.sub(r"^(\w{3})(?=\$|ind)", r"\1 ", text))
-    except ValueError:
-        place = None
-    if not place or len(place.tag) != 3 or "@" in place.tag:
-        message = _("Name a place such as 245, 245 $a, 245 ind1, 008/12-13 or Guide/06.")
-        raise ValidationError({"place": message})
-    return place
 
 
 def _misfit(action: Action, place: Place) -> str:

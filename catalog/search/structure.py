@@ -30,25 +30,14 @@ class FaultyFilterError(VedetteError):
     pass
 
 
-def parse_place(text: str) -> Place:
-    """As cataloguers write them: `245$a`, `008/14-16`, `Guide/06`, `1XX`, `321 ind1`."""
-    spelled = re.sub(r"(?i)^(guide|leader)", GUIDE_TAG, text.strip())
-    spelled = spelled[:3].upper() + re.sub(r"^ *(\$|ind)", r" \1", spelled[3:])
-    try:
-        place = Place.parse(spelled)
-    except ValueError:
-        place = None
-    if not place or place.tag[0] == "@" or (place.tag == GUIDE_TAG and not place.end):
+def condition(where: str, test: str, value: str, *, confidential: bool) -> Q:
+    """Without `confidential`, records are tested as if they had no such zones."""
+    place = Place.typed(where)
+    if not place or (place.tag == GUIDE_TAG and not place.end):
         message = _(
             "“%(text)s” is not a place. Write 245, 245 $a, 321 ind1, 008/14-16 or Guide/06."
         )
-        raise FaultyFilterError(message % {"text": text})
-    return place
-
-
-def condition(where: str, test: str, value: str, *, confidential: bool) -> Q:
-    """Without `confidential`, records are tested as if they had no such zones."""
-    place = parse_place(where)
+        raise FaultyFilterError(message % {"text": where})
     if test not in TESTS:
         raise FaultyFilterError(_("“%(text)s” is not a test.") % {"text": test})
     if test in ("contains", "equals") and not 0 < len(value) <= LONGEST_VALUE:

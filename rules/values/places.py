@@ -45,6 +45,16 @@ class Place(NamedTuple):
             raise ValueError(f'the positions of "{text}" run backwards')
         return cls(found["tag"], int(found["indicator"] or 0), found["code"] or "", start, end)
 
+    @classmethod
+    def typed(cls, text: str) -> "Place | None":
+        """A place as cataloguers type it, such as `245$a`, `1xx` or `Guide/06`, if it is one."""
+        text = re.sub(r"(?i)^(guide|leader)", GUIDE_TAG, text.strip())
+        try:
+            place = cls.parse(text[:3].upper() + re.sub(r"^ *(\$|ind)", r" \1", text[3:]))
+        except ValueError:
+            return None
+        return None if place.tag[0] == "@" else place
+
     @property
     def positions(self) -> str:
         if not self.end:

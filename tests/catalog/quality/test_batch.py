@@ -9,6 +9,7 @@ from catalog.jobs.actions import work_through
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, JobPart, Revision
 from catalog.quality import batches
+from catalog.search.selection import Selection
 from catalog.site import worker
 from tests.catalog.helpers import authority, book, links, row, state
 from tests.catalog.quality.reports import change_fields, finished, outcomes, start
@@ -157,3 +158,12 @@ def test_faulty_change_is_refused_with_its_cause(cataloguer, action, fields, mes
 def test_empty_list_starts_no_job(cataloguer):
     assert "no record to change" in cataloguer.post(address("remove", place="300")).text
     assert not Job.objects.exists()
+
+
+@pytest.mark.parametrize("place", ["Guide/06", "Leader/06", "guide 06", " 000/06"])
+def test_batch_and_search_read_a_place_alike(place):
+    number = book()
+    job = finished(start("set", place=place, value="1"))
+    assert outcomes(job) == {"changed": 1}
+    found = Selection({"place1": place, "test1": "equals", "value1": "1"}, None).records()
+    assert [record.number for record in found] == [number]
