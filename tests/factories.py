@@ -10,8 +10,7 @@ from catalog.core.tables import tables
 from catalog.management.commands.serve import DEMO
 from catalog.models import Profile, StoredRecord
 from catalog.storage.reading import content_of
-from rules import StoredRecord as Content
-from rules import Zone, read_records
+from rules import Record, Zone, read_records
 from rules.editing.skeletons import new_record
 from rules.formats.text import format_zone, parse_zone
 
@@ -44,7 +43,7 @@ def content(type_code, *lines, document="IMP", positions=None):
         for at, text in (needed | (positions or {})).items():
             fixed = fixed[:at] + text + fixed[at + len(text) :]
         zones.insert(0, Zone.control("008", fixed))
-    return Content(blank.guide, tuple(zones))
+    return Record(blank.guide, tuple(zones))
 
 
 def create(type_code, *lines, **options):
