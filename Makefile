@@ -20,10 +20,9 @@ run: .venv/run-installed
 test: .venv/dev-installed
 	$(PYTEST) $(TESTS)
 
-# The rest uses no database or chooses its own; the other browser tests would make CI too long.
-DATABASE_TESTS := tests/catalog tests/browser/test_team.py --ignore tests/catalog/site/test_commands.py
+# The other tests use no database, or start both kinds themselves.
 test-postgresql: .venv/dev-installed
-	$(BIN)/python -m tests.postgres $(PYTEST) $(or $(TESTS),$(DATABASE_TESTS))
+	$(BIN)/python -m tests.postgres $(PYTEST) -m database $(TESTS)
 
 bench: .venv/dev-installed
 	$(BIN)/python -m tests.benchmarks $(BENCH)
@@ -31,6 +30,8 @@ bench: .venv/dev-installed
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check
+	$(BIN)/djlint templates --lint
 	$(BIN)/lint-imports --no-logo --no-cache
 	$(BIN)/mypy
 

@@ -17,8 +17,10 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 INSTALL = Path(sysconfig.get_path("purelib"))
 # A folder of the checkout, its files, and where an install holds them.
 DATA = [
+    ("catalog", "*.py", "catalog"),
+    ("rules", "*.py", "rules"),
     ("static", "*.*", "catalog/static"),
-    ("templates", "*.html", "catalog/templates"),
+    ("templates", "*.*", "catalog/templates"),
     ("rules/tables", "*.txt", "rules/tables"),
     ("catalog/demo", "*.txt", "catalog/demo"),
     ("catalog/locale", "*.mo", "catalog/locale"),
@@ -27,7 +29,10 @@ DATA = [
 
 def check_files() -> None:
     for folder, pattern, installed in DATA:
-        for path in (CHECKOUT / folder).rglob(pattern):
+        paths = list((CHECKOUT / folder).rglob(pattern))
+        if not paths:
+            sys.exit(f"{folder} holds no {pattern}: this list is out of date")
+        for path in paths:
             copy = INSTALL / installed / path.relative_to(CHECKOUT / folder)
             if not copy.is_file() or copy.read_bytes() != path.read_bytes():
                 sys.exit(f"{path.relative_to(CHECKOUT)} is not in the install")
@@ -63,8 +68,9 @@ def check_pages(address: str, password: str) -> None:
     opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
 
     def get(path: str, expected: str = "", form: dict[str, str] | None = None) -> str:
-        with opener.open(address + path, form and urlencode(form).encode(), timeout=60) as answer:
-            page = answer.read().decode()
+        body = form and urlencode(form).encode()
+        with opener.open(address + path, body, timeout=60) as response:
+            page = response.read().decode()
         if expected not in page:
             sys.exit(f"{path} does not show {expected!r}")
         return page

@@ -1,8 +1,32 @@
 import gc
 import os
 
+import pytest
+
+from tests import samples
+
 # Else each command that a test starts would compile the whole project first.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "bnf: reads the BnF's files in ../shared, if they are there")
+    config.addinivalue_line("markers", "database: given to the tests that PostgreSQL runs too")
+
+
+def pytest_itemcollected(item):
+    if (
+        item.nodeid.startswith(("tests/catalog/", "tests/browser/"))
+        or item.get_closest_marker("django_db")
+        or {"db", "transactional_db"} & set(item.fixturenames)
+    ):
+        item.add_marker("database")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """CI gives the BnF's files to the marked tests only, so no other test may ask for them."""
+    samples.test_is_marked = item.get_closest_marker("bnf") is not None
 
 
 def pytest_collection_finish():

@@ -21,7 +21,7 @@ _NOT_INHERITED = ("VEDETTE_", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
 _ADD_USERS = """
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
-from catalog.roles import give_role, Role
+from catalog.accounts.roles import give_role, Role
 password = make_password({password!r})
 for name in {names!r}:
     user, _ = User.objects.update_or_create(username=name, defaults=dict(password=password))
@@ -104,8 +104,8 @@ class Cataloguer:
         self.move_to(port)
         if username:
             self.get("/login/")
-            answer = self.post("/login/", {"username": username, "password": PASSWORD})
-            assert answer.status == 302, answer.text
+            response = self.post("/login/", {"username": username, "password": PASSWORD})
+            assert response.status == 302, response.text
 
     def move_to(self, port):
         self.connection = HTTPConnection("127.0.0.1", port, timeout=120)
@@ -114,20 +114,20 @@ class Cataloguer:
         cookies = "; ".join(f"{name}={value}" for name, value in self.cookies.items())
         start = time.perf_counter()
         self.connection.request(method, path, body, {"Cookie": cookies, **dict(headers)})
-        answer = self.connection.getresponse()
-        answer.text = answer.read().decode()
-        answer.seconds = time.perf_counter() - start
-        if answer.status >= 500:
-            raise ServerError(f"{method} {path}: {answer.status}")
-        for header in answer.headers.get_all("Set-Cookie", ()):
+        response = self.connection.getresponse()
+        response.text = response.read().decode()
+        response.seconds = time.perf_counter() - start
+        if response.status >= 500:
+            raise ServerError(f"{method} {path}: {response.status}")
+        for header in response.headers.get_all("Set-Cookie", ()):
             self.cookies |= {name: each.value for name, each in SimpleCookie(header).items()}
         self.cookies.pop("messages", None)
-        return answer
+        return response
 
     def get(self, path, **query):
-        answer = self._ask("GET", f"{path}?{urlencode(query)}" if query else path)
-        assert answer.status == 200, f"{path}: {answer.status}"
-        return answer
+        response = self._ask("GET", f"{path}?{urlencode(query)}" if query else path)
+        assert response.status == 200, f"{path}: {response.status}"
+        return response
 
     def post(self, path, fields, **headers):
         headers["Content-Type"] = "application/x-www-form-urlencoded"
@@ -141,16 +141,16 @@ class Cataloguer:
         return {c.name: (c.value or "").removeprefix("\n") for c in controls}
 
     def check(self, fields):
-        answer = self.post("/editor/check/", fields, **{"HX-Request": "true"})
-        assert answer.status == 200, answer.status
-        return answer
+        response = self.post("/editor/check/", fields, **{"HX-Request": "true"})
+        assert response.status == 200, response.status
+        return response
 
     def save(self, fields):
         """Its `saved` says whether the server acknowledged the save."""
         path = f"/records/{fields['number']}/edit/"
-        answer = self.post(path, fields | {"confirmed": "1"}, **{"HX-Request": "true"})
-        answer.saved = answer.headers.get("HX-Redirect", "").startswith("/records/")
-        return answer
+        response = self.post(path, fields | {"confirmed": "1"}, **{"HX-Request": "true"})
+        response.saved = response.headers.get("HX-Redirect", "").startswith("/records/")
+        return response
 
 
 def field_holding(fields, text):

@@ -1,23 +1,68 @@
-"""An SRU server on loopback that replays the BnF's recorded answers, or misbehaves on request."""
+"""An SRU server on loopback. It serves the demo records in the BnF's shape, or misbehaves."""
 
 import re
 import threading
 from contextlib import contextmanager, suppress
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
-from tests.samples import shared, sru_answers
+from lxml import etree
+from lxml.builder import ElementMaker
 
-_RECORD = re.compile(rb"<srw:record>.*?</srw:record>", re.DOTALL)
+from rules.values.checksums import record_number
+from tests.rules.building import records_in
+from tests.samples import DEMO_FILES
+
+# Among the demo records: an author, his book, and a disc with two parts.
+HUGO, NOVEL, DISC = "90000001", "90000057", "90000061"
+DIAGNOSTIC = (
+    '<srw:searchRetrieveResponse xmlns:srw="http://www.loc.gov/zing/srw/">'
+    "<srw:numberOfRecords>0</srw:numberOfRecords><srw:diagnostics>"
+    '<sd:diagnostic xmlns:sd="http://www.loc.gov/zing/srw/diagnostic/">'
+    "<sd:uri>info:srw/diagnostic/1/16</sd:uri><sd:message>Index non géré</sd:message>"
+    "</sd:diagnostic></srw:diagnostics></srw:searchRetrieveResponse>"
+).encode()
+_MARCXCHANGE = "info:lc/xmlns/marcxchange-v2"
+_MXC = ElementMaker(namespace=_MARCXCHANGE, nsmap={"mxc": _MARCXCHANGE})
 
 
-def recorded(name):
-    (path,) = shared("records/sru").glob(f"{name}-start*.xml")
-    return path.read_bytes()
+@cache
+def demo():
+    """The demo records by number."""
+    return {record_number(record.identifier): record for record in records_in(DEMO_FILES)}
 
 
-def records_of(body):
-    return _RECORD.findall(body)
+def _element(name, record):
+    kind = "Authority" if record.is_authority else "Bibliographic"
+    element = _MXC(name, _MXC.leader(record.guide), format="INTERMARC", type=kind)
+    for zone in record.zones:
+        if zone.is_control:
+            element.append(_MXC.controlfield(zone.value, {"tag": zone.tag}))
+        else:
+            subfields = (_MXC.subfield(value, code=code) for code, value in zone.subfields)
+            attributes = {"tag": zone.tag, "ind1": zone.indicators[0], "ind2": zone.indicators[1]}
+            element.append(_MXC.datafield(attributes, *subfields))
+    return element
+
+
+def hit(number, *zones):
+    """A demo record, with these zones added, as one result. Its parts are embedded in it."""
+    record = demo()[number]
+    element = _element("record", record.with_zones((*record.zones, *zones)))
+    for key, part in demo().items():
+        if key.startswith(f"{number}-"):
+            attributes = {"tag": "986", "ind1": " ", "ind2": " "}
+            element.append(_MXC.datafield(attributes, _element("embedded", part)))
+    return (
+        b"<srw:record><srw:recordSchema>marcxchange</srw:recordSchema>"
+        b"<srw:recordPacking>xml</srw:recordPacking><srw:recordData>%b</srw:recordData>"
+        b"</srw:record>" % etree.tostring(element, encoding="utf-8")
+    )
+
+
+def authority_hits(count):
+    return [hit(number) for number, record in demo().items() if record.is_authority][:count]
 
 
 def envelope(records, total, following=0):
@@ -29,14 +74,14 @@ def envelope(records, total, following=0):
     )
 
 
-class Replay(ThreadingHTTPServer):
-    """`answer` is sent as it is. Without one, a search pages through `hits`."""
+class LoopbackServer(ThreadingHTTPServer):
+    """`response` is sent as it is. Without one, a search pages through `hits`."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.address = f"http://127.0.0.1:{self.server_port}/SRU"
         self.requests = []
-        self.answer = None
+        self.response = None
         self.hits = []
         self.most = 100
         self.behave = None
@@ -45,11 +90,9 @@ class Replay(ThreadingHTTPServer):
 
     def body_for(self, asked):
         if numbers := re.findall(r'aut\.recordid any "(\d+)"', asked["query"]):
-            known = (r for path in sru_answers() for r in records_of(path.read_bytes()))
-            wanted = re.compile(rb'tag="001">FRBNF(?:%b).<' % "|".join(numbers).encode())
-            hits = list({found[0]: r for r in known if (found := wanted.search(r))}.values())
-        elif self.answer:
-            return self.answer
+            hits = [hit(number) for number in numbers if number in demo()]
+        elif self.response:
+            return self.response
         else:
             hits = self.hits
         start = int(asked["startRecord"])
@@ -65,9 +108,9 @@ class _Handler(BaseHTTPRequestHandler):
             if self.server.behave:
                 self.server.behave(self)
             else:
-                self.replay()
+                self.respond()
 
-    def replay(self):
+    def respond(self):
         self.send(self.server.body_for(self.asked))
 
     def send(self, body=b"", status=200, **headers):
@@ -82,8 +125,8 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def replaying():
-    with Replay() as server:
+def serving():
+    with LoopbackServer() as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

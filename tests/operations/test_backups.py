@@ -11,6 +11,14 @@ from tests.sites import Cataloguer, Site, field_holding
 
 RELEASED = Path(__file__).parent / "released"
 TABLES = ("catalog_record", "catalog_revision", "catalog_zone", "catalog_draft", "auth_user")
+# What each role may do beyond the one before it.
+ROLE_GAINS = {
+    "reader": [],
+    "contributor": ["draft_record"],
+    "cataloguer": ["add_record", "change_record"],
+    "reviewer": ["review_record", "merge_record", "delete_record", "import_record"],
+    "administrator": ["administer"],
+}
 
 
 def contents(site):
@@ -89,6 +97,27 @@ def test_catalogue_of_a_newer_release_is_not_opened(on_sqlite):
     assert "newer Vedette" in on_sqlite.run("check_catalog", status=2).stderr
 
 
+def assert_roles_keep_their_permissions(site):
+    """Renaming a model must neither strand its permissions nor create them a second time."""
+    permissions = (
+        "auth_permission p JOIN django_content_type t "
+        "ON t.id = p.content_type_id AND t.app_label = 'catalog'"
+    )
+    granted = site.rows(
+        f"SELECT g.name, t.model, p.codename FROM {permissions} "
+        "JOIN auth_group_permissions held ON held.permission_id = p.id "
+        "JOIN auth_group g ON g.id = held.group_id"
+    )
+    expected, names = [], []
+    for role, gains in ROLE_GAINS.items():
+        names += gains
+        expected += [(role, "storedrecord", name) for name in names]
+    assert sorted(granted) == sorted(expected)
+    existing = [name for (name,) in site.rows(f"SELECT p.codename FROM {permissions}")]
+    assert {name: existing.count(name) for name in names} == dict.fromkeys(names, 1)
+    assert site.count("django_content_type WHERE app_label = 'catalog' AND model = 'record'") == 0
+
+
 @pytest.mark.parametrize("release", sorted(path.name for path in RELEASED.glob("[0-9]*")))
 @pytest.mark.parametrize("kept_as", ["database", "backup"])
 def test_catalogue_of_each_release_opens_whole(release, kept_as, tmp_path, request):
@@ -108,6 +137,7 @@ def test_catalogue_of_each_release_opens_whole(release, kept_as, tmp_path, reque
     for line in (folder / "rows.txt").read_text().splitlines():
         table, rows = line.split()
         assert site.count(table) >= int(rows), table
+    assert_roles_keep_their_permissions(site)
     with site.serving("--no-worker") as server:
         user = Cataloguer(server.port, "reviewer")
         assert "/records/90000001/" in user.get("/search/", q="olympio").text

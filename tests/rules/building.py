@@ -1,7 +1,6 @@
 """Small records written as text, and what the validator says of them."""
 
 from datetime import date
-from functools import cache
 
 from rules import Record, load_rules, read_records, validate
 from rules.editing.managed import stamped
@@ -83,12 +82,14 @@ def warnings(record, rules=RULES):
     return brief(validate(rules, record), "warning")
 
 
-@cache
+def records_in(paths):
+    return [entry.record for path in paths for entry in read_records(path)]
+
+
 def real(name):
-    return [entry.record for entry in read_records(samples.shared(name))]
+    return records_in([samples.shared(name)])
 
 
 def all_real():
-    names = [samples.AUTHORITIES, samples.PERSONS, samples.BIBLIOGRAPHIC]
-    names += [f"records/sru/{path.name}" for path in samples.sru_answers()]
-    return [record for name in names for record in real(name)]
+    paths = [samples.shared(name) for name, *_ in samples.ISO_FILES]
+    return records_in(paths + samples.sru_responses())

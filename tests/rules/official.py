@@ -1,4 +1,4 @@
-"""Reads the BnF's five tables, sharing no code with the loader of our own."""
+"""Reads the BnF's five official tables, sharing no code with the loader of our own."""
 
 import re
 from typing import NamedTuple

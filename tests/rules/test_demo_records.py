@@ -103,9 +103,9 @@ def test_a_recording_carries_the_048_of_its_work(records):
 
 def test_every_link_has_one_reciprocal(rules, records):
     for number, record in records.items():
-        for link, answer in reciprocated_links(rules, record):
-            answers = find_reciprocals(rules, records[link.number], answer, number)
-            assert len(answers) == 1, (number, link.tag, link.number)
+        for link, reciprocal in reciprocated_links(rules, record):
+            reciprocals = find_reciprocals(rules, records[link.number], reciprocal, number)
+            assert len(reciprocals) == 1, (number, link.tag, link.number)
 
 
 def test_every_copy_is_fresh(rules, records):

@@ -1,13 +1,13 @@
 from itertools import combinations
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from catalog.actions.import_records import import_records
 from rules import read_records
+from tests.browser.accessibility import assert_accessible
 from tests.catalog.helpers import authority, foreign, heading, receive
-from tests.factories import member
+from tests.factories import load_demo, member
 from tests.samples import AUTHORITIES, shared
 
 HUGO = "10000001"
@@ -26,11 +26,6 @@ def assert_nothing_overlaps(page):
         assert apart or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
 
 
-def assert_accessible(page):
-    violations = Axe().run(page).response["violations"]
-    assert [each for each in violations if each["impact"] in ("serious", "critical")] == []
-
-
 @pytest.fixture
 def prolific(page):
     receive(
@@ -46,6 +41,30 @@ def prolific(page):
 
 
 def test_a_reader_walks_from_a_work_to_its_author(open_page, live_server):
+    load_demo()
+    page = open_page(member("reader"))
+    page.emulate_media(reduced_motion="reduce")
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    page.goto("/records/90000036/")
+    page.get_by_role("link", name="Link graph").click()
+    expect(page.locator(".graph-centre")).to_contain_text("Hiroshima mon amour")
+    expect(page.locator(".graph-label", has_text="Réalisé par")).to_be_visible()
+
+    director = node(page, "Resnais")
+    director.locator(".graph-text").click()
+    his = page.locator(".graph-node.expanded + .graph-children")
+    expect(his).to_contain_text("Déclaration sur le droit")
+    assert_nothing_overlaps(page)
+    assert_accessible(page)
+
+    director.locator(".graph-open").click()
+    expect(page).to_have_url("/records/90000034/")
+    assert all(url.startswith(live_server.url) for url in requested)
+
+
+@pytest.mark.bnf
+def test_graphs_of_real_records_do_not_overlap(open_page, live_server):
     entries = read_records(shared(AUTHORITIES))
     list(import_records(None, (entry.record for entry in entries)))
     page = open_page(member("reader"))

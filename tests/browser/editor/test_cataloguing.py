@@ -3,7 +3,6 @@
 from playwright.sync_api import expect
 
 from catalog.models import StoredRecord
-from tests import samples
 from tests.browser.editing import (
     add_subfield,
     add_zone,
@@ -15,11 +14,11 @@ from tests.browser.editing import (
     subfield,
     zone,
 )
-from tests.factories import PASSWORD, UserFactory, W, create, lines, load, person, stored, work
+from tests.factories import PASSWORD, UserFactory, W, create, lines, load_demo, person, stored, work
 
 
 def test_a_film_is_linked_to_its_director_and_both_pages_say_so(open_page):
-    load(samples.shared(samples.AUTHORITIES))
+    load_demo()
     user = UserFactory(is_superuser=True)
     page = open_page()
     page.goto("/records/new/")
@@ -40,16 +39,16 @@ def test_a_film_is_linked_to_its_director_and_both_pages_say_so(open_page):
 
     link = add_zone(page, "321")
     link.get_by_label("First indicator").select_option("3")
-    pick(page, subfield(link, "3"), "conde mary", "Condé, Maryse")
-    expect(link.locator(".echo.copy")).to_contain_text("$3 11897504 $9 100")
+    pick(page, subfield(link, "3"), "mallarme step", "Mallarmé, Stéphane (1842")
+    expect(link.locator(".echo.copy")).to_contain_text("$3 90000003 $9 100")
     expect(page.locator(".preview")).to_contain_text("Réalisé par :")
     number = save(page)
 
     assert stored(number).control("008")[32:34] == "03"
-    expect(page.locator(".entry", has_text="Réalisé par :")).to_contain_text("Condé, Maryse")
-    page.get_by_role("link", name="Condé, Maryse (1937-....)").click()
-    answer = page.locator(".entry", has_text="Réalisateur de :")
-    expect(answer.get_by_role("link")).to_have_attribute("href", f"/records/{number}/")
+    expect(page.locator(".entry", has_text="Réalisé par :")).to_contain_text("Mallarmé, Stéphane")
+    page.get_by_role("link", name="Mallarmé, Stéphane (1842-1898)").click()
+    reciprocal = page.locator(".entry", has_text="Réalisateur de :")
+    expect(reciprocal.get_by_role("link")).to_have_attribute("href", f"/records/{number}/")
 
 
 def test_a_sound_recording_with_composer_work_subject_and_note(page):

@@ -106,7 +106,7 @@ def test_an_untouched_save_keeps_what_a_browser_cannot_show(page):
     assert (stored("11111111"), StoredRecord.objects.get().version) == (odd, 1)
 
 
-def test_a_slow_answer_overwrites_nothing_and_moves_no_cursor(page):
+def test_a_slow_response_overwrites_nothing_and_moves_no_cursor(page):
     page.goto(f"/records/{person('Hugo')}/edit/")
     held = []
     page.route("**/editor/check/", lambda route: held.append(route))

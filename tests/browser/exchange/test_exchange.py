@@ -1,7 +1,6 @@
 """Importing, exporting and copy cataloguing, as a user does them."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from catalog.exchange.actions import preview_upload
@@ -10,9 +9,10 @@ from catalog.models import StoredRecord
 from catalog.models.exchange import SruServer, Upload
 from catalog.site.worker import run_pending_jobs
 from rules.formats import read_records, write_records
+from tests.browser.accessibility import assert_accessible
 from tests.catalog.helpers import foreign, heading, receive
 from tests.factories import member, person
-from tests.sru_server import recorded, replaying
+from tests.sru_server import HUGO, NOVEL, hit, serving
 
 
 def author(number, name):
@@ -21,11 +21,6 @@ def author(number, name):
 
 def headings():
     return sorted(StoredRecord.objects.values_list("heading", flat=True))
-
-
-def assert_accessible(page):
-    violations = Axe().run(page).response["violations"]
-    assert [each for each in violations if each["impact"] in ("serious", "critical")] == []
 
 
 @pytest.fixture
@@ -93,21 +88,21 @@ def test_a_long_export_names_what_it_left_out(page, monkeypatch):
 def test_a_record_is_found_previewed_and_copied_with_its_author(open_page, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     page = open_page(member("cataloguer"))
-    with replaying() as server:
-        server.answer = recorded("bib-victor-hugo")
+    with serving() as server:
+        server.hits = [hit(NOVEL), hit("90000058")]
         SruServer.objects.create(name="BnF", address=server.address)
         page.goto("/exchange/")
         page.get_by_label("Words to find").fill("victor hugo")
         page.keyboard.press("Enter")
         page.get_by_role("radio").nth(1).check()
-        expect(page.locator("#remote")).to_contain_text("FRBNF43891766")
+        expect(page.locator("#remote")).to_contain_text("DEMO90000058")
         page.keyboard.press("ArrowUp")
-        expect(page.locator("#remote")).to_contain_text("FRBNF36667185")
+        expect(page.locator("#remote")).to_contain_text(f"DEMO{NOVEL}")
         assert_accessible(page)
         page.get_by_role("button", name="Tick none").click()
-        page.get_by_label("12343063").check()
+        page.get_by_label(HUGO).check()
         page.get_by_role("button", name="Copy into the catalogue").click()
-        page.wait_for_url("**/records/36667185/")
+        page.wait_for_url(f"**/records/{NOVEL}/")
     expect(page.locator("main")).to_contain_text("1 linked authority was added")
     expect(page.locator("main")).not_to_contain_text("did not send")
-    expect(page.locator('main a[href="/records/12343063/"]').first).to_be_visible()
+    expect(page.locator(f'main a[href="/records/{HUGO}/"]').first).to_be_visible()

@@ -4,14 +4,19 @@ from playwright.sync_api import expect
 
 from catalog.models import StoredRecord
 from catalog.storage.reading import with_contents
-from tests.browser.test_accessibility import violations
+from tests.browser.accessibility import violations
+from tests.catalog.helpers import heading, receive
 from tests.catalog.quality.reports import settle
-from tests.factories import edit, load, member
-from tests.samples import AUTHORITIES, shared
+from tests.factories import edit, member
+from tests.rules.building import authority
 
 
 def test_figure_leads_to_a_batch_fix_and_its_undoing(open_page):
-    load(shared(AUTHORITIES))
+    # The 008 of these bodies announces roles that their 045 lacks. The last one lacks two.
+    for n, (name, roles) in enumerate([("Erato", "a"), ("Pathé", "a"), ("Gaumont", "ac")]):
+        body = heading("ORG", name)
+        receive(authority("ORG", "045 ## $d a", number=f"1000000{n}", heading=body, at={59: roles}))
+    receive(authority("PEP", "045 ## $d a", number="10000009", at={59: "a"}))
     settle()
     before = dict(with_contents(StoredRecord.objects.all()))
     page = open_page(member("reviewer"))
@@ -43,7 +48,7 @@ def test_figure_leads_to_a_batch_fix_and_its_undoing(open_page):
     assert violations(page, "preview") == []
     page.get_by_label("New value").fill("a")
     page.keyboard.press("Enter")
-    expect(page.locator("#preview ins")).to_have_text(["##", "$a a"] * 3)
+    expect(page.locator("#preview ins")).to_have_text(["$a a"] * 3)
 
     page.get_by_role("button", name="Apply this change").click()
     expect(page.locator("main")).to_contain_text("0 / 3")

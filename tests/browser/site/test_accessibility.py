@@ -1,7 +1,6 @@
 """axe finds nothing serious or critical on the main pages. A new page is one line of `PAGES`."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
@@ -9,6 +8,7 @@ from catalog.actions.delete_record import delete_record
 from catalog.models import Job
 from catalog.workflow.actions.discuss import assign
 from catalog.workflow.actions.keep_template import save_template
+from tests.browser.accessibility import violations
 from tests.browser.editing import subfield, zone
 from tests.catalog.helpers import book, row
 from tests.catalog.workflow.teamwork import submitted, with_line
@@ -79,15 +79,6 @@ def things(transactional_db):
         "draft": submitted(colleague, with_line(hugo, f"301 ## $3 {namesake}"), hugo).pk,
         "job": Job.objects.create(kind="import", state="done").pk,
     }
-
-
-def violations(page, where):
-    found = Axe().run(page).response["violations"]
-    return [
-        f"{where}: {each['id']} at {[node['target'] for node in each['nodes'][:3]]}"
-        for each in found
-        if each["impact"] in ("serious", "critical")
-    ]
 
 
 def test_pages(page, things):

@@ -79,10 +79,10 @@ def test_confidential_zones_need_the_role_and_a_full_token(client, settings):
         (bearer(token_for("administrator", "read")), []),
         (bearer(token_for("contributor")), whole),
     ]:
-        answers = {url: client.get(url, headers=headers) for url in whole + summaries}
-        assert all("Hugo" in a.text and "private" in a["Cache-Control"] for a in answers.values())
-        assert [url for url, answer in answers.items() if "Zzconf" in answer.text] == shown
-        assert answers[whole[0]]["ETag"] == ('"1"' if shown else '"1-public"')
+        responses = {url: client.get(url, headers=headers) for url in whole + summaries}
+        assert all("Hugo" in a.text and "private" in a["Cache-Control"] for a in responses.values())
+        assert [url for url, response in responses.items() if "Zzconf" in response.text] == shown
+        assert responses[whole[0]]["ETag"] == ('"1"' if shown else '"1-public"')
 
 
 def test_writing_needs_a_full_bearer_token_and_the_role_of_today(settings):

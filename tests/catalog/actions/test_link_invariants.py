@@ -25,7 +25,7 @@ LINKS = {
     "RAM": ["302 # RAM", "502 # RAM", "301 # RAM", "310 # PEP", "310 # TIC"],
     "MON": ["700 # PEP", "600 # PEP", "606 # RAM", "745 # TIC"],
 }
-ANSWER = {"301": "301", "302": "502", "502": "302", "310": "510", "510": "310", "321": "321"}
+RECIPROCAL = {"301": "301", "302": "502", "502": "302", "310": "510", "510": "310", "321": "321"}
 FLIPPED = {" ": " ", "1": "2", "2": "1", "3": "4", "4": "3"}
 STEPS = ["link"] * 6 + ["unlink", "retarget", "retarget", "rename", "rename", "merge", "delete"]
 
@@ -49,8 +49,8 @@ def check_invariants():
                 )
             assert (zone.all("a"), zone.all("t")) == expected
     for (source, tag, indicator, target), count in links.items():
-        if tag in ANSWER:
-            assert (count, links[target, ANSWER[tag], FLIPPED[indicator], source]) == (1, 1)
+        if tag in RECIPROCAL:
+            assert (count, links[target, RECIPROCAL[tag], FLIPPED[indicator], source]) == (1, 1)
     rows = StoredLink.objects.values_list("source__number", "tag", "indicator", "target")
     assert Counter(rows) == links
 

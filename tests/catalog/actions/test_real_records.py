@@ -5,7 +5,6 @@ import unicodedata
 import pymarc
 import pytest
 from django.core.management import call_command
-from django.db import connection
 from django.test.signals import template_rendered
 from lxml import html
 
@@ -16,15 +15,9 @@ from tests import samples
 from tests.catalog.helpers import receive, state
 from tests.factories import load, stored
 
-pytestmark = pytest.mark.django_db
-ISO_FILES = [
-    (samples.AUTHORITIES, "iso5426", 213),
-    (samples.PERSONS, "utf8", 122),
-    (samples.BIBLIOGRAPHIC, "iso5426", 568),
-]
-# Split for the test processes to share. Nothing here depends on the database, so that a sample
-# does for the second one.
-SHARES, SPACING = (range(6), 6) if connection.vendor == "sqlite" else (range(1), 12)
+pytestmark = [pytest.mark.django_db, pytest.mark.bnf]
+# The records are divided so that the test processes can share them. Each share loads them all.
+SHARES = 4
 
 
 def posted_by_a_browser(page):
@@ -38,14 +31,15 @@ def posted_by_a_browser(page):
     return fields
 
 
-@pytest.mark.parametrize("share", SHARES)
+@pytest.mark.parametrize("share", range(SHARES))
 def test_every_record_opens_and_survives_an_untouched_save(cataloguer, share, monkeypatch):
     # The test client would copy the context of every fragment, which is most of the work.
     monkeypatch.setattr(template_rendered, "send", lambda **_: None)
-    results = load(*(samples.shared(name) for name, *_ in ISO_FILES), *samples.sru_answers())
-    assert [each.outcome for each in results] == ["new"] * 1131
+    results = load(*samples.every_file())
+    count = samples.DEMO_COUNT + (1131 if samples.has_shared() else 0)
+    assert [each.outcome for each in results] == ["new"] * count
     before = state()
-    for record in list(StoredRecord.objects.order_by("pk"))[share::SPACING]:
+    for record in list(StoredRecord.objects.order_by("pk"))[share::SHARES]:
         url = record.get_absolute_url()
         pages = [cataloguer.get(url + view) for view in ("", "?view=tagged", "edit/")]
         assert [page.status_code for page in pages] == [200] * 3, url
@@ -64,7 +58,7 @@ def read_by_yaz(path, charset):
     return [(r.leader[5:12], r.leader[17:], r.as_dict()["fields"]) for r in records]
 
 
-@pytest.mark.parametrize(("name", "charset", "count"), ISO_FILES)
+@pytest.mark.parametrize(("name", "charset", "count"), samples.ISO_FILES)
 def test_export_holds_what_yaz_reads_from_the_file(name, charset, count, tmp_path):
     assert [each.outcome for each in load(samples.shared(name))] == ["new"] * count
     call_command("export_records", "--format=iso2709", f"--output={tmp_path / 'export'}")
@@ -72,7 +66,7 @@ def test_export_holds_what_yaz_reads_from_the_file(name, charset, count, tmp_pat
 
 
 def paired_zones():
-    """Each 321 that is answered, under the number of its record."""
+    """Each 321 that has its reciprocal, under the number of its record."""
     records = {
         record.number: content for record, content in with_contents(StoredRecord.objects.all())
     }
@@ -91,10 +85,10 @@ def without_wording(zones):
 
 @pytest.mark.parametrize("side", [{"PEP", "ORG"}, {"TUT", "TIC"}], ids=["names", "titles"])
 def test_repair_regenerates_either_side_of_the_321_pairs(side):
-    load(samples.shared(samples.AUTHORITIES))
+    load(*samples.demo_and_real(samples.AUTHORITIES))
     numbers = set(StoredRecord.objects.filter(type__in=side).values_list("number", flat=True))
     removed = [(number, zone) for number, zone in paired_zones() if number in numbers]
-    assert len(removed) == 8
+    assert len(removed) == 10 + (8 if samples.has_shared() else 0)
     originals = {number: stored(number) for number, _ in removed}
     for number, record in originals.items():
         receive(record.with_zones(z for z in record.zones if (number, z) not in removed))

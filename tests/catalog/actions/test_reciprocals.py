@@ -36,24 +36,24 @@ PAIRS = [
 
 def test_pairs_cover_every_zone_that_has_a_reciprocal():
     zones = tables().formats["authority"].links
-    answered = {tag for tag, found in zones.items() if found[0].reciprocal_tag}
-    assert {tag for pair in PAIRS for tag in pair.split()[1::3]} == answered
+    reciprocated = {tag for tag, found in zones.items() if found[0].reciprocal_tag}
+    assert {tag for pair in PAIRS for tag in pair.split()[1::3]} == reciprocated
 
 
 @pytest.mark.parametrize("direction", [1, -1])
 @pytest.mark.parametrize("pair", PAIRS)
 def test_link_is_made_moved_and_removed_from_either_end(pair, direction):
     ends = [pair.split()[:3], pair.split()[3:]][::direction]
-    (own_type, tag, indicator), (other_type, *answer) = ends
+    (own_type, tag, indicator), (other_type, *reciprocal) = ends
     first, second = authority(other_type, "First"), authority(other_type, "Second")
     source = authority(own_type, "Source", f"{tag} {indicator}# $3 {first}")
-    assert links(first) == [(*answer, source)]
+    assert links(first) == [(*reciprocal, source)]
     assert "First" in lines(source, tag)[0]
-    assert "Source" in lines(first, answer[0])[0]
+    assert "Source" in lines(first, reciprocal[0])[0]
 
     edit(source, f"{tag} {indicator}# $3 {second}", without=[tag])
-    assert (links(first), links(second)) == ([], [(*answer, source)])
-    edit(second, without=[answer[0]])
+    assert (links(first), links(second)) == ([], [(*reciprocal, source)])
+    edit(second, without=[reciprocal[0]])
     assert links(source) == []
 
 
@@ -135,7 +135,7 @@ def test_links_resolve_in_any_order_of_arrival(order):
     assert list(repair_links()) == []
 
 
-def test_late_link_to_a_merged_number_is_answered_once_and_removed_from_the_other_end():
+def test_late_link_to_a_merged_number_is_reciprocated_once_and_removed_from_the_other_end():
     kept = person("Hugo")
     receive(foreign("10000001", "PEP", heading("PEP", "Hugot")))
     merge(kept, "10000001")

@@ -41,7 +41,7 @@ def opened(client, number, role="cataloguer", **changes):
     return form | {next(n for n in form if n.endswith(f".{end}")): v for end, v in changes.items()}
 
 
-def answer(response, side):
+def choosing(response, side):
     return form_in(response) | {
         html.fromstring(response.text).xpath("//*[@type='radio']/@name")[0]: side
     }
@@ -61,7 +61,7 @@ def test_wording_changed_at_both_ends_is_put_to_the_user(client, pair, side, kep
     reword(founder, body, "Créateur de")
     asked = client.post(f"/records/{body}/edit/", form)
     assert (asked.status_code, wordings(founder)) == (409, ["Créateur de"])
-    assert client.post(f"/records/{body}/edit/", answer(asked, side)).status_code == 302
+    assert client.post(f"/records/{body}/edit/", choosing(asked, side)).status_code == 302
     assert wordings(founder) == [kept]
 
 
@@ -71,7 +71,7 @@ def test_choice_does_not_cover_a_wording_that_came_after_it(client, pair):
     reword(founder, body, "Créateur de")
     asked = client.post(f"/records/{body}/edit/", form)
     reword(founder, body, "Inventeur de")
-    assert client.post(f"/records/{body}/edit/", answer(asked, "mine")).status_code == 409
+    assert client.post(f"/records/{body}/edit/", choosing(asked, "mine")).status_code == 409
     assert wordings(founder) == ["Inventeur de"]
 
 

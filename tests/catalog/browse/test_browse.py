@@ -9,7 +9,7 @@ from catalog.models import StoredRecord
 from rules import load_rules
 from tests.catalog.helpers import authority, book, foreign, heading, merge, music, receive
 from tests.factories import content, create, create_record, edit, load, member, person, stored, work
-from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, shared
+from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, demo_and_real
 
 pytestmark = pytest.mark.django_db
 HUGO = "10000001"
@@ -290,8 +290,9 @@ def test_the_export_menu_gives_the_record_in_each_format(cataloguer, hugo):
     assert all(b"Hugo" in file for file in files)
 
 
-def test_every_link_between_real_records_is_found_from_both_ends():
-    load(shared(AUTHORITIES), shared(BIBLIOGRAPHIC))
+@pytest.mark.bnf
+def test_every_link_is_found_from_both_ends():
+    load(*demo_and_real(AUTHORITIES, BIBLIOGRAPHIC))
     records = {record.number: record for record in StoredRecord.objects.all()}
     pairs = StoredRecord.objects.filter(links__target__in=StoredRecord.objects.values("number"))
     expected = {(a, b) for a, b in pairs.values_list("number", "links__target") if a != b}

@@ -12,9 +12,10 @@ from tests.factories import lines, person, stored
 pytestmark = pytest.mark.django_db
 
 
-@pytest.mark.parametrize("name", [samples.AUTHORITIES, samples.PERSONS, samples.BIBLIOGRAPHIC])
-def test_real_records_go_to_text_and_back_unchanged(cataloguer, name):
-    receive(*[entry.record for entry in read_records(samples.shared(name))][:400:80])
+@pytest.mark.bnf
+def test_records_go_to_text_and_back_unchanged(cataloguer):
+    for path in samples.demo_and_real(*(name for name, *_ in samples.ISO_FILES)):
+        receive(*[entry.record for entry in read_records(path)][:400:80])
     before = state()
     for number in StoredRecord.objects.values_list("number", flat=True):
         url = f"/records/{number}/edit/"

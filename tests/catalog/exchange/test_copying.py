@@ -1,4 +1,4 @@
-"""Copy cataloguing, against a loopback server that replays the BnF's recorded answers."""
+"""Copy cataloguing, against a loopback server that serves the demo records."""
 
 import socket
 
@@ -13,31 +13,32 @@ from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, StoredRecord
 from catalog.models.exchange import SruServer
 from catalog.site.worker import run_pending_jobs
+from rules import read_records
+from rules.formats.text import parse_zone
+from rules.values.checksums import record_number
 from tests.catalog.helpers import foreign, heading, receive, state
-from tests.factories import edit, lines, member
-from tests.sru_server import envelope, recorded, records_of, replaying
+from tests.factories import edit, lines, member, stored
+from tests.samples import shared, sru_responses
+from tests.sru_server import DIAGNOSTIC, DISC, HUGO, NOVEL, authority_hits, envelope, hit, serving
 
 pytestmark = pytest.mark.django_db
-HUGO = "11907966"
-# Of the first document in bib-victor-hugo; the only one of its authorities that was recorded.
-AUTHOR = "12343063"
 
 
 @pytest.fixture
 def server(client, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     client.force_login(member("cataloguer"))
-    with replaying() as replay:
-        SruServer.objects.create(name="BnF", address=f"{replay.address}?key=k")
-        yield replay
+    with serving() as loopback:
+        SruServer.objects.create(name="BnF", address=f"{loopback.address}?key=k")
+        yield loopback
 
 
 def search(client, q="hugo", **parameters):
     return client.get(reverse("remote-search"), {"q": q, **parameters})
 
 
-def first_hit(client, server, name):
-    server.answer = recorded(name)
+def first_hit(client, server, number, *lines):
+    server.hits = [hit(number, *map(parse_zone, lines))]
     return search(client).context["hits"][0]["signed"]
 
 
@@ -54,12 +55,12 @@ def copy(client, signed, authorities=(), **fields):
 def test_no_server_is_set_at_first_and_only_an_administrator_sets_one(client):
     client.force_login(member("administrator"))
     assert "No server is set" in search(client).text
-    with replaying() as replay:
-        fields = {"name": "BnF", "address": replay.address, "record_schema": "intermarcxchange"}
+    with serving() as loopback:
+        fields = {"name": "BnF", "address": loopback.address, "record_schema": "intermarcxchange"}
         for _ in range(2):
             client.post(reverse("remote-server"), fields, follow=True)
         assert "BnF" in search(client, q="").text
-        assert (SruServer.objects.get().address, replay.requests) == (replay.address, [])
+        assert (SruServer.objects.get().address, loopback.requests) == (loopback.address, [])
     with pytest.raises(PermissionDenied):
         set_server(member("reviewer"), None)
     client.post(reverse("remote-server"), {"remove": ""})
@@ -95,7 +96,7 @@ def test_address_must_be_a_plain_web_address(cataloguer, address):
         ),
     ],
 )
-def test_request_and_empty_answer(client, server, index, words, query):
+def test_request_and_empty_response(client, server, index, words, query):
     assert "No record was found" in search(client, words, index=index).text
     assert server.requests == [
         {"version": "1.2", "operation": "searchRetrieve", "query": query, "key": "k"}
@@ -105,26 +106,26 @@ def test_request_and_empty_answer(client, server, index, words, query):
 
 @pytest.mark.parametrize(("most", "sizes"), [(100, [20, 10]), (12, [12, 12, 6])])
 def test_paging_meets_each_record_once_even_if_the_server_sends_fewer(client, server, most, sizes):
-    server.hits, server.most = records_of(recorded("bib-victor-hugo")), most
+    server.hits, server.most = authority_hits(30), most
     pages, start = [], 1
     while start:
         response = search(client, start=start)
-        pages.append([hit["record"]["identifier"] for hit in response.context["hits"]])
+        pages.append([each["record"]["identifier"] for each in response.context["hits"]])
         start = response.context["results"].next_start
     assert (list(map(len, pages)), len({each for page in pages for each in page})) == (sizes, 30)
     assert f"Results {31 - sizes[-1]} to 30 of 30" in response.text
 
 
 def test_record_comes_with_its_authorities_and_a_reviewer_can_undo_it(client, server):
-    signed = first_hit(client, server, "bib-victor-hugo")
+    signed = first_hit(client, server, NOVEL)
     numbers = offered(client, signed)
-    assert (AUTHOR in numbers, len(server.requests), StoredRecord.objects.count()) == (True, 1, 0)
+    assert (HUGO in numbers, len(server.requests), StoredRecord.objects.count()) == (True, 1, 0)
     page = copy(client, signed, numbers).text
-    assert set(StoredRecord.objects.values_list("number", flat=True)) == {"36667185", AUTHOR}
-    assert "1 linked authority was added" in page
+    assert set(StoredRecord.objects.values_list("number", flat=True)) == {NOVEL, *numbers}
+    assert "4 linked authorities were added" in page
 
     before, asked = state(), len(server.requests)
-    assert "already here" in copy(client, signed, [AUTHOR]).text
+    assert "already here" in copy(client, signed, [HUGO]).text
     assert (state(), len(server.requests)) == (before, asked)
     assert search(client).context["hits"][0]["here"]
     undo_job(member("reviewer"), Job.objects.get())
@@ -133,40 +134,42 @@ def test_record_comes_with_its_authorities_and_a_reviewer_can_undo_it(client, se
 
 
 def test_only_ticked_and_linked_authorities_are_fetched_and_absent_ones_are_named(client, server):
-    signed = first_hit(client, server, "aut-victor-hugo")
+    links = [f"301 ## $3 {10_000_000 + n} $a Absent" for n in range(25)]
+    signed = first_hit(client, server, HUGO, *links)
     numbers = offered(client, signed)
-    page = copy(client, signed, [*numbers[1:], "17108070"]).text
+    assert len(numbers) == 25
+    page = copy(client, signed, [*numbers[1:], "90000003"]).text
     asked = " ".join(request["query"] for request in server.requests[1:])
     assert (len(server.requests), asked.count("aut.recordid")) == (3, len(numbers) - 1)
-    assert (numbers[0] in asked, "17108070" in asked) == (False, False)
+    assert (numbers[0] in asked, "90000003" in asked) == (False, False)
     assert f"so their links wait: {numbers[1]}, " in page
 
 
 def test_parts_come_with_their_record(client, server):
-    signed = first_hit(client, server, "bib-gracq-analytiques")
-    assert "7 parts were added" in copy(client, signed).text
-    assert StoredRecord.objects.filter(number__startswith="38493463").count() == 8
+    signed = first_hit(client, server, DISC)
+    assert "2 parts were added" in copy(client, signed).text
+    assert StoredRecord.objects.filter(number__startswith=DISC).count() == 3
 
 
 def test_server_without_the_status_index_still_gives_its_authorities(client, server):
-    signed = first_hit(client, server, "bib-victor-hugo")
+    signed = first_hit(client, server, NOVEL)
     server.behave = lambda h: (
-        h.send(recorded("bib-digitized")) if "aut.status" in h.asked["query"] else h.replay()
+        h.send(DIAGNOSTIC) if "aut.status" in h.asked["query"] else h.respond()
     )
-    copy(client, signed, [AUTHOR])
-    assert StoredRecord.objects.filter(number=AUTHOR).exists()
+    copy(client, signed, [HUGO])
+    assert StoredRecord.objects.filter(number=HUGO).exists()
 
 
 def test_nothing_is_copied_if_the_authorities_cannot_be_had(client, server):
-    signed = first_hit(client, server, "bib-victor-hugo")
+    signed = first_hit(client, server, NOVEL)
     server.behave = lambda handler: handler.send(status=503)
-    response = copy(client, signed, [AUTHOR])
+    response = copy(client, signed, [HUGO])
     assert (response.status_code, StoredRecord.objects.count()) == (422, 0)
-    assert ("503" in response.text, f'value="{AUTHOR}" checked' in response.text) == (True, True)
+    assert ("503" in response.text, f'value="{HUGO}" checked' in response.text) == (True, True)
 
 
 def test_work_done_here_is_replaced_only_by_a_reviewer_who_asks(client, server):
-    signed = first_hit(client, server, "aut-victor-hugo")
+    signed = first_hit(client, server, HUGO)
     copy(client, signed)
     edit(HUGO, "600 ## $a Our note", without=["600"])
     assert "<del>" in client.post(reverse("remote-preview"), {"record": signed}).text
@@ -180,20 +183,34 @@ def test_work_done_here_is_replaced_only_by_a_reviewer_who_asks(client, server):
 
 @pytest.mark.parametrize("obstacle", ["has this number", "was deleted here"])
 def test_record_that_cannot_be_stored_leaves_no_authority_behind(client, server, obstacle):
-    signed = first_hit(client, server, "bib-victor-hugo")
+    signed = first_hit(client, server, NOVEL)
     if "deleted" in obstacle:
         copy(client, signed)
-        delete_record(None, "36667185", 1)
+        delete_record(None, NOVEL, 1)
     else:
-        receive(foreign("36667185", "PEP", heading("PEP", "Sand")))
+        receive(foreign(NOVEL, "PEP", heading("PEP", "Sand")))
     before = state()
-    assert obstacle in copy(client, signed, [AUTHOR]).text
+    assert obstacle in copy(client, signed, [HUGO]).text
     assert state() == before
 
 
 def test_only_a_record_that_a_search_gave_can_be_copied(client, server):
-    signed = first_hit(client, server, "aut-victor-hugo")
+    signed = first_hit(client, server, HUGO)
     assert copy(client, signed.replace(":", "A:", 1)).status_code == 400
+
+
+@pytest.mark.bnf
+def test_first_record_of_each_response_of_the_bnf_is_copied(client, server):
+    for path in sru_responses():
+        server.response = path.read_bytes()
+        response = search(client)
+        assert "cannot be used" not in response.text, path.name
+        copy(client, response.context["hits"][0]["signed"])
+        first = next(iter(read_records(path))).record
+        assert stored(record_number(first.identifier)).identifier == first.identifier
+    assert StoredRecord.objects.filter(number__startswith="38493463").count() == 8
+    server.response = shared("records/sru/bib-digitized-start1-max30.xml").read_bytes()
+    assert "Combinaison de relations" in search(client).context["refusal"]
 
 
 def trickle(handler):
@@ -209,11 +226,11 @@ def endless(handler):
 
 
 MISBEHAVIOURS = {
-    "Combinaison de relations": lambda h: h.send(recorded("bib-digitized")),
+    "Index non géré": lambda h: h.send(DIAGNOSTIC),
     "HTTP status 500": lambda h: h.send(b"<b>Oops", 500),
-    "not an SRU answer": lambda h: h.send(b"<!DOCTYPE html><html><p>Maintenance"),
-    "breaks off": lambda h: h.send(recorded("aut-victor-hugo")[:3000]),
-    "UNIMARC": lambda h: h.send(recorded("aut-victor-hugo").replace(b"INTERMARC", b"UNIMARC")),
+    "not an SRU": lambda h: h.send(b"<!DOCTYPE html><html><p>Maintenance"),
+    "breaks off": lambda h: h.send(envelope([hit(HUGO)], 1)[:900]),
+    "UNIMARC": lambda h: h.send(envelope([hit(HUGO)], 1).replace(b"INTERMARC", b"UNIMARC")),
     "DOCTYPE": lambda h: h.send(b'<!DOCTYPE a [<!ENTITY b "c">]>' + envelope([], 0)),
     "larger than the limit": lambda h: h.send(Content_Length=str(10**9)),
     "limit of 16 MB": endless,
@@ -223,7 +240,7 @@ MISBEHAVIOURS = {
 
 
 @pytest.mark.parametrize("cause", MISBEHAVIOURS)
-def test_faulty_answer_is_explained(client, server, cause):
+def test_faulty_response_is_explained(client, server, cause):
     server.behave = MISBEHAVIOURS[cause]
     response = search(client)
     assert cause in response.context["refusal"]
@@ -245,25 +262,25 @@ def test_server_that_is_down_is_explained(client, server):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_answer_in_another_encoding_keeps_its_count(client, server, encoding):
-    server.answer = recorded("aut-personnes-hugo").decode().encode(encoding)
+def test_response_in_another_encoding_keeps_its_count(client, server, encoding):
+    server.response = envelope(authority_hits(30), 4351).decode().encode(encoding)
     assert "Results 1 to 30 of 4,351" in search(client).text
 
 
 def test_damaged_record_is_named_beside_its_neighbours(client, server):
-    server.hits = records_of(recorded("bib-victor-hugo"))[:3]
+    server.hits = [hit(number) for number in ("90000058", NOVEL, "90000059")]
     server.hits[1] = server.hits[1].replace(b'tag="245"', b'tag="24"')
     response = search(client)
     assert (len(response.context["hits"]), "cannot be used" in response.text) == (2, True)
 
 
 def test_redirect_is_followed_on_the_same_server_only(client, server):
-    server.answer = recorded("aut-victor-hugo")
+    server.hits = [hit(HUGO)]
     server.behave = lambda h: (
-        h.replay() if "/moved" in h.path else h.send(status=301, Location=f"/moved{h.path}")
+        h.respond() if "/moved" in h.path else h.send(status=301, Location=f"/moved{h.path}")
     )
     assert "Hugo, Victor" in search(client).text
-    with replaying() as other:
+    with serving() as other:
         server.behave = lambda handler: handler.send(status=302, Location=other.address)
         assert f"redirects to {other.address}" in search(client).text
         assert other.requests == []

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from catalog.accounts.roles import Role, give_role
 from catalog.actions.import_records import Replace
-from catalog.exchange import upload_chunks as uploads
+from catalog.exchange import upload_chunks
 from catalog.exchange.actions import import_upload, preview_upload
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, StoredRecord
@@ -24,7 +24,9 @@ from catalog.site.worker import run_pending_jobs, run_step
 from rules.formats import FORMATS, limits, read_records, write_records
 from tests.catalog.helpers import foreign, heading, receive, row, state
 from tests.factories import content, edit, member, stored
-from tests.samples import PERSONS, shared
+from tests.rules import building
+from tests.rules.formats import examples
+from tests.samples import PERSONS, has_shared, shared
 
 pytestmark = pytest.mark.django_db
 DAMAGED = b"000 00000c0#ap2200000###45##\n10 broken\n\n"
@@ -41,9 +43,9 @@ def reviewer(client):
 def small_steps(monkeypatch):
     """A dozen records then take as many chunks and steps as a large file."""
     monkeypatch.setattr(limits, "CHUNK_SIZE", 512)
-    monkeypatch.setattr(uploads, "CHUNK_SIZE", 700)
-    monkeypatch.setattr(uploads, "_CHUNKS_A_STEP", 2)
-    monkeypatch.setattr(uploads, "_RECORDS_A_STEP", 5)
+    monkeypatch.setattr(upload_chunks, "CHUNK_SIZE", 700)
+    monkeypatch.setattr(upload_chunks, "_CHUNKS_A_STEP", 2)
+    monkeypatch.setattr(upload_chunks, "_RECORDS_A_STEP", 5)
     monkeypatch.setattr(preview_upload, "_INLINE_SIZE", 0)
     monkeypatch.setattr(preview_upload, "_SKIPPED_A_STEP", 4)
     monkeypatch.setattr(preview_upload, "STEP", 3)
@@ -194,7 +196,7 @@ def test_reading_survives_restarts_and_does_not_start_over_at_each_step(
         opened.append(arguments)
         return read_records(*arguments, **options)
 
-    monkeypatch.setattr(uploads, "read_records", counted)
+    monkeypatch.setattr(upload_chunks, "read_records", counted)
     file = upload(client, gzip.compress(file_of(*authors(14), format=format), compresslevel=0))
     assert file.chunks.count() > 2
     run_step(), run_step()
@@ -233,8 +235,14 @@ def test_stopped_import_goes_on_from_where_it_was(client, reviewer, small_steps)
     assert "imported or discarded" in client.get(file.get_absolute_url(), follow=True).text
 
 
-def test_preview_pages_both_ways_through_real_records(client):
-    path = shared(PERSONS)
+@pytest.mark.bnf
+def test_preview_pages_both_ways(client, tmp_path):
+    if has_shared():
+        path = shared(PERSONS)
+    else:
+        path = tmp_path / "persons.mrc"
+        persons = [building.authority("PEP", number=str(10_000_000 + n)) for n in range(122)]
+        path.write_bytes(examples.written(persons, "iso2709"))
     file = upload(client, path.read_bytes())
 
     def page(**place):
@@ -271,8 +279,8 @@ def test_file_of_something_else_is_named(client, data, cause):
     assert cause in client.get(upload(client, data).get_absolute_url()).text
 
 
-def test_long_stretch_without_a_record_is_not_read_to_its_end(client, small_steps, monkeypatch):
-    monkeypatch.setattr(uploads, "LONGEST_GAP", 2000)
+def test_long_gap_without_a_record_is_not_read_to_its_end(client, small_steps, monkeypatch):
+    monkeypatch.setattr(upload_chunks, "LONGEST_GAP", 2000)
     file = upload(client, b"<shop>" + b"<item/>" * 3000)
     run_pending_jobs()
     file.refresh_from_db()

@@ -6,7 +6,6 @@ from catalog.actions.delete_record import delete_record
 from catalog.actions.import_records import Replace, import_records
 from catalog.actions.save_record import create_record
 from catalog.core.errors import RefusedError
-from catalog.jobs.actions import undo_job as undoing
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, JobItem, StoredRecord
 from catalog.quality.integrity import problems
@@ -16,7 +15,7 @@ from rules.links.reciprocals import Wording
 from tests.catalog.helpers import authority, book, foreign, heading, links, merge, receive, row
 from tests.catalog.quality.reports import finished, named, outcomes, start
 from tests.factories import content, edit, lines, load, member, person, stored
-from tests.samples import AUTHORITIES, shared
+from tests.samples import AUTHORITIES, demo_and_real
 
 pytestmark = pytest.mark.django_db
 HUGO, ZOLA = "11111111", "22222222"
@@ -47,8 +46,9 @@ def imported(*records, **options):
     return job
 
 
-def test_real_records_come_back_exactly():
-    load(shared(AUTHORITIES))
+@pytest.mark.bnf
+def test_whole_files_come_back_exactly():
+    load(*demo_and_real(AUTHORITIES))
     before = everything()
     job = batch("remove", place="3XX")
     assert outcomes(job)["changed"] > 20
@@ -91,7 +91,7 @@ def test_reciprocal_comes_back_with_its_own_wording():
     assert everything() == before and "Dirigé par" in lines(review, "321")[0]
 
 
-def test_link_that_was_there_before_the_batch_answered_it_stays():
+def test_link_that_was_there_before_the_batch_reciprocated_it_stays():
     receive(named(HUGO, "Hugo", f"301 ## $3 {ZOLA}"), named(ZOLA, "Zola"))
     undone(batch("add-zone", {"q": ZOLA}, zone=f"301 ## $3 {HUGO}"))
     assert (links(HUGO), links(ZOLA)) == ([("301", "#", ZOLA)], [])
@@ -140,7 +140,7 @@ def test_running_job_and_other_kinds_are_refused():
 
 @pytest.mark.parametrize("step", [1, 2, 200])
 def test_import_is_taken_back_even_where_a_record_came_twice(step, monkeypatch):
-    monkeypatch.setattr(undoing, "STEP", step)
+    monkeypatch.setattr("catalog.jobs.actions.undo_job.STEP", step)
     receive(named(HUGO, "Hugo"))
     novel = book(f"100 ## $3 {HUGO} $4 0070")
     job = imported(

@@ -49,8 +49,8 @@ def test_reading_follows_merges_and_reports_deletions(api):
     assert api.get(f"/api/records/{twin}", follow=True).json()["number"] == hugo
     assert change(api, hugo, etag='"1"').status_code == 412
     for number, status in {gone: 410, "12345678": 404, "%00": 404}.items():
-        answer = api.get(f"/api/records/{number}")
-        assert (answer.status_code, "not in the catalogue" in answer.text) == (status, True)
+        response = api.get(f"/api/records/{number}")
+        assert (response.status_code, "not in the catalogue" in response.text) == (status, True)
 
 
 def test_search_lists_every_match_once(api, monkeypatch):
@@ -167,13 +167,13 @@ def test_bad_bodies_are_refused_with_their_cause(api, monkeypatch):
     assert StoredRecord.with_deleted.count() == 0
 
 
-def test_the_description_covers_what_is_answered(api):
+def test_the_description_covers_the_responses(api):
     described = api.get("/api/openapi.json").json()
     shapes = described["components"]["schemas"]
     number = authority("RAM", "Chats")
     verdict = post(api, "/api/validate", NEW | {"zones": []}).json()
     found = api.get("/api/records").json()
-    answers = {
+    responses = {
         "Record": api.get(f"/api/records/{number}").json(),
         "Results": found,
         "Summary": found["records"][0],
@@ -181,8 +181,8 @@ def test_the_description_covers_what_is_answered(api):
         "Finding": verdict["findings"][0],
         "Submission": post(api, "/api/records?review=1", NEW).json(),
     }
-    for name, answer in answers.items():
-        assert answer.keys() == shapes[name]["properties"].keys()
+    for name, response in responses.items():
+        assert response.keys() == shapes[name]["properties"].keys()
     assert described["paths"]["/api/records/{number}"].keys() == {"get", "put"}
     assert "LDR" in api.get("/api/avram/mon?document_type=son").json()["fields"]
     assert api.get("/api/avram/XYZ").status_code == 404

@@ -11,10 +11,10 @@ from catalog.actions.delete_record import delete_record
 from catalog.models import StoredRecord
 from catalog.protocols import oai
 from rules import Zone, read_records
-from tests.catalog.helpers import book, foreign, heading, merge, receive
+from tests.catalog.helpers import HEADINGS, book, foreign, heading, merge, receive
 from tests.catalog.protocols.programs import texts, token_for
 from tests.factories import edit, load, person, stored
-from tests.samples import AUTHORITIES, shared
+from tests.samples import AUTHORITIES, demo_and_real
 
 pytestmark = pytest.mark.django_db
 ID = "oai:vedette.localhost:"
@@ -37,10 +37,11 @@ def names(count):
     return all_
 
 
+@pytest.mark.bnf
 def test_sickle_harvests_a_private_catalogue(live_server, transactional_db, monkeypatch):
-    monkeypatch.setattr(oai, "RECORDS_A_PAGE", 60)
+    monkeypatch.setattr(oai, "RECORDS_A_PAGE", 25)
     monkeypatch.setenv("NO_PROXY", "*")
-    load(shared(AUTHORITIES))
+    count = len(load(*demo_and_real(AUTHORITIES)))
     essay, gone = book(title="Œuvre <1> & 2"), person("Gone")
     delete_record(None, gone, 1)
     url = f"{live_server.url}/oai"
@@ -54,7 +55,7 @@ def test_sickle_harvests_a_private_catalogue(live_server, transactional_db, monk
     assert {"authority", "PEP", "MON"} <= {each.setSpec for each in sickle.ListSets()}
 
     harvested = list(sickle.ListRecords(metadataPrefix="marcxchange"))
-    assert len(harvested) == StoredRecord.with_deleted.count() == 215
+    assert len(harvested) == StoredRecord.with_deleted.count() == count + 2
     assert [each.header.identifier for each in harvested if each.deleted] == [ID + gone]
     assert about.earliestDatestamp <= harvested[0].header.datestamp
     for each in harvested[:-1]:
@@ -64,7 +65,8 @@ def test_sickle_harvests_a_private_catalogue(live_server, transactional_db, monk
     sickle.http_method = "POST"
     bodies = list(sickle.ListIdentifiers(metadataPrefix="oai_dc", set="ORG"))
     assert len(bodies) == StoredRecord.objects.filter(type="ORG").count() > 0
-    [listed] = sickle.ListRecords(metadataPrefix="oai_dc", set="bibliographic")
+    *others, listed = sickle.ListRecords(metadataPrefix="oai_dc", set="bibliographic")
+    assert len(others) + 1 == StoredRecord.objects.exclude(type__in=HEADINGS).count()
     record = sickle.GetRecord(identifier=ID + essay, metadataPrefix="oai_dc")
     assert record.metadata["title"] == listed.metadata["title"] == ["Œuvre <1> & 2"]
     assert record.header.setSpecs == ["bibliographic", "MON"]

@@ -2,9 +2,9 @@ import pytest
 from rdflib import RDF, SKOS, Graph, Literal, URIRef
 
 from catalog.models import StoredRecord
-from tests.catalog.helpers import authority, book, merge
+from tests.catalog.helpers import HEADINGS, authority, book, merge
 from tests.factories import W, load
-from tests.samples import AUTHORITIES, shared
+from tests.samples import AUTHORITIES, demo_and_real
 
 pytestmark = pytest.mark.django_db
 
@@ -26,9 +26,9 @@ def test_a_concept_with_its_labels_notes_and_neighbours(client):
         *("301 ## $3 12345678 $a Absent", "622 ## $u https://example.org/cat $u not a URL"),
     )
     merge(dogs, twin)
-    answer = client.get(f"/api/records/{cats}/skos")
-    assert answer["Content-Type"] == "application/ld+json"
-    graph = Graph().parse(data=answer.text, format="json-ld")
+    response = client.get(f"/api/records/{cats}/skos")
+    assert response["Content-Type"] == "application/ld+json"
+    graph = Graph().parse(data=response.text, format="json-ld")
     scheme = URIRef("http://testserver/api/skos?type=RAM")
     assert {p: o for p, o in graph.predicate_objects(concept(cats)) if p in SKOS} == {
         SKOS.prefLabel: Literal("Chats"),
@@ -49,17 +49,19 @@ def test_a_concept_with_its_labels_notes_and_neighbours(client):
     assert client.get(f"/api/records/{book()}/skos").status_code == 404
 
 
-def test_real_authorities_make_sound_skos(client, django_assert_max_num_queries):
-    load(shared(AUTHORITIES))
-    graph, url = Graph(), "/api/skos?limit=90"
+@pytest.mark.bnf
+def test_authorities_make_sound_skos(client, django_assert_max_num_queries):
+    load(*demo_and_real(AUTHORITIES))
+    authorities = StoredRecord.objects.filter(type__in=HEADINGS)
+    graph, url = Graph(), "/api/skos?limit=40"
     while url:
         with django_assert_max_num_queries(5):
-            answer = client.get(url)
-        graph.parse(data=answer.text, format="json-ld")
-        url = answer.get("Link", "").partition(">")[0].lstrip("<")
+            response = client.get(url)
+        graph.parse(data=response.text, format="json-ld")
+        url = response.get("Link", "").partition(">")[0].lstrip("<")
     concepts = set(graph.subjects(RDF.type, SKOS.Concept))
-    assert concepts == {concept(record.number) for record in StoredRecord.objects.all()}
-    for record in StoredRecord.objects.exclude(heading=""):
+    assert concepts == {concept(record.number) for record in authorities}
+    for record in authorities.exclude(heading=""):
         one = concept(record.number)
         [label] = graph.objects(one, SKOS.prefLabel)
         assert (one, SKOS.altLabel, label) not in graph

@@ -1,24 +1,24 @@
 import io
 import subprocess
 
+import hypothesis
 import pytest
 import sruthi
 from django.db.models import Q
 from django.db.models.expressions import RawSQL
 from hypothesis import HealthCheck, given
-from hypothesis import settings as examples
 from hypothesis import strategies as st
 from lxml import etree
 
 from catalog.actions.delete_record import delete_record
 from catalog.models import StoredRecord
-from catalog.protocols.sru import service as sru
+from catalog.protocols.sru import service
 from catalog.protocols.sru.indexes import INDEXES
 from rules import Zone, read_records
 from tests.catalog.helpers import authority, book, foreign, heading, merge, receive
 from tests.catalog.protocols.programs import session_with, texts, token_for
 from tests.factories import W, load, person, stored
-from tests.samples import program, sru_answers
+from tests.samples import program, sru_responses
 
 pytestmark = pytest.mark.django_db
 
@@ -153,7 +153,7 @@ _PIECES = [
 ]
 
 
-@examples(
+@hypothesis.settings(
     max_examples=150, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
 )
 @given(
@@ -165,7 +165,7 @@ _PIECES = [
         st.text(max_size=12),
     )
 )
-def test_any_query_gets_an_answer(ask, query):
+def test_any_query_gets_a_response(ask, query):
     assert texts(ask(query), "srw:numberOfRecords") == ["0"]
 
 
@@ -180,8 +180,8 @@ def test_paging_is_bounded(ask, monkeypatch, django_assert_max_num_queries):
     assert texts(last, "//srw:recordPosition")[0] == "21"
     count = ask("name", maximumRecords=0)
     assert (numbers(count), texts(count, "srw:numberOfRecords")) == ([], ["30"])
-    monkeypatch.setattr(sru, "LARGEST_RESULT", 25)
-    monkeypatch.setattr(sru, "MOST_RECORDS", 10)
+    monkeypatch.setattr(service, "LARGEST_RESULT", 25)
+    monkeypatch.setattr(service, "MOST_RECORDS", 10)
     assert numbers(ask("name", maximumRecords=99)) == all_[:10]
     cut = ask("name", startRecord=21)
     assert (numbers(cut), texts(cut, "srw:numberOfRecords")) == (all_[20:25], ["25"])
@@ -193,8 +193,8 @@ def test_a_search_that_runs_too_long_is_stopped(ask, monkeypatch):
     hugo = person("Hugo")
     endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
     with monkeypatch.context() as patch:
-        patch.setattr(sru, "LONGEST_SEARCH", 0.05)
-        patch.setattr(sru, "condition_of", lambda query: Q(pk__in=RawSQL(endless, [])))
+        patch.setattr(service, "LONGEST_SEARCH", 0.05)
+        patch.setattr(service, "condition_of", lambda query: Q(pk__in=RawSQL(endless, [])))
         assert fault(ask("hugo")) == 60
     assert numbers(ask("hugo")) == [hugo]
 
@@ -218,7 +218,7 @@ def test_records_come_back_whole_or_are_named(ask, client):
 
 def test_real_clients_on_a_private_catalogue(live_server, transactional_db, tmp_path):
     asked = (b'aut.type any "tum"', b'bib.author all "victor hugo"')
-    load(*(path for path in sru_answers() if any(query in path.read_bytes() for query in asked)))
+    load(*(path for path in sru_responses() if any(query in path.read_bytes() for query in asked)))
     secret, url = token_for("reader"), f"{live_server.url}/sru"
     music = list(StoredRecord.objects.filter(type="TUM").order_by("pk"))
     assert len(music) > 20

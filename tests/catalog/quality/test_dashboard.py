@@ -19,7 +19,7 @@ from catalog.web.spreadsheets import cell
 from tests.catalog.helpers import book, foreign, receive
 from tests.catalog.quality.reports import finished, settle, sheet, start
 from tests.factories import edit, load, member, person
-from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, shared
+from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, demo_and_real, has_shared
 
 pytestmark = pytest.mark.django_db
 
@@ -37,10 +37,12 @@ def assert_figures_match_their_lists(**scope):
         assert figure.count == listed.count(), figure.url
 
 
-def test_every_figure_is_the_length_of_its_list_on_real_records():
-    load(shared(AUTHORITIES), shared(BIBLIOGRAPHIC))
+@pytest.mark.bnf
+def test_every_figure_is_the_length_of_its_list():
+    load(*demo_and_real(AUTHORITIES, BIBLIOGRAPHIC))
+    person("Sand", "600 ## $a Romancière", "888 ## $a A zone that the tables do not know")
     settle()
-    assert sum(figure.count > 0 for figure in figures()) > 30
+    assert sum(figure.count > 0 for figure in figures()) > (30 if has_shared() else 5)
     for scope in ({}, {"rule": "link-unresolved"}, {"type": "MON"}, {"tag": "045"}):
         assert_figures_match_their_lists(**scope)
     finished(start("remove", {"severity": "warning"}, place="6XX"))

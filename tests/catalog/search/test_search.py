@@ -162,7 +162,7 @@ def test_exact_headings_come_first_and_rejected_forms_lead_to_theirs(cataloguer)
     assert listed(cataloguer, q="dore") == ["10000001"]
 
 
-def test_long_answer_leads_with_exact_headings_and_reaches_every_record(cataloguer, monkeypatch):
+def test_long_result_leads_with_exact_headings_and_reaches_every_record(cataloguer, monkeypatch):
     monkeypatch.setattr(results, "WINDOW", 20)
     monkeypatch.setattr(results, "PAGE_SIZE", 8)
     crowd = people(45, "Amis de Victor Hugo et les misérables {}")
@@ -328,10 +328,11 @@ def test_queries_do_not_grow_with_the_rows(cataloguer, url):
     assert counts[0] == counts[1]
 
 
-def test_every_real_record_is_found_by_its_heading_typed_plainly():
-    load(*sorted(samples.shared("records/iso2709").iterdir()), *samples.sru_answers())
+@pytest.mark.bnf
+def test_every_record_is_found_by_its_heading_typed_plainly():
+    load(*samples.every_file())
     headed = StoredRecord.objects.exclude(heading="").values_list("pk", "heading")
-    assert len(headed) > 900
+    assert len(headed) > (900 if samples.has_shared() else 50)
     for pk, text in headed:
         plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text)).lower()
         for typed in {re.sub(r"[!-/:-@\[-`{-~’«»]", mark, plain) for mark in (" ", "")}:

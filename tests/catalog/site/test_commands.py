@@ -157,8 +157,8 @@ def serving(*options, path=""):
                     break
             address = re.search(r"http://127\.0\.0\.1:\d+/", said)
             assert address, said
-            with build_opener(ProxyHandler({})).open(address[0] + path, timeout=60) as answer:
-                yield said, answer.read().decode()
+            with build_opener(ProxyHandler({})).open(address[0] + path, timeout=60) as response:
+                yield said, response.read().decode()
         finally:
             server.terminate()
     assert server.returncode == 0
@@ -210,11 +210,11 @@ def test_https_settings_pass_the_deployment_check_and_work_behind_a_proxy(monkey
     assert result.returncode == 0, result.stderr
 
 
-def test_answer_to_head_has_no_body_to_spoil_the_next_one():
+def test_response_to_head_has_no_body_to_spoil_the_next_one():
     with serving() as (said, _):
         port = int(re.search(r"127\.0\.0\.1:(\d+)", said)[1])
         with socket.create_connection(("127.0.0.1", port), timeout=60) as line:
             request = b"%s /login/ HTTP/1.1\r\nHost: localhost\r\nConnection: %s\r\n\r\n"
             line.sendall(request % (b"HEAD", b"keep-alive") + request % (b"GET", b"close"))
-            with line.makefile("rb") as answers:
-                assert answers.read().split(b"\r\n\r\n")[1].startswith(b"HTTP/1.1 200")
+            with line.makefile("rb") as responses:
+                assert responses.read().split(b"\r\n\r\n")[1].startswith(b"HTTP/1.1 200")

@@ -98,9 +98,9 @@ def test_cataloguers_save_of_a_validated_record_becomes_a_submission(client):
     client.force_login(member("cataloguer"))
     url = f"/records/{number}/edit/"
     form = text_form(client, url)
-    answer = client.post(url, form | {"text": form["text"] + "600 ## $a note"})
+    response = client.post(url, form | {"text": form["text"] + "600 ## $a note"})
     draft = Draft.objects.get(state="submitted")
-    assert (answer.url, lines(number, "600")) == (draft.get_absolute_url(), [])
+    assert (response.url, lines(number, "600")) == (draft.get_absolute_url(), [])
 
 
 def test_reviewer_sees_the_change_its_findings_and_its_effects(client, author, reviewer):

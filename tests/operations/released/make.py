@@ -13,11 +13,11 @@ from tests.sites import Site
 _FILL = """
 from django.contrib.auth.models import User
 from catalog.actions.delete_record import delete_record
-from catalog.actions.discuss import add_comment, assign
-from catalog.actions.keep_template import save_template
-from catalog.actions.keep_token import issue_token
+from catalog.workflow.actions.discuss import add_comment, assign
+from catalog.workflow.actions.keep_template import save_template
+from catalog.accounts.actions.keep_token import issue_token
 from tests.catalog.helpers import merge, row
-from tests.catalog.teamwork import drafted, submitted, with_line
+from tests.catalog.workflow.teamwork import drafted, submitted, with_line
 from tests.factories import W, edit, load_demo, member, person
 
 load_demo()

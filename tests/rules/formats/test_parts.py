@@ -18,6 +18,7 @@ def read_in_parts(path, encoding=None):
     return found
 
 
+@pytest.mark.bnf
 @pytest.mark.parametrize("encoding", [None, "ISO-5426"])
 def test_parts_of_a_real_file_give_its_entries(monkeypatch, encoding):
     monkeypatch.setattr(parts, "PART_SIZE", 20_000)

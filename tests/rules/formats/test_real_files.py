@@ -12,12 +12,9 @@ from rules.formats import FORMATS, read_records
 from rules.record import Zone
 from tests import samples
 from tests.rules.formats.examples import content, entries, records, written
+from tests.samples import DEMO_COUNT, ISO_FILES
 
-ISO_FILES = [
-    (samples.AUTHORITIES, "iso5426", 213),
-    (samples.BIBLIOGRAPHIC, "iso5426", 568),
-    (samples.PERSONS, "utf8", 122),
-]
+pytestmark = pytest.mark.bnf
 
 
 def load(path):
@@ -28,8 +25,9 @@ def load(path):
 
 @pytest.fixture(scope="module")
 def everything():
-    paths = [samples.shared(name) for name, _, _ in ISO_FILES] + samples.sru_answers()
-    paths += sorted(samples.shared("records/interxmarc").glob("*.xml"))
+    paths = samples.every_file()
+    if samples.has_shared():
+        paths += sorted(samples.shared("records/interxmarc").glob("*.xml"))
     return [record for path in paths for record in load(path)]
 
 
@@ -71,7 +69,7 @@ def test_utf8_file_is_written_back_byte_for_byte():
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_every_record_survives_each_writer(everything, format):
-    assert len(everything) == 1164
+    assert len(everything) == DEMO_COUNT + (1164 if samples.has_shared() else 0)
     back = entries(written(everything, format))
     assert [entry.notices for entry in back if entry.notices] == []
     if format == "iso2709":
@@ -113,8 +111,8 @@ def test_lines_printed_by_yaz_are_read_as_text():
     assert [text for text, _ in whole] == [iso for _, iso in whole]
 
 
-def test_sru_answers_give_each_record_and_embedded_record_in_order():
-    for path in samples.sru_answers():
+def test_sru_responses_give_each_record_and_embedded_record_in_order():
+    for path in samples.sru_responses():
         expected = etree.parse(path).xpath("//*[local-name()='controlfield'][@tag='001']/text()")
         assert [record.identifier for record in load(path)] == expected
 

@@ -76,7 +76,7 @@ def test_the_indicator_of_321_flips(one, other):
     assert (reciprocal_of(rule, one), reciprocal_of(rule, other)) == (("321", other), ("321", one))
 
 
-def test_every_reciprocal_is_answered_in_its_turn():
+def test_every_reciprocal_is_reciprocated_in_its_turn():
     links = RULES.formats["authority"].links
     for rule in (rule for found in links.values() for rule in found if rule.reciprocal_tag):
         assert {back.reciprocal_tag for back in links[rule.reciprocal_tag]} == {rule.tag}
@@ -88,8 +88,8 @@ def test_every_reciprocal_is_answered_in_its_turn():
 )
 def test_a_wording_is_never_copied_into_the_reciprocal(indicator, typed, expected):
     work = authority("TIC", f"321 {indicator}# $r Inspiré par $3 {TWO}")
-    ((_, answer),) = reciprocated_links(RULES, work)
-    made = reciprocal_zone(RULES, RULES.kind_named("PEP"), answer, "90000001", work, typed)
+    ((_, reciprocal),) = reciprocated_links(RULES, work)
+    made = reciprocal_zone(RULES, RULES.kind_named("PEP"), reciprocal, "90000001", work, typed)
     assert made.first("r") == expected
     assert errors(target("PEP").with_zone_added(made)) == []
 

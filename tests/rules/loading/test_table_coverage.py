@@ -22,6 +22,7 @@ def listed(name):
 @pytest.mark.parametrize(
     ("letter", "name", "count"), [("A", "authority", 170), ("B", "bibliographic", 311)]
 )
+@pytest.mark.bnf
 def test_every_zone_and_subfield(letter, name, count):
     rows = listed(f"zones-{letter}")
     assert len({row["tag"] for row in rows}) == count
@@ -36,6 +37,7 @@ def test_every_zone_and_subfield(letter, name, count):
             assert element.repeatable == (row["repeat"] == "R"), row
 
 
+@pytest.mark.bnf
 @pytest.mark.parametrize("name", LISTS)
 def test_every_code(name):
     codes = {row["code"].replace("#", " ") for row in listed(f"codes/{name}")}

@@ -1,11 +1,15 @@
 """The rules against the BnF's own records."""
 
+import pytest
+
 from rules import validate
 from rules.display.records import display
 from rules.links.reciprocals import find_reciprocals, reciprocal_zone, reciprocated_links
 from rules.values.checksums import record_number
 from tests import samples
-from tests.rules.building import RULES, all_real, errors, real, warnings
+from tests.rules.building import RULES, all_real, errors, real, records_in, warnings
+
+pytestmark = pytest.mark.bnf
 
 
 def test_the_errors_of_the_authority_sample_are_true_breaches():
@@ -47,7 +51,7 @@ def test_errors_and_warnings_are_rare():
 
 
 def test_every_record_displays_and_every_finding_is_worded():
-    for record in all_real():
+    for record in records_in(samples.every_file()):
         shown = display(RULES, record)
         assert bool(shown.heading) == bool(RULES.heading_zone(record))
         assert "|" not in shown.heading + shown.description
@@ -59,11 +63,11 @@ def test_each_side_of_a_321_pair_regenerates_the_other():
     records = {record_number(r.identifier): r for r in real(samples.AUTHORITIES)}
     sides = 0
     for number, record in records.items():
-        for link, answer in reciprocated_links(RULES, record):
+        for link, reciprocal in reciprocated_links(RULES, record):
             if link.tag != "321" or not (target := records.get(link.number)):
                 continue
-            for index in find_reciprocals(RULES, target, answer, number):
-                made = reciprocal_zone(RULES, RULES.kind_of(target), answer, number, record)
+            for index in find_reciprocals(RULES, target, reciprocal, number):
+                made = reciprocal_zone(RULES, RULES.kind_of(target), reciprocal, number, record)
                 ours, theirs = (
                     z.with_subfields(s for s in z.subfields if s[0] != "r")
                     for z in (made, target.zones[index])

@@ -38,9 +38,25 @@ def ours(name):
     return dict(walk(tables.zones[name[2:]]))
 
 
+def transcribed(name):
+    """The rows of an official table as our tables give them, which a clone can read."""
+    return [
+        official.Row(
+            *key,
+            element.label,
+            {True: "R", False: "NR", None: ""}[element.repeatable],
+            {column: status for column, (status, _) in element.statuses.items()},
+        )
+        for key, element in ours(name).items()
+        if {standing for _, standing in element.statuses.values()} == {"official"}
+    ]
+
+
+@pytest.mark.bnf
 @pytest.mark.parametrize("name", official.NAMES)
 def test_every_cell_label_and_repeatability(name):
     elements = ours(name)
+    assert {row[:4] for row in transcribed(name)} == {row[:4] for row in official.rows(name)}
     for row in official.rows(name):
         element = elements.pop(row[:4])
         assert element.statuses == {c: (s, "official") for c, s in row.statuses.items()}, row
@@ -62,7 +78,7 @@ def span_text(span):
 @pytest.mark.parametrize("type_", TYPES)
 def test_each_cell_of_008_does_what_it_says(type_):
     base = authority(type_)
-    rows = [row for row in official.rows("A-008") if row.span]
+    rows = [row for row in transcribed("A-008") if row.span]
     statuses = {row.span: row.statuses[type_] for row in rows if row.value is None}
     listed = {row.span for row in rows if row.value is not None}
     assert reported(base.with_zones(z for z in base.zones if z.tag != "008"), "008", "") == {
@@ -99,7 +115,7 @@ def test_each_cell_of_a_data_zone_does_what_it_says(name, column):
     tag = name[2:]
     base = authority(column) if name[0] == "A" else document(column=column)
     kind = RULES.kind_of(base)
-    first, *rows = official.rows(name)
+    first, *rows = transcribed(name)
     elements = ours(name)
 
     def said(where, subfields=(), indicators="  ", times=1):

@@ -13,7 +13,7 @@ import pytest
 from rules import Zone, load_rules, read_records, validate, write_records
 from rules.formats.text import parse_zone
 from rules.vocabularies.avram import avram_schema
-from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, PERSONS, program, shared
+from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, PERSONS, demo_and_real, has_shared, program
 
 RULES = load_rules()
 
@@ -37,10 +37,10 @@ def schemas(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def sound():
-    """The BnF's records in which our validator finds nothing, by type."""
+    """The demo's and the BnF's records in which our validator finds nothing, by type."""
     by_type = defaultdict(list)
-    for name in (AUTHORITIES, PERSONS, BIBLIOGRAPHIC):
-        for entry in read_records(shared(name)):
+    for path in demo_and_real(AUTHORITIES, PERSONS, BIBLIOGRAPHIC):
+        for entry in read_records(path):
             if not validate(RULES, entry.record):
                 by_type[RULES.kind_of(entry.record).type].append(entry.record)
     return by_type
@@ -56,13 +56,15 @@ def complaints(schemas, code, records):
     return [tuple(line.split("\t")[1:]) for line in done.stdout.splitlines()]
 
 
+@pytest.mark.bnf
 def test_marcvalidate_accepts_what_we_accept(schemas, sound):
-    assert len(sound) >= 12
+    assert len(sound) >= (12 if has_shared() else 10)
     assert len(list(schemas.glob("*.json"))) == 15
     for code, records in sound.items():
         assert complaints(schemas, code, records) == []
 
 
+@pytest.mark.bnf
 def test_marcvalidate_finds_planted_faults(schemas, sound):
     record = sound["PEP"][0]
     lines = ["321 9# $3 12345678 $3 12345679 $y x", "600 #1 $a x", "144 0# $a x"]
@@ -87,6 +89,7 @@ def value_faults(schema, definition, value):
         yield from value_faults(schema, position, value[int(span[:2]) : int(span[-2:]) + 1])
 
 
+@pytest.mark.bnf
 def test_positions_and_code_lists_which_marcvalidate_passes_over(schemas, sound):
     for code, records in sound.items():
         schema = json.loads((schemas / f"{code}.json").read_bytes())

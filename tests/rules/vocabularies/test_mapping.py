@@ -1,9 +1,10 @@
 import pytest
 
-from rules import Record, TableError, Zone, load_rules, read_records
+from rules import Record, TableError, Zone, load_rules
 from rules.formats.text import parse_zone
 from rules.vocabularies.mapping import dublin_core
-from tests.samples import BIBLIOGRAPHIC, shared
+from tests.rules.building import records_in
+from tests.samples import BIBLIOGRAPHIC, demo_and_real
 
 GUIDE = "00000n0 m 2200000   45a "
 
@@ -39,8 +40,10 @@ def test_a_book_in_dublin_core():
     assert dublin_core(load_rules(), book("q", *lines))["date"] == ["[entre 1862 et 1865]"]
 
 
-def test_real_records_have_a_title_and_no_filing_mark():
-    mapped = [dublin_core(load_rules(), e.record) for e in read_records(shared(BIBLIOGRAPHIC))]
+@pytest.mark.bnf
+def test_documents_have_a_title_and_no_filing_mark():
+    documents = [r for r in records_in(demo_and_real(BIBLIOGRAPHIC)) if not r.is_authority]
+    mapped = [dublin_core(load_rules(), record) for record in documents]
     assert sum("title" in terms for terms in mapped) > 0.98 * len(mapped)
     assert [terms for terms in mapped if "|" in str(terms)] == []
 
