@@ -138,7 +138,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
-    "catalog.accounts.backends.Backend",
+    "django.contrib.auth.backends.ModelBackend",
 ]
 # By name and address together: a department shares one address, and by name alone anyone could
 # lock a colleague out.

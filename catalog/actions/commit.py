@@ -9,7 +9,7 @@ from catalog.core.tables import tables
 from catalog.models import Job, Reason, StoredRecord
 from catalog.queries.links import links_to, numbers_of
 from catalog.storage.reading import load_targets, resolve, with_contents
-from catalog.storage.writing import Change, plain_rows, store
+from catalog.storage.writing import Change, rows_by_id, store
 from rules.editing.managed import stamped
 from rules.links.transfer import (
     KnownCopies,
@@ -74,7 +74,7 @@ def _refresh_copies(record: StoredRecord, source_ids: list[int], user: User | No
     if not source_ids:
         return
     rules = tables()
-    sources = with_contents(row for row in plain_rows(source_ids) if not row.deleted)
+    sources = with_contents(row for row in rows_by_id(source_ids) if not row.deleted)
     target = load_targets(numbers_of(record))
     carried = load_targets(n for _, content in sources for n in carried_numbers(rules, content))
     changes, today = [], timezone.localdate()

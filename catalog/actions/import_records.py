@@ -20,7 +20,7 @@ from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
 from catalog.storage.reading import chunks, content_of
-from catalog.storage.writing import Change, Storable, new_row, store_rows
+from catalog.storage.writing import Change, Storable, store_rows
 from rules.display.records import public_part
 from rules.record import Record
 from rules.values.checksums import issuer
@@ -146,7 +146,7 @@ def _store(
             if incoming.whole:
                 number = free_inner_part_number(incoming.whole, numbers)
                 numbers.add(number)
-            record = new_row(number=number or next(spare), origin=incoming.origin)
+            record = StoredRecord(number=number or next(spare), origin=incoming.origin)
         versions = 0, 0
         if outcome in (Outcome.NEW, Outcome.REPLACED):
             version = record.version or 0

@@ -32,7 +32,7 @@ def reciprocal_changes(
             numbers_by_target[targets[number]].append(number)
     source = as_target(record.number, after)
     # A record imported after a merge may still link to the absorbed number.
-    own = numbers_of(record) if record.pk else [record.number]
+    own = numbers_of(record)
     changes = []
     for target, content in with_contents(numbers_by_target):
         had = {reciprocal for number in numbers_by_target[target] for reciprocal in old[number]}

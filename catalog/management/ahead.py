@@ -1,4 +1,4 @@
-"""Runs the first half of a long job on other cores."""
+"""Runs producers in child processes, a few items ahead of the process that uses the items."""
 
 import multiprocessing
 import os
@@ -6,7 +6,6 @@ import signal
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
 from itertools import cycle
 from queue import Queue
 from threading import Thread
@@ -26,14 +25,8 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def mapped_ahead(work: Callable[[int], T], count: int, children: int) -> Generator[T, None, None]:
-    """`map(work, range(count))`, shared among children."""
-    shares = (range(first, count, children) for first in range(children))
-    return worked_ahead(*(partial(map, work, share) for share in shares))
-
-
 def worked_ahead(*producers: Callable[[], Iterable[T]]) -> Generator[T, None, None]:
-    """What they yield in turn, until one ends. Each is a child, which must not use the database."""
+    """Yield an item from each producer in turn, until one ends. None may use the database."""
     connections.close_all()
     with ExitStack() as stack:
         ahead = max(1, _MOST_AHEAD // len(producers))

@@ -7,13 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from catalog.core.tables import tables
 from catalog.models import StoredLink, StoredRecord
-from catalog.queries.links import (
-    is_linked_to,
-    links_to,
-    numbers_of,
-    records_linking_to,
-    tags_marked,
-)
+from catalog.queries.links import links_to, numbers_of, records_linking_to, tags_marked
 from catalog.storage.reading import (
     as_target,
     in_batches,
@@ -43,7 +37,9 @@ class Impact:
 
 
 def impact_of(record: StoredRecord | None, before: Record | None, after: Record) -> Impact:
-    if not record or not before or before == after or not is_linked_to(record):
+    if not record or not before or before == after:
+        return Impact()
+    if not StoredLink.objects.filter(target__in=numbers_of(record)).exists():
         return Impact()
     impact = Impact(barred=barred_records(record, before, after))
     if copied_content(tables(), before) != copied_content(tables(), after):

@@ -7,7 +7,6 @@ from django.db.models.functions import StrIndex, Substr
 
 from catalog.core.tables import tables
 from catalog.models import StoredLink, StoredRecord
-from catalog.storage.bulk import among, select
 from catalog.storage.reading import chunks
 from rules.links.elements import links_in
 from rules.record import Record
@@ -18,14 +17,10 @@ from rules.values.places import Place
 
 def numbers_of(record: StoredRecord) -> list[str]:
     """Its own number, and those of the records merged into it."""
-    merged = select("SELECT number FROM catalog_record WHERE merged_into_id = %s", [record.pk])
-    return [record.number, *(number for (number,) in merged)]
-
-
-def is_linked_to(record: StoredRecord) -> bool:
-    numbers = among(numbers_of(record))
-    statement = f"SELECT 1 FROM catalog_link WHERE target IN ({numbers.sql}) LIMIT 1"
-    return bool(select(statement, numbers.params))
+    if not record.pk:
+        return [record.number]
+    merged = StoredRecord.with_deleted.filter(merged_into=record.pk)
+    return [record.number, *merged.values_list("number", flat=True)]
 
 
 def links_to(record: StoredRecord) -> QuerySet[StoredLink]:

@@ -173,16 +173,13 @@ def matching_designations(query: str, *, prefix: bool = True) -> QuerySet[Stored
         else:
             is_prefix = prefix and at == len(asked.words)
             every_word &= Q(padded__contains=f" {word}" if is_prefix else f" {word} ")
-    forms = StoredDesignation.objects.alias(
-        padded=Concat(
-            Value(" "), "words", Value(" "), output_field=StoredDesignation._meta.get_field("words")
-        ),
-        closed_up=Replace(
-            "words", Value(" "), output_field=StoredDesignation._meta.get_field("words")
-        ),
+    text = StoredDesignation._meta.get_field("words")
+    designations = StoredDesignation.objects.alias(
+        padded=Concat(Value(" "), "words", Value(" "), output_field=text),
+        closed_up=Replace("words", Value(" "), output_field=text),
     )
     found = every_word | Q(closed_up__in=[*asked.alternatives, glued(query)])
-    return forms.filter(found, record__in=matching(asked.terms()))
+    return designations.filter(found, record__in=matching(asked.terms()))
 
 
 def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
@@ -192,9 +189,8 @@ def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
     via: dict[int, str] = {}
     if query and query.words:
         others = [r.id for r in records.values() if not query.is_in(r.words.partition("|")[0])]
-        listed = among(others or [0])
-        forms = f"SELECT record_id, text, words FROM catalog_form WHERE record_id IN ({listed.sql})"
-        for id_, text, words in select(f"{forms} ORDER BY id", listed.params) if others else ():
+        designations = StoredDesignation.objects.filter(record__in=others).order_by("pk")
+        for id_, text, words in designations.values_list("record", "text", "words"):
             if id_ not in via and query.is_in(spaced(words)):
                 via[id_] = text
     return [Hit(records[id_], via.get(id_, "")) for id_ in ids if id_ in records]

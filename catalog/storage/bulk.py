@@ -4,13 +4,11 @@ import json
 import sqlite3
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any
 
 from django.db import connection
-from django.db.models import Model
 from django.db.models.expressions import RawSQL
 
-M = TypeVar("M", bound=Model)
 # Few sizes, so that SQLite's prepared statements are used again.
 _ROWS_A_STATEMENT = (256, 16, 1)
 
@@ -24,20 +22,10 @@ def among(values: Collection[int] | Collection[str]) -> RawSQL:
 
 
 def select(statement: str, parameters: Sequence[Any]) -> list[Any]:
-    """For the reads behind each keystroke, which the ORM takes longer to write than to run."""
+    """Run a query that the ORM cannot express, or one that reads rows in bulk."""
     with connection.cursor() as cursor:
         cursor.execute(statement, parameters)
         return list(cursor.fetchall())
-
-
-def select_one(
-    model: type[M], condition: str, parameters: Sequence[Any], *, lock: bool = False
-) -> M | None:
-    """The same, for a model's row. With `lock`, nobody else changes it until the commit."""
-    statement = f"SELECT * FROM {model._meta.db_table} WHERE {condition}"
-    if lock and connection.features.has_select_for_update:
-        statement += " FOR UPDATE"
-    return next(iter(model._base_manager.raw(statement, list(parameters))), None)
 
 
 def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -1,7 +1,6 @@
 """A record on its way in, with all that can be worked out before the database is asked."""
 
 import hashlib
-import marshal
 import pickle
 import re
 from collections.abc import Iterable, Iterator
@@ -40,6 +39,17 @@ class Incoming(NamedTuple):
         origin = "" if number else _digest(identifier or digest)
         return cls(identifier, digest, number, origin, whole, derived)
 
+    def as_builtins(self) -> tuple[Any, ...]:
+        """The record in types that `marshal` takes, which is five times as fast as pickling."""
+        findings = self.derived.findings
+        return self[:-1], self.derived[:-1], pickle.dumps(findings) if findings else b""
+
+    @classmethod
+    def from_builtins(cls, values: tuple[Any, ...]) -> "Incoming":
+        own, derived, pickled = values
+        findings = pickle.loads(pickled) if pickled else []
+        return cls._make((*own, Derived._make((*derived, findings))))
+
     @property
     def key(self) -> str:
         return self.number or self.origin
@@ -73,19 +83,3 @@ def batches(records: Iterable[Incoming]) -> Iterator[list[Incoming]]:
             batch, size = {}, 0
     if batch:
         yield list(batch.values())
-
-
-def as_bytes(batch: list[Incoming]) -> bytes:
-    """For a child to hand a batch to its parent, in a fifth of the time that pickling takes."""
-    plain: Any = [
-        (own, rest, pickle.dumps(findings) if findings else b"")
-        for *own, (*rest, findings) in batch
-    ]
-    return marshal.dumps(plain)
-
-
-def from_bytes(data: bytes) -> list[Incoming]:
-    return [
-        Incoming._make([*own, Derived._make([*rest, pickle.loads(findings) if findings else []])])
-        for own, rest, findings in marshal.loads(data)
-    ]

@@ -1,6 +1,7 @@
 """Loads the content of stored records, many at a time."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence, Set
+from itertools import islice
 from typing import TypeVar
 
 from django.db.models import QuerySet
@@ -19,13 +20,8 @@ _CHUNK = 900
 
 
 def chunks(items: Iterable[T], size: int = _CHUNK) -> Iterator[list[T]]:
-    chunk: list[T] = []
-    for item in items:
-        chunk.append(item)
-        if len(chunk) == size:
-            yield chunk
-            chunk = []
-    if chunk:
+    remaining = iter(items)
+    while chunk := list(islice(remaining, size)):
         yield chunk
 
 
@@ -50,12 +46,8 @@ def contents(records: Sequence[models.StoredRecord]) -> list[Record]:
 
 def content_of(record: models.StoredRecord, version: int | None = None) -> Record:
     """One version, by default the row's own, whatever has been saved since the row was read."""
-    for (snapshot,) in select(
-        "SELECT snapshot FROM catalog_revision WHERE record_id = %s AND version = %s",
-        [record.pk, version or record.version],
-    ):
-        return unpack(snapshot)
-    raise models.Revision.DoesNotExist
+    snapshots = record.revisions.values_list("snapshot", flat=True)
+    return unpack(snapshots.get(version=version or record.version))
 
 
 def with_contents(

@@ -7,6 +7,7 @@ from typing import Any
 from django.db import DatabaseError, connection
 from django.db.models.expressions import RawSQL
 
+from catalog.models import StoredRecord
 from catalog.storage.bulk import select
 from catalog.storage.terms import Terms
 
@@ -54,11 +55,9 @@ def rebuild() -> None:
 
 def reset_if_empty(**signal: Any) -> None:
     """`flush` empties the tables that Django knows, which the index is not."""
-    if "catalog_search" in connection.introspection.table_names():
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1 FROM catalog_record LIMIT 1")
-            if not cursor.fetchone():
-                rebuild()
+    has_index = "catalog_search" in connection.introspection.table_names()
+    if has_index and not StoredRecord.with_deleted.exists():
+        rebuild()
 
 
 def fault() -> str:
@@ -69,11 +68,8 @@ def fault() -> str:
                 "SELECT count(*) FROM pg_index WHERE indisvalid "
                 "AND indexrelid::regclass::text ~ '^catalog_search_'"
             )
-            return (
-                ""
-                if cursor.fetchone()[0] == len(_RANGES)
-                else "part of it is missing, so restore a backup"
-            )
+            is_whole = cursor.fetchone()[0] == len(_RANGES)
+            return "" if is_whole else "part of it is missing, so restore a backup"
         try:
             cursor.execute(
                 "INSERT INTO catalog_search (catalog_search, rank) VALUES ('integrity-check', 1)"

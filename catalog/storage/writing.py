@@ -6,7 +6,6 @@ A single save and a bulk load both end here, so they cannot store different thin
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import compress, groupby
 from operator import itemgetter, ne
 from typing import Any, NamedTuple
@@ -14,7 +13,6 @@ from typing import Any, NamedTuple
 from django.contrib.auth.models import User
 from django.db import connection
 from django.db.models import Max, Model
-from django.db.models.base import ModelState
 from django.utils import timezone
 
 from catalog import models
@@ -62,31 +60,10 @@ class Storable(NamedTuple):
     cause: str = ""
 
 
-def new_row(**values: object) -> models.StoredRecord:
-    """`Record(**values)`, in a tenth of the time."""
-    return _row(_defaults() | values)
-
-
-def _row(values: dict[str, Any]) -> models.StoredRecord:
-    record = object.__new__(models.StoredRecord)
-    record.__dict__ = values
-    record._state = ModelState()
-    return record
-
-
-@cache
-def _defaults() -> dict[str, object]:
-    return vars(models.StoredRecord())
-
-
-def plain_rows(ids: Collection[int]) -> list[models.StoredRecord]:
-    """Rows that are about to be rewritten, read without their dates in a third of the time."""
-    if not ids:
-        return []
-    names, listed = ("id", *_RECORD_COLUMNS), among(ids)
-    statement = f"SELECT {', '.join(names)} FROM catalog_record WHERE id IN ({listed.sql})"
-    rows = sorted(select(statement, listed.params))
-    return [_row(dict(zip(names, row, strict=True))) for row in rows]
+def rows_by_id(ids: Collection[int]) -> list[models.StoredRecord]:
+    """The rows of these records, deleted or not, in the order of their ids."""
+    rows = models.StoredRecord.with_deleted.order_by("pk")
+    return list(rows.filter(pk__in=among(ids))) if ids else []
 
 
 def store(changes: Sequence[Change], user: User | None) -> None:
@@ -138,7 +115,7 @@ def _write(
         if record.deleted:
             record.words = ""
     records = [record for record, _ in written]
-    old = {record.id: record for record in plain_rows(old_ids)}
+    old = {record.id: record for record in rows_by_id(old_ids)}
     retally(old.values(), records)
     reworded = [r for r in records if r.id not in old or r.words != old[r.id].words]
     search_index.forget([(r.id, old[r.id].words) for r in reworded if r.id in old])

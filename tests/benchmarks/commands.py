@@ -134,13 +134,13 @@ def rename(site, name, import_rate):
         user = Cataloguer(server.port, "one")
         fields = user.open(synthetic.number(synthetic.PROLIFIC))
         heading = next(key for key in fields if key.endswith(".m"))
-        answer = user.save(fields | {heading: fields[heading] + "e"})
-        assert answer.saved
+        response = user.save(fields | {heading: fields[heading] + "e"})
+        assert response.saved
     before = site.count("catalog_revision")
     seconds = float(site.python(_PROPAGATE))
     copies = site.count("catalog_revision") - before
     report.line(
-        f"save of a heading with {copies:,} copies, {name}", f"{answer.seconds * 1000:.0f} ms"
+        f"save of a heading with {copies:,} copies, {name}", f"{response.seconds * 1000:.0f} ms"
     )
     report.line(
         f"propagation, {name}",

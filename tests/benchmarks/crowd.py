@@ -42,10 +42,10 @@ def _work(port, name, ready, seconds):
             for typed in (note[:4], note[:12], note):
                 pause()
                 times["typing"].append(user.check(_with_note(fields, "nadded", typed)).seconds)
-            answer = user.save(_with_note(fields, "nadded", note))
-            times["save"].append(answer.seconds)
-            events["saved" if answer.saved else "refused"] += 1
-            saved += [note] if answer.saved else []
+            response = user.save(_with_note(fields, "nadded", note))
+            times["save"].append(response.seconds)
+            events["saved" if response.saved else "refused"] += 1
+            saved += [note] if response.saved else []
         except (ServerError, OSError, HTTPException):
             events["errors"] += 1
             user.move_to(port)

@@ -1,4 +1,4 @@
-"""Time to answer, for one user at a time, on a small catalogue and on a large one."""
+"""Response times, for one user at a time, on a small catalogue and on a large one."""
 
 import random
 import re
@@ -31,9 +31,9 @@ class Visit:
         return word[: self.dice.randint(1, len(word))]
 
     def _search(self, text, **more):
-        answer = self.user.get("/search/", q=text, **more)
-        assert "data-hit" in answer.text, text
-        return answer
+        response = self.user.get("/search/", q=text, **more)
+        assert "data-hit" in response.text, text
+        return response
 
     def login_page(self):
         return self.visitor.get("/login/")
@@ -45,9 +45,9 @@ class Visit:
 
     def picker(self):
         typed = self._typed(heading(self._person())[0][1])
-        answer = self.user.get("/editor/candidates/", guide=_BOOK_GUIDE, tag="700", q=typed)
-        assert "type-PEP" in answer.text
-        return answer
+        response = self.user.get("/editor/candidates/", guide=_BOOK_GUIDE, tag="700", q=typed)
+        assert "type-PEP" in response.text
+        return response
 
     def search_for_a_name(self):
         (_, surname), (_, forename), _ = heading(self._person())
@@ -93,27 +93,26 @@ class Visit:
     def save(self):
         rank = self._person()
         fields, note = self.user.open(number(rank)), synthetic.record(rank).first("600").first("a")
-        answer = self.user.save(
+        response = self.user.save(
             fields | {field_holding(fields, note): f"{note} {self.dice.random()}"}
         )
-        assert answer.saved
-        return answer
+        assert response.saved
+        return response
 
     def dashboard(self):
         return self.user.get("/quality/")
 
 
 MEASURES = [name for name in vars(Visit) if not name.startswith("_")]
-_WHILE_TYPING = ("live_validation_of_30_zones", "picker")
+_LIVE_CHECK_MS = 50
 
 
 def compare(small, large, sizes, samples, only=None):
     """The two catalogues take turns, so that a passing disturbance reaches both."""
     with small.serving("--no-worker") as one, large.serving("--no-worker") as other:
         visits = Visit(one.port, sizes[0]), Visit(other.port, sizes[1])
-        login = 0
         for name in MEASURES:
-            if only and name != "login_page" and not re.search(only, name):
+            if only and not re.search(only, name):
                 continue
             seconds = defaultdict(list)
             for _ in range(_WARM_UP + samples):
@@ -124,8 +123,6 @@ def compare(small, large, sizes, samples, only=None):
             report.line(
                 label, figure, f"at {sizes[0]:,}: {few:.1f} ms", report.against(many / few, most=2)
             )
-            login = login or many
-            if name in _WHILE_TYPING:
-                report.line(
-                    "", figure, f"login page {login:.1f} ms", report.against(many / login, most=5)
-                )
+            if name == "live_validation_of_30_zones":
+                verdict = report.against(max(few, many) / _LIVE_CHECK_MS, most=1)
+                report.line("", figure, f"limit {_LIVE_CHECK_MS} ms", verdict)

@@ -17,7 +17,6 @@ from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
 from catalog.models import Draft, StoredRecord
 from catalog.queries.impact import impact_of
-from catalog.storage.bulk import select_one
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import integer
 from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, mark_present, new_tab
@@ -28,7 +27,9 @@ from rules.record import GUIDE_TAG
 
 def posted(request: UserRequest, number: str) -> Editing:
     fields = request.POST
-    record = select_one(StoredRecord, "number = %s", [number]) if number.isprintable() else None
+    record = (
+        StoredRecord.with_deleted.filter(number=number).first() if number.isprintable() else None
+    )
     if number and not record:
         raise Http404
     version = integer(fields, "version") if record else 0

@@ -3,7 +3,8 @@ from argparse import ArgumentParser
 from itertools import chain
 from typing import Any
 
-from catalog.management.files import UNREADABLE, FileCommand
+from catalog.management.files import FAULTS, UNREADABLE, FileCommand
+from rules.formats import write_records
 
 
 class Command(FileCommand):
@@ -18,7 +19,9 @@ class Command(FileCommand):
         first = next(records, None)
         # An unreadable file must not leave something that looks like an empty collection.
         if first or self.status != UNREADABLE:
-            self.write(
-                chain([first] if first else [], records), sys.stdout.buffer, options["format"]
-            )
+            every = chain([first] if first else [], records)
+            for skipped in write_records(every, sys.stdout.buffer, options["format"]):
+                name = skipped.identifier or f"number {skipped.position}"
+                self.say(f"Record {name} was not written: {skipped.cause}", FAULTS)
+            sys.stdout.buffer.flush()
         self.finish()

@@ -1,9 +1,7 @@
-import sys
 from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
-from pathlib import Path
+from contextlib import closing
 from typing import Any
 
 from tqdm import tqdm
@@ -11,19 +9,17 @@ from tqdm import tqdm
 from catalog.actions.import_records import Outcome, Replace, preview_records, with_lengths_of
 from catalog.core.database import refresh_statistics
 from catalog.exchange.actions.import_stream import StreamImport
-from catalog.management.ahead import usable_cores, worked_ahead
-from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand, Numbered, parts_to_share
+from catalog.management.files import FAULTS, UNREADABLE, FileCommand
 from catalog.models import Job
 from catalog.site.worker import run_pending_jobs
-from catalog.storage.incoming import Incoming, as_bytes, batches, from_bytes
+from catalog.storage.incoming import Incoming, batches
 from catalog.storage.reading import content_of
 from rules.editing.comparison import Piece, differences
-from rules.formats.parts import PART_SIZE
 from rules.record import Record
 from rules.values.places import visible
 
-_LARGE_FILE, _MANY_RECORDS = 1_000_000, 5000
-# More would wait for the one process that stores.
+_MANY_RECORDS = 5000
+# More reading processes would only wait for the one process that stores.
 _MOST_READERS = 2
 _NOT_STORED = {
     Outcome.EDITED_HERE: "it has been changed or deleted here; --replace all overwrites it",
@@ -33,6 +29,7 @@ _NOT_STORED = {
 
 class Command(FileCommand):
     help = "Store records as they are. Exit 0: all stored, 1: some were not, 2: unreadable."
+    shows_progress = True
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         self.add_input_arguments(parser)
@@ -66,67 +63,14 @@ class Command(FileCommand):
             self.say("This was a dry run: nothing was stored.")
         self.finish()
 
-    def say(self, message: str, status: int = OK) -> None:
-        with tqdm.external_write_mode(file=sys.stderr):
-            super().say(message, status)
-
-    def read_with_progress(self, path: str, encoding: str | None) -> Iterator[Record]:
-        """The bar counts bytes, as the number of records is known only at the end."""
-        with ExitStack() as stack:
-            try:
-                stream, size = sys.stdin.buffer, None
-                if path != "-":
-                    stream = stack.enter_context(Path(path).open("rb"))
-                    size = Path(path).stat().st_size
-            except OSError:
-                counted = None  # Reading it by its path names the cause.
-            else:
-                bar = tqdm.wrapattr(stream, "read", size, desc=path, disable=None, leave=False)
-                counted = stack.enter_context(bar)
-            for _, record in self.read(path, encoding, counted):
-                yield record
-
-    def prepare(self, path: str, encoding: str | None) -> Iterator[list[Incoming]]:
-        """A large file is read and checked on other cores while this one stores it."""
-        if count := parts_to_share(path, encoding):
-            yield from self.prepare_in_parts(path, encoding, count)
-            return
-        prepared = batches(map(Incoming.of, self.read_with_progress(path, encoding)))
-        is_large = Path(path).is_file() and Path(path).stat().st_size > _LARGE_FILE
-        if not (is_large and usable_cores() > 1):
-            yield from prepared
-            return
-
-        def produce() -> Iterator[bytes | int]:
-            yield from map(as_bytes, prepared)
-            yield self.status
-
-        for message in worked_ahead(produce):
-            if isinstance(message, int):
-                self.status = max(self.status, message)
-            else:
-                yield from_bytes(message)
-
-    def prepare_in_parts(
-        self, path: str, encoding: str | None, count: int
-    ) -> Iterator[list[Incoming]]:
-        def work(records: Numbered) -> list[bytes]:
-            return list(map(as_bytes, batches(Incoming.of(record) for _, record in records)))
-
-        size = Path(path).stat().st_size
-        with tqdm(
-            desc=path, total=size, unit="B", unit_scale=True, disable=None, leave=False
-        ) as bar:
-            for _, packed in self.read_parts(path, encoding, count, work, _MOST_READERS):
-                yield from map(from_bytes, packed)
-                bar.update(min(PART_SIZE, size - bar.n))
-
     def store(
         self, paths: list[str], encoding: str | None, replace: Replace
     ) -> Iterator[tuple[str, Outcome, str]]:
         with closing(StreamImport(replace)) as run:
             for path in paths:
-                for result in run.store(self.prepare(path, encoding)):
+                read = self.read(path, encoding, _prepared, _MOST_READERS)
+                incoming = (Incoming.from_builtins(values) for _, values in read)
+                for result in run.store(batches(incoming)):
                     yield path, result.outcome, result.identifier or result.number
             for result in run.finish():
                 yield ", ".join(paths), result.outcome, result.identifier or result.number
@@ -135,24 +79,22 @@ class Command(FileCommand):
         self, paths: list[str], encoding: str | None, replace: Replace
     ) -> Iterator[tuple[str, Outcome, str]]:
         for path in paths:
-            for outcome, name in self.list_changes(path, encoding, replace):
+            records = (record for _, record in self.read(path, encoding))
+            for previewed in preview_records(records, replace):
+                outcome, _, record, derived = previewed
+                name = derived.columns["identifier"] or (record.number if record else "-")
+                if outcome is not Outcome.IDENTICAL:
+                    lines = [f"{name} {outcome}: {derived.columns['heading']}"]
+                    if record and outcome is not Outcome.NUMBER_TAKEN:
+                        lines += _changed_lines(content_of(record), previewed.content)
+                    lines += [f"  {each.severity}: {each.message()}" for each in derived.findings]
+                    with tqdm.external_write_mode():
+                        self.stdout.write("\n".join(lines))
                 yield path, outcome, name
 
-    def list_changes(
-        self, path: str, encoding: str | None, replace: Replace
-    ) -> Iterator[tuple[Outcome, str]]:
-        records = self.read_with_progress(path, encoding)
-        for previewed in preview_records(records, replace):
-            outcome, _, record, derived = previewed
-            name = derived.columns["identifier"] or (record.number if record else "-")
-            if outcome is not Outcome.IDENTICAL:
-                lines = [f"{name} {outcome}: {derived.columns['heading']}"]
-                if record and outcome is not Outcome.NUMBER_TAKEN:
-                    lines += _changed_lines(content_of(record), previewed.content)
-                lines += [f"  {found.severity}: {found.message()}" for found in derived.findings]
-                with tqdm.external_write_mode():
-                    self.stdout.write("\n".join(lines))
-            yield outcome, name
+
+def _prepared(record: Record) -> tuple[Any, ...]:
+    return Incoming.of(record).as_builtins()
 
 
 def _changed_lines(old: Record, new: Record) -> Iterator[str]:

@@ -1,19 +1,18 @@
 import json
 from argparse import ArgumentParser
 from collections import Counter
-from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from catalog.core.tables import tables
-from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand, Numbered, parts_to_share
+from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand
+from rules.record import Record
 from rules.reporting.findings import ERROR, WARNING
 from rules.reporting.messages import LANGUAGES
 from rules.validation import validate
 
 _LINE = "{file}: record {index} ({id}): {severity}: {message} [{rule}]"
 _MOST_CORES = 4
-Checked = tuple[int, list[dict[str, str]]]
-"""A record's rank, and its findings as they are printed."""
 
 
 class Command(FileCommand):
@@ -27,8 +26,9 @@ class Command(FileCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         records = 0
         found: Counter[str] = Counter()
+        check = partial(_findings, options["language"])
         for path in options["files"]:
-            for index, findings in self.checked(path, options["encoding"], options["language"]):
+            for index, findings in self.read(path, options["encoding"], check, _MOST_CORES):
                 records += 1
                 for finding in findings:
                     found[finding["severity"]] += 1
@@ -42,30 +42,16 @@ class Command(FileCommand):
             self.say(summary, FAULTS if found[ERROR] else OK)
         self.finish()
 
-    def checked(self, path: str, encoding: str | None, language: str) -> Iterator[Checked]:
-        if not (count := parts_to_share(path, encoding)):
-            yield from _check(self.read(path, encoding), language)
-            return
-        parts = self.read_parts(
-            path, encoding, count, lambda records: list(_check(records, language)), _MOST_CORES
-        )
-        for before, part in parts:
-            for index, findings in part:
-                yield before + index, findings
 
-
-def _check(records: Numbered, language: str) -> Iterator[Checked]:
-    rules = tables()
-    for index, record in records:
-        described = [
-            {
-                "id": record.identifier,
-                "severity": finding.severity,
-                "rule": finding.rule,
-                "tag": finding.tag,
-                "where": finding.where,
-                "message": finding.message(language),
-            }
-            for finding in validate(rules, record)
-        ]
-        yield index, described
+def _findings(language: str, record: Record) -> list[dict[str, str]]:
+    return [
+        {
+            "id": record.identifier,
+            "severity": finding.severity,
+            "rule": finding.rule,
+            "tag": finding.tag,
+            "where": finding.where,
+            "message": finding.message(language),
+        }
+        for finding in validate(tables(), record)
+    ]

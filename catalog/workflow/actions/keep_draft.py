@@ -6,7 +6,6 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
-from django.db import connection
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -17,7 +16,6 @@ from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
 from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
 from catalog.models.packing import pack
-from catalog.storage.bulk import select, select_one
 from rules.display.headings import heading
 from rules.links.reciprocals import Wordings, listed_wordings
 from rules.record import Record
@@ -46,10 +44,9 @@ def keep_draft(
     permissions.require(user, permissions.DRAFT)
     encoded = json.dumps(dict(fields), ensure_ascii=False) if fields else ""
     with writing(exclusive=False):
-        # One tab at a time: a row that does not exist yet cannot be locked.
-        if connection.vendor == "postgresql":
-            select("SELECT 1 FROM auth_user WHERE id = %s FOR NO KEY UPDATE", [user.pk])
-        draft = select_one(Draft, "author_id = %s AND page = %s", [user.pk, tab.key], lock=True)
+        # The user's row is locked, because a draft that does not exist yet cannot be.
+        User.objects.select_for_update(no_key=True).filter(pk=user.pk).values("pk").first()
+        draft = Draft.objects.select_for_update().filter(author=user, page=tab.key).first()
         if draft and draft.state not in Draft.EDITABLE:
             # A late check must not reopen what has been saved; later typing must not be lost.
             if draft.fields == encoded:

@@ -1,0 +1,98 @@
+"""Reads a file of records for a command, on other cores when the file is large.
+
+A plain ISO 2709 file is cut into parts that several child processes share. Any other file can only
+be read from its start, so it has one child. The command gets the same readings in every case.
+"""
+
+import marshal
+import sys
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, nullcontext
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from tqdm.utils import CallbackIOWrapper
+
+from catalog.management.ahead import usable_cores, worked_ahead
+from rules.errors import UnreadableFileError
+from rules.formats import Entry, read_records
+from rules.formats.parts import PART_SIZE, count_parts, read_part
+from rules.formats.source import naming_the_cause
+from rules.record import Record
+
+Work = Callable[[Record], Any]
+Reading = tuple[Any, list[str], str, str, int]
+"""What the work made of one record (None if it is unreadable), its notices, its damage, why the
+file can be read no further, and the bytes read so far. `marshal` needs a plain tuple."""
+_LARGE_FILE, _PARCEL_BYTES = 1_000_000, 2_000_000
+
+
+def size_of(path: str) -> int:
+    """The size of a file in bytes, or 0 for standard input, a pipe or a path that is wrong."""
+    try:
+        return Path(path).stat().st_size if path != "-" else 0
+    except OSError:
+        return 0  # Opening the file will name the cause.
+
+
+def readings(
+    path: str, encoding: str | None, work: Work, most_children: int
+) -> Generator[Reading, None, None]:
+    """One reading for each record of the file, in order."""
+    cores, size = usable_cores(), size_of(path)
+    children = min(most_children, cores) if cores > 1 and size else 0
+    count = count_parts(Path(path), encoding) if children else 0
+    whole = _worked(_whole_file(path, encoding), work)
+
+    def parts(first: int) -> Iterator[list[bytes]]:
+        for rank in range(first, count, children):
+            end = min(size, (rank + 1) * PART_SIZE)
+            entries = ((entry, end) for entry in read_part(Path(path), rank, encoding))
+            yield list(map(marshal.dumps, _worked(entries, work)))
+
+    if count > 1:
+        parcels = worked_ahead(*(partial(parts, first) for first in range(children)))
+    elif children and size > _LARGE_FILE:
+        parcels = worked_ahead(partial(_parcels, whole))
+    else:
+        yield from whole
+        return
+    with closing(parcels):
+        for parcel in parcels:
+            yield from map(marshal.loads, parcel)
+
+
+def _whole_file(path: str, encoding: str | None) -> Iterator[tuple[Entry, int]]:
+    done = 0
+
+    def count(size: int) -> None:
+        nonlocal done
+        done += size
+
+    with naming_the_cause():
+        opened = nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb")  # noqa: SIM115
+    with opened as stream:
+        counted: Any = CallbackIOWrapper(count, stream, "read")
+        for entry in read_records(counted, encoding=encoding):
+            yield entry, done
+
+
+def _worked(entries: Iterable[tuple[Entry, int]], work: Work) -> Iterator[Reading]:
+    try:
+        for entry, done in entries:
+            made = work(entry.record) if entry.record else None
+            yield made, list(map(str, entry.notices)), str(entry.damage or ""), "", done
+    except UnreadableFileError as error:
+        yield None, [], "", str(error), 0
+
+
+def _parcels(whole: Iterable[Reading]) -> Iterator[list[bytes]]:
+    """Group readings by their size, so that long records take no more memory than short ones."""
+    parcel, size = [], 0
+    for packed in map(marshal.dumps, whole):
+        parcel.append(packed)
+        if (size := size + len(packed)) > _PARCEL_BYTES:
+            yield parcel
+            parcel, size = [], 0
+    yield parcel
