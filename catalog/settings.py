@@ -21,7 +21,7 @@ def _words(name: str) -> list[str]:
 
 
 def _switch(name: str) -> bool:
-    """A guess would be unsafe either way: HTTPS left off, or a catalogue made public."""
+    """Read a yes-or-no setting. A wrong guess could turn HTTPS off or make a catalogue public."""
     text = os.environ.get(name) or "0"
     if text not in ("0", "1"):
         raise ImproperlyConfigured(f'{name} is "{text}": write 1 for on, or 0 for off')
@@ -140,15 +140,15 @@ AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
 ]
-# By name and address together: a department shares one address, and by name alone anyone could
-# lock a colleague out.
+# Lockouts go by name and address together: a department shares one address, and by name alone
+# anyone could lock a colleague out.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
-# Kept out of the log, because passwords get typed in its place.
+# The username is kept out of the log, because passwords get typed in its place.
 AXES_SENSITIVE_PARAMETERS = ["username"]
 AXES_CLIENT_IP_CALLABLE = "catalog.accounts.throttling.client_address"
 AXES_LOCKOUT_CALLABLE = "catalog.accounts.views.login.locked_out"
@@ -175,7 +175,7 @@ if VEDETTE_HTTPS:
         if host != "*"
     ]
 
-# Room for a record of some 10,000 zones.
+# A posted form has room for a record of some 10,000 zones.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 150_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
 

@@ -30,7 +30,7 @@ _GAINS = {
 
 
 def create_groups(app_config: AppConfig, **signal: Any) -> None:
-    """Run after each migration, so that a release can add a permission to a role."""
+    """Set up the roles after each migration, so that a release can add a permission to one."""
     if "auth_permission" not in connection.introspection.table_names():
         return
     create_permissions(app_config, verbosity=0)

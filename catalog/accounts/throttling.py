@@ -10,8 +10,8 @@ from django.utils import timezone
 
 
 def client_address(request: HttpRequest) -> str | None:
-    """Each proxy appends the address that called it. What stands before those is the client's
-    own word, and is not believed."""
+    """The client's address. Each proxy appends the address that called it; what stands before
+    those is the client's own word, and is not believed."""
     forwarded = request.headers.get("X-Forwarded-For", "").split(",")
     hops = settings.VEDETTE_PROXIES
     stated = forwarded[-hops] if 0 < hops <= len(forwarded) else ""

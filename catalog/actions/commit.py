@@ -33,7 +33,7 @@ def system_change(
 
 
 def commit(changes: Sequence[Change], user: User | None) -> None:
-    """Call inside `writing()`."""
+    """Store changes and refresh the copies of what changed. Call inside `writing()`."""
     store(changes, user)
     rules = tables()
     for change in changes:
@@ -58,7 +58,7 @@ def propagate(record: StoredRecord, user: User | None) -> None:
 
 
 def propagation_step(job: Job) -> bool:
-    """Copies are taken from the record as it is now, so running a step twice changes nothing."""
+    """Refresh the next copies, and say if they were the last. Repeating a step does no harm."""
     record = resolve([job.subject]).get(job.subject)
     if not record:
         return True

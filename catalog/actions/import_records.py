@@ -54,7 +54,7 @@ class Imported(NamedTuple):
     identifier: str
     record_id: int
     version_before: int = 0
-    """Both versions are 0 if nothing was stored; this one alone if the record is new."""
+    """The version replaced, or 0 for a new record. Both versions are 0 if nothing was stored."""
     version_after: int = 0
 
 
@@ -63,7 +63,7 @@ class Previewed(NamedTuple):
     key: str
     """What the record is known by: the same for two that would be stored under one number."""
     record: StoredRecord | None
-    """The one that the catalogue holds."""
+    """The record that the catalogue already holds, if any."""
     derived: Derived
 
     @property
@@ -72,7 +72,7 @@ class Previewed(NamedTuple):
 
 
 def with_lengths_of(old: Record, new: Record) -> Record:
-    """For showing how `new` differs, without what depends on the file format."""
+    """`new` with the lengths in the Guide of `old`, which depend only on the file format."""
     ours, theirs = old.guide, new.guide
     return new._replace(guide=ours[:5] + theirs[5:12] + ours[12:17] + theirs[17:])
 
@@ -88,7 +88,7 @@ def import_records(
 def store_records(
     user: User | None, records: Iterable[Record], replace: Replace
 ) -> Iterator[Imported]:
-    """For an action that has checked a permission of its own."""
+    """Import records for an action that has already checked a permission of its own."""
     return store_batches(user, batches(map(Incoming.of, records)), replace)
 
 
@@ -211,7 +211,7 @@ def _may_replace(user: User | None, record: StoredRecord) -> bool:
 def _complete_waiting_links(user: User | None, numbers: list[str]) -> None:
     """Links typed here to records that have just arrived get their copy and their reciprocal."""
     if deferred_indexes.are_deferred():
-        return  # Then nothing has been typed here.
+        return  # Indexes are deferred only while nothing has been typed here.
     waiting = StoredLink.objects.filter(target__in=among(numbers), source__edited_here=True).values(
         "source"
     )

@@ -46,7 +46,7 @@ class MergePlan:
 
 
 def plan_merge(kept: StoredRecord, absorbed: StoredRecord, selection: Collection[str]) -> MergePlan:
-    """`selection` names the zones to keep, as `rules.merging.choices` names them."""
+    """Plan a merge. `selection` names the zones to keep, as `merging.choices` names them."""
     if kept == absorbed or not kept.is_authority or kept.kind != absorbed.kind or not kept.type:
         raise RefusedError(_("Only two different authorities of one type can be merged."))
     rules = tables()
@@ -68,7 +68,7 @@ def plan_merge(kept: StoredRecord, absorbed: StoredRecord, selection: Collection
 def merge_records(
     user: User | None, kept: tuple[str, int], absorbed: tuple[str, int], selection: Collection[str]
 ) -> StoredRecord:
-    """Each record is given as its number and the version that the choice was made on."""
+    """Merge two records, each given as its number and the version that the user saw."""
     permissions.require(user, permissions.MERGE)
     with writing():
         winner, loser = live_record(kept[0]), live_record(absorbed[0])

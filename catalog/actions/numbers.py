@@ -12,7 +12,7 @@ _FIRST, _LAST = 90_000_001, 99_999_999
 
 
 def free_numbers(reserved: Collection[str] = ()) -> Iterator[str]:
-    """Never one that has been used, nor one that a link is waiting for."""
+    """Yield record numbers that have never been used, and that no link is waiting for."""
     local = StoredRecord.with_deleted.filter(number__gte=str(_FIRST), number__lt=":")
     highest = local.order_by("-number").values_list("number", flat=True).first()
     start = int(highest[:8]) + 1 if highest else _FIRST
@@ -37,7 +37,7 @@ def next_part_number(parent: str) -> str:
 
 
 def free_inner_part_number(parent: str, reserved: Collection[str]) -> str:
-    """For an imported ANL within an ANL: far from the ranks that other parts will bring."""
+    """A number for an imported ANL within an ANL, far from those that other parts will bring."""
     parts = StoredRecord.with_deleted.filter(number__gt=f"{parent}-", number__lt=f"{parent}.")
     used = set(parts.values_list("number", flat=True))
     for rank in chain(range(501, 1000), range(500, 0, -1)):

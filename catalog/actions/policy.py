@@ -12,7 +12,7 @@ from rules.record import Record
 
 
 def is_validated(guide: str) -> bool:
-    """Status 0 of an authority. In a bibliographic record, 0 only means "finished"."""
+    """Whether a Guide is an authority's with status 0. Elsewhere, 0 only means "finished"."""
     return Record(guide).is_authority and guide[6:7] == "0"
 
 
@@ -22,11 +22,11 @@ def needs_review(
     after: Record,
     worded: Collection[tuple[str, str, str]] = (),
 ) -> bool:
-    """`worded` names the links whose wording in the other record was typed."""
+    """Whether a change needs a reviewer. `worded` lists the links with a reworded reciprocal."""
     if not permissions.may(user, permissions.CHANGE if before else permissions.ADD):
         return True
     changed = [each.guide for each in (before, after) if each and before != after]
-    # Rewording an old link's other end is typing in that record; a new link's is the system's.
+    # Rewording an existing reciprocal edits the other record. A new one is the system's work.
     old = {(k.tag, k.indicator, k.number) for k in links_in(tables(), before)} if before else set()
     changed += [other.guide for other in resolve(k[2] for k in worded if k in old).values()]
     return any(

@@ -36,7 +36,7 @@ def reciprocal_changes(
     changes = []
     for target, content in with_contents(numbers_by_target):
         had = {reciprocal for number in numbers_by_target[target] for reciprocal in old[number]}
-        wanted = {a: w for number in numbers_by_target[target] for a, w in new[number].items()}
+        wanted = {r: w for number in numbers_by_target[target] for r, w in new[number].items()}
         updated = _with_reciprocals(content, source, own, had, wanted)
         if updated != content:
             changes.append(
@@ -48,7 +48,7 @@ def reciprocal_changes(
 def reciprocal_differences(
     record: StoredRecord, before: Record | None, after: Record, wordings: Wordings
 ) -> list[tuple[StoredRecord, list[ZoneChange]]]:
-    """The same, for showing."""
+    """How the reciprocals in other records would change, zone by zone, for a page to show."""
     changes = reciprocal_changes(record, before, after, wordings)
     return [(each.record, changes_between(each.before, each.after)) for each in changes]
 

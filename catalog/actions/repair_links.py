@@ -48,7 +48,7 @@ def _apply(
     records: list[StoredRecord],
     user: User | None,
 ) -> list[Repair]:
-    # Read again under the lock, as they may have changed since they were listed.
+    # The records are read again under the lock, as they may have changed meanwhile.
     repairs = repair(list(StoredRecord.objects.filter(pk__in=[record.pk for record in records])))
     commit([system_change(*each, Reason.REPAIR, "") for each in repairs], user)
     return repairs

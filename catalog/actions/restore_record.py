@@ -63,7 +63,7 @@ def _revive(user: User | None, record: StoredRecord, proposal: Proposal) -> None
     change = system_change(record, content, content, Reason.RESTORE, "")
     wordings = former_wordings(record, content)
     commit([change, *reciprocal_changes(record, None, change.after, wordings)], user)
-    # Links made to its number while it was away.
+    # Links made to the record while it was deleted need their copies and reciprocals.
     for batch in in_batches(records_linking_to(record)):
         repair_records(batch, user)
     record.refresh_from_db()

@@ -118,11 +118,11 @@ def publish(
     wordings: Wordings,
     reason: Reason = Reason.TYPED,
 ) -> None:
-    """Call inside `writing()`, once permission and version are settled."""
+    """Store a proposal. Call inside `writing()`, once permission and version are settled."""
     if proposal.blocking:
         raise InvalidRecordError(proposal.blocking, proposal)
     before, after = proposal.before, proposal.content
     own = [] if proposal.changes_nothing else [Change(record, before, after, reason)]
     commit(own + reciprocal_changes(record, before, after, wordings), user)
-    # Its own links may have come round to it, with a copy of a copy.
+    # Refreshing the copies in other records may have changed this record again.
     record.refresh_from_db()

@@ -22,7 +22,7 @@ class ZoneChange(NamedTuple):
 def changes_between(
     old: Record | None, new: Record | None, *, dates: bool = False
 ) -> list[ZoneChange]:
-    """Without `dates`, what the system stamps on every change is left out."""
+    """The zones that differ. What the system stamps on every change counts only with `dates`."""
     if old and new and not dates:
         new = with_managed_parts(tables(), new, old)
     kind = tables().kind_of(new or old or Record(""))

@@ -17,7 +17,7 @@ _MOST_SHOWN = 3
 
 
 def nearly_the_same(one: str, other: str) -> bool:
-    """Folded headings that differ by a slip, by word order, or by dates that only one gives."""
+    """Whether two folded headings differ only by a slip, word order, or dates that one lacks."""
     names, dates = [], []
     for heading in (one, other):
         names.append([word for word in heading.split() if not word.isdigit()])
@@ -31,7 +31,7 @@ def nearly_the_same(one: str, other: str) -> bool:
 
 
 def duplicate_findings(record: StoredRecord | None, content: Record) -> list[Finding]:
-    """Other authorities of the same type under this heading, as their own or as another form."""
+    """Warn of other authorities of the same type that have this heading as a designation."""
     rules = tables()
     zone = rules.heading_zone(content)
     own = designations(rules, content)[:1]
@@ -51,15 +51,15 @@ def duplicate_findings(record: StoredRecord | None, content: Record) -> list[Fin
         *indexed.filter(record__in=by_words),
     ]
     found: dict[str, Finding] = {}
-    for form in sorted(candidates, key=lambda form: form.words != words):
-        other = form.record
-        same = form.words == words
+    for each in sorted(candidates, key=lambda each: each.words != words):
+        other = each.record
+        same = each.words == words
         if (
             other != record
             and other.type == type_code
-            and (same or nearly_the_same(words, form.words))
+            and (same or nearly_the_same(words, each.words))
         ):
-            shown = form.text if form.role == HEADING else f"{form.text} → {other.heading}"
+            shown = each.text if each.role == HEADING else f"{each.text} → {other.heading}"
             rule = "heading-duplicate" if same else "heading-similar"
             warning = finding(rule, WARNING, Place(zone.tag), value=other.number, heading=shown)
             warning = warning._replace(number=other.number).at(content.zones.index(zone))

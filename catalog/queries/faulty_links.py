@@ -26,7 +26,7 @@ def with_repaired_copies(contents: list[Record]) -> list[Record]:
 
 
 def missing_reciprocals(sources: list[tuple[StoredRecord, Record]]) -> list[MissingReciprocal]:
-    """The links that their target does not answer, though it could."""
+    """The links whose target could hold a reciprocal and does not."""
     rules = tables()
     links = [
         MissingReciprocal(record, content, link, reciprocal)

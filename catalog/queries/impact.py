@@ -75,7 +75,7 @@ def _taken(kind: Kind, rule: LinkRule, indicator: str, rank: int, target: Record
 def _changing_links(
     record: StoredRecord, before: Record, after: Record
 ) -> QuerySet[StoredLink, Any]:
-    """Links of one sort all change alike, so one of each sort is tried, not every record."""
+    """The records whose copy would change. Links of one sort change alike, so one is tried."""
     rules = tables()
     incoming = links_to(record)
     changing = authoring = second_order = Q(pk__in=[])

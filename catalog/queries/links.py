@@ -16,7 +16,7 @@ from rules.values.places import Place
 
 
 def numbers_of(record: StoredRecord) -> list[str]:
-    """Its own number, and those of the records merged into it."""
+    """A record's own number, and those of the records merged into it."""
     if not record.pk:
         return [record.number]
     merged = StoredRecord.with_deleted.filter(merged_into=record.pk)
@@ -53,7 +53,7 @@ def cycle_findings(numbers: Iterable[str], before: Record | None, after: Record)
     if not new:
         return []
     own = set(numbers)
-    # What other records say of this one still holds, unless it answers a link now removed.
+    # What other records say of this one still holds, unless its reciprocal here is gone.
     dropped = {number for _, number in old - {(link.tag, link.number) for link in links}}
     parents = {k.number for k in links if "broader" in k.rule.options}
     parents |= _step(own, upward=True, stated_elsewhere=True) - dropped
@@ -82,7 +82,7 @@ def _ancestors(start: set[str], excluded: set[str]) -> set[str]:
 
 
 def _step(numbers: set[str], *, upward: bool, stated_elsewhere: bool = False) -> set[str]:
-    """One level up or down, whichever end states the link."""
+    """The records one level broader or narrower, whichever end states the link."""
     outward, inward = ("broader", "narrower") if upward else ("narrower", "broader")
     links = StoredLink.objects.filter(source__format=AUTHORITY)
     found: set[str] = set()

@@ -1,4 +1,4 @@
-"""Finds records by their headings, other forms, titles and identifiers."""
+"""Finds records by their headings, other designations, titles and identifiers."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -24,14 +24,14 @@ _LABELLED = re.compile(
     r"(?:isni|issn|isbn(?:[- ]?1[03](?=[\s:]))?|\S*isni\.org/(?:isni/)?)[\s:]*(\d[\d\sx-]{7,})/?",
     re.IGNORECASE,
 )
-# Sorts after any text that begins the same.
+# This character sorts after any text that begins the same.
 _LAST_CHARACTER = "\U0010ffff"
 
 
 class Hit(NamedTuple):
     record: StoredRecord
     via: str = ""
-    """The form that matched, when it is not the heading."""
+    """The designation that matched, when it is not the heading."""
 
 
 class Match(NamedTuple):
@@ -99,7 +99,7 @@ class Query:
         return found | Q(pk__in=numbered) if (numbered := self.numbered()) else found
 
     def is_in(self, words: str) -> bool:
-        """Whether this text, of terms one space apart, answers the query."""
+        """Whether this text, of terms one space apart, matches the query."""
         padded = f" {words} "
         for needed in self._needed:
             for piece in needed:
@@ -109,10 +109,10 @@ class Query:
                 return True
         return False
 
-    def _names(self, form: str) -> bool:
-        """The same words in any order, dates aside."""
-        words = form.split()
-        if len(words) > len(self.words) + _MOST_DATES or not self.is_in(form):
+    def _names(self, designation: str) -> bool:
+        """Whether a designation has the words of the query in any order, dates aside."""
+        words = designation.split()
+        if len(words) > len(self.words) + _MOST_DATES or not self.is_in(designation):
             return False
         return self._name == sorted(word for word in words if not word.isdigit())
 
@@ -136,7 +136,7 @@ class Query:
         return tier, not is_authority, found.sort_key, found.id
 
     def likeliest(self, records: QuerySet[StoredRecord], limit: int) -> list[Match]:
-        """The headings that a long answer must not leave out: those that begin with the query,
+        """The headings that a long result must not leave out: those that begin with the query,
         its words taken in turn ("Victor Hugo", "Hugo Victor"), and the exact ones."""
         words = self.key.split()
         found = []
@@ -145,7 +145,7 @@ class Query:
             starting = records.filter(sort_key__gte=key, sort_key__lt=key + _LAST_CHARACTER)
             found += matches(starting.order_by("sort_key", "pk"), limit)
         exact = matching(Terms([[exact_term(self.text)]]), limit=limit)
-        # Read first: SQLite would rather walk a whole type than trust a subquery to be short.
+        # The ids are read first, as SQLite would walk a whole type rather than use a subquery.
         if ids := [id_ for (id_,) in select(exact.sql, exact.params)]:
             found += matches(records.filter(pk__in=ids))
         return [each for each in found if self.is_in(each.words)]
@@ -156,13 +156,13 @@ class Query:
 
 
 def search(query: str, types: Collection[str] = ()) -> QuerySet[StoredRecord]:
-    """Every record that answers the query, in no order; with no query, every record."""
+    """Every record that matches the query, in no order; with no query, every record."""
     records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
     return records.filter(Query(query).condition()) if query.strip() else records
 
 
 def matching_designations(query: str, *, prefix: bool = True) -> QuerySet[StoredDesignation]:
-    """The forms that each answer the query by themselves."""
+    """The designations that each match the query by themselves."""
     asked = Query(query, prefix=prefix)
     if not asked.words:
         return StoredDesignation.objects.none()

@@ -26,7 +26,7 @@ from rules.validation import validate
 from rules.values.checksums import make_identifier
 from rules.values.places import Place
 
-# Stands in until a new record is saved; no record is given this number.
+# This number stands in until a new record is saved. No record is ever given it.
 NUMBER_TO_COME = "90000000"
 
 
@@ -48,7 +48,7 @@ class Proposal:
 def propose(
     record: StoredRecord | None, before: Record | None, typed: Record, number: str = NUMBER_TO_COME
 ) -> Proposal:
-    """`record` and `before` are None for a new record, which takes `number`."""
+    """Complete and check `typed`. A new record has no `record` or `before`, and gets `number`."""
     rules = tables()
     content = with_typed_text_cleaned(typed._replace(guide=typed.guide.ljust(GUIDE_LENGTH)), before)
     content = with_managed_parts(rules, content, before) if before else _numbered(content, number)
@@ -111,11 +111,11 @@ def _numbered(content: Record, number: str) -> Record:
 
 
 def _with_new_links_filled(content: Record, before: Record | None, targets: Targets) -> Record:
-    """Links that were not touched keep their copies: opening and saving changes nothing."""
+    """Fill in the copies of new or edited links only, so an untouched record stays as it is."""
     rules = tables()
     kind = rules.kind_of(content)
     untouched = set(before.zones if before else ())
-    # Such as an ISNI, which must not follow a link that is pointed at someone else.
+    # A tied subfield, such as an ISNI, must not follow a link that is pointed at someone else.
     owners = {
         subfield: zone.first("3")
         for zone in untouched

@@ -19,7 +19,7 @@ from rules.links.reciprocals import (
 )
 from rules.record import Record, Zone
 
-# Past the keys of a record's own zones.
+# Conflicts about wordings are numbered past the conflicts about a record's own zones.
 _FIRST_KEY = 10_000_000
 
 
@@ -30,7 +30,7 @@ def settled_wordings(
     choices: Mapping[int, str] | None = None,
     choices_version: int = 0,
 ) -> Wordings:
-    """Raises `StaleVersionError` for those that someone else has changed meanwhile."""
+    """The wordings to store. Raises `StaleVersionError` if someone changed one meanwhile."""
     settled, conflicts = dict(wordings), []
     chosen = (choices or {}) if choices_version == record.version else {}
     for link, reciprocal, other in _other_ends(content) if wordings else ():

@@ -1,1 +1,1 @@
-"""Records to rows and back. Only actions write through it."""
+"""Turns records into database rows and back. Only actions write through this package."""

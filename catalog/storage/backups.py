@@ -22,13 +22,15 @@ from django.db.migrations.executor import MigrationExecutor
 
 from catalog.core.database import refresh_statistics
 from catalog.storage import search_index
-from catalog.storage.bulk import insert_rows
+from catalog.storage.bulk import insert_rows, select
 from catalog.storage.reading import chunks
 from rules.errors import VedetteError
 
 _FORMAT = "vedette backup 1"
 # A backup logs nobody in, and carries no secret key.
 _LEFT_OUT = {"sessions.Session", "catalog.SharedKey"}
+# What reading a file raises when it is missing, cut short or not a backup.
+_UNREADABLE = (OSError, EOFError, ValueError, KeyError, TypeError, AttributeError, zlib.error)
 
 
 class BackupError(VedetteError):
@@ -46,7 +48,7 @@ def _fields(model: type[models.Model]) -> list["models.Field[Any, Any]"]:
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Reads that all see one moment, and keep nobody from writing."""
+    """Make all the reads inside see the database at one moment, without blocking writers."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":
@@ -70,7 +72,7 @@ def _plain(value: object) -> str:
 
 
 def write_backup(path: Path) -> int:
-    """Return the number of rows. The file appears only when it is whole."""
+    """Write a backup and return its number of rows. The file appears only when it is whole."""
     encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_plain).encode
     partial = path.with_name(f"{path.name}.partial")
     rows = 0
@@ -87,11 +89,8 @@ def write_backup(path: Path) -> int:
                 if label not in _LEFT_OUT:
                     names = [field.attname for field in _fields(model)]
                     out.write(encode({"table": label, "columns": names}) + "\n")
-                    for row in (
-                        model._base_manager.order_by("pk")
-                        .values_list(*names)
-                        .iterator(_step(model))
-                    ):
+                    table = model._base_manager.order_by("pk").values_list(*names)
+                    for row in table.iterator(_step(model)):
                         out.write(encode(row) + "\n")
                         rows += 1
             out.write(encode({"rows": rows}) + "\n")
@@ -109,22 +108,14 @@ def _step(model: type[models.Model]) -> int:
 
 
 def load_backup(path: Path) -> int:
-    """Into an empty catalogue, all or nothing. An older backup is migrated afterwards."""
+    """Load a backup into an empty catalogue, all or nothing, then migrate it if it is older."""
     try:
         with gzip.open(path, "rt", encoding="utf-8", newline="\n") as lines:
             apps = _prepare_schema(json.loads(lines.readline(1_000_000)))
             with transaction.atomic():
                 rows = _load_tables(_models(apps), lines)
                 search_index.rebuild()
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        zlib.error,
-    ) as error:
+    except _UNREADABLE as error:
         cause = getattr(error, "strerror", None) or f"not a whole Vedette backup ({error})"
         raise BackupError(f"{path}: {cause}") from None
     except DatabaseError as error:
@@ -144,12 +135,9 @@ def _prepare_schema(header: dict[str, Any]) -> Apps:
     if not all(key in executor.loader.graph.nodes for key in wanted):
         raise BackupError("This backup comes from a newer Vedette. Upgrade before restoring it.")
     tables = connection.introspection.table_names()
-    with connection.cursor() as cursor:
-        for table in ("catalog_record", "auth_user"):
-            if table in tables:
-                cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
-                if cursor.fetchone():
-                    raise BackupError("The catalogue is not empty. Restore into a new one.")
+    for table in ("catalog_record", "auth_user"):
+        if table in tables and select(f"SELECT 1 FROM {table} LIMIT 1", []):
+            raise BackupError("The catalogue is not empty. Restore into a new one.")
     if set(executor.loader.applied_migrations) - set(wanted):
         raise BackupError("This backup is older than the database. Restore it into a new one.")
     graph = executor.loader.graph
@@ -202,10 +190,8 @@ def _converter(field: "models.Field[Any, Any]") -> Callable[[Any], Any] | None:
 
     def convert(value: Any) -> Any:
         value = field.to_python(value)
-        return (
-            bytes(value)
-            if isinstance(value, memoryview)
-            else field.get_db_prep_save(value, connection)
-        )
+        if isinstance(value, memoryview):
+            return bytes(value)
+        return field.get_db_prep_save(value, connection)
 
     return convert

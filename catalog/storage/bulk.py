@@ -1,4 +1,4 @@
-"""Many rows in one statement, the quickest way that each database has."""
+"""Reads and writes many rows in one statement, in the quickest way that each database has."""
 
 import json
 import sqlite3
@@ -9,12 +9,12 @@ from typing import Any
 from django.db import connection
 from django.db.models.expressions import RawSQL
 
-# Few sizes, so that SQLite's prepared statements are used again.
+# Inserts come in few sizes, so that SQLite can reuse its prepared statements.
 _ROWS_A_STATEMENT = (256, 16, 1)
 
 
 def among(values: Collection[int] | Collection[str]) -> RawSQL:
-    """For `__in`: one value or more, as a single parameter."""
+    """A subquery for `__in` that passes one value or more as a single parameter."""
     if connection.vendor == "postgresql":
         kind = "text" if isinstance(next(iter(values)), str) else "bigint"
         return RawSQL(f"SELECT unnest(%s::{kind}[])", [list(values)])
@@ -29,7 +29,7 @@ def select(statement: str, parameters: Sequence[Any]) -> list[Any]:
 
 
 def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Values must be ready for the database: nothing is converted."""
+    """Insert rows whose values are ready for the database: nothing is converted."""
     if not rows:
         return
     names = ", ".join(f'"{column}"' for column in columns)
@@ -56,7 +56,7 @@ def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]
 def update_rows(
     table: str, keys: Sequence[str], columns: Sequence[str], rows: Sequence[Sequence[Any]]
 ) -> None:
-    """Each row holds the values of `columns`, then those of `keys`."""
+    """Update many rows. Each of `rows` holds the values of `columns`, then those of `keys`."""
     if not rows:
         return
     with connection.cursor() as cursor:

@@ -25,7 +25,7 @@ def are_deferred() -> bool:
 
 
 def defer() -> None:
-    """Does nothing unless it is safe."""
+    """Drop the alphabetical indexes, if nobody else is connected and nothing was typed here."""
     if connection.vendor != "sqlite" or connection.in_atomic_block:
         return
     with suppress(OperationalError), _alone(), writing(), connection.cursor() as cursor:
@@ -52,7 +52,7 @@ def build() -> None:
 
 @contextmanager
 def _alone() -> Iterator[None]:
-    """A write within this fails at once if another connection is open, even an idle one."""
+    """Make a write fail at once if another connection is open, even an idle one."""
     with _pragma("busy_timeout", 0), _pragma("locking_mode", "EXCLUSIVE"):
         yield
     are_deferred()  # The lock is given up at the next read.

@@ -45,11 +45,11 @@ NO_HEADING = "\uffee"
 
 class Derived(NamedTuple):
     number: str
-    """The number in its 001, if there is one."""
+    """The number in the record's 001, if there is one."""
     snapshot: str
     columns: dict[str, Any]
     rows: tuple[Rows, ...]
-    """For each table of `DERIVED_COLUMNS`, without the column that names the record."""
+    """The rows for each table of `DERIVED_COLUMNS`, without the column that names the record."""
     findings: list[Finding]
 
 
@@ -92,11 +92,13 @@ def derive(content: Record) -> Derived:
             role = role_of(rules, kind, content.zones[at], link)
             link_rows.append((target, rule.tag, indicator, at, rank, role, sort_key))
     group = kind.type if is_authority else ""
-    form_rows = [
+    designation_rows = [
         (group, role, text, folded, key[:KEY_LENGTH])
         for (role, text, key), folded in zip(found, words, strict=True)
     ]
-    return Derived(number, pack(content, zones), columns, (zones, link_rows, form_rows), findings)
+    return Derived(
+        number, pack(content, zones), columns, (zones, link_rows, designation_rows), findings
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -121,6 +123,6 @@ def _search_text(
     for text in about.addresses if number else (identifier, *about.addresses):
         if not number or number[:8] not in text:
             others.append(glued(text.rstrip("/").rpartition("/")[2]))
-    texts = [form.text for form in found]
+    texts = [each.text for each in found]
     named = words if has_heading else ["", *words]
     return indexed_text(named + [f"{NAME} {fold(name)}" for name in about.names], texts, others)

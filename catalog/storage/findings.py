@@ -11,7 +11,7 @@ from catalog.storage.reading import chunks
 from rules.reporting.findings import Finding
 
 TallyKey = tuple[str, str, str, str]
-"""Rule, tag, severity and type."""
+"""What findings are counted by: rule, tag, severity and record type."""
 
 
 class _Row(NamedTuple):
@@ -27,9 +27,9 @@ class _Row(NamedTuple):
 def replace_findings(
     old_ids: list[int], found: Sequence[tuple[StoredRecord, list[Finding]]]
 ) -> None:
-    """`old_ids` are the records that existed before; `found`, those that now have findings.
+    """Replace the findings of the records in `old_ids`, and of new records, with `found`.
 
-    What was known of their links goes too, until the background check has seen them again.
+    The findings about their links are dropped too, until the background check sees them again.
     """
     _exchange(_stored(old_ids), _rows(found))
 
@@ -76,7 +76,7 @@ def _exchange(old: list[_Row], new: list[_Row]) -> None:
 
 
 def _tallied(rows: list[_Row]) -> Counter[TallyKey]:
-    """A record counts once under each key, so that a figure is the length of its list."""
+    """Count a record once under each key, so that a tally equals the number of records listed."""
     counted = {
         (id_, (by_rule, by_tag, severity, type_code))
         for id_, rule, severity, tag, _, _, type_code in rows

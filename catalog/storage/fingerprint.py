@@ -21,7 +21,7 @@ class Fingerprint(NamedTuple):
 
 
 def fingerprint() -> Fingerprint:
-    """Of the tables, and of the code that applies them, since a release can change either."""
+    """A digest of the rule tables and of their code, since a release can change either."""
 
     def compute() -> Fingerprint:
         paths = sorted([*TABLES.rglob("*.txt"), *TABLES.parent.rglob("*.py")])
@@ -36,7 +36,7 @@ def fingerprint() -> Fingerprint:
 
 
 def rules_have_changed(state: CheckState) -> bool:
-    """A process that still runs on older tables does not ask to have them back."""
+    """Whether findings are out of date. A process that runs on older tables never says so."""
     digest, taken_at = fingerprint()
     return digest != state.fingerprint and not (
         state.fingerprint_at and state.fingerprint_at > taken_at
@@ -44,7 +44,7 @@ def rules_have_changed(state: CheckState) -> bool:
 
 
 def note_first_rules(**signal: Any) -> None:
-    """Run after each migration, so that a first load is not validated a second time."""
+    """Note the rules of an empty catalogue, so that its first load is not validated twice."""
     if CheckState._meta.db_table not in connection.introspection.table_names():
         return
     if not StoredRecord.with_deleted.exists():

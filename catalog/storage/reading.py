@@ -26,7 +26,7 @@ def chunks(items: Iterable[T], size: int = _CHUNK) -> Iterator[list[T]]:
 
 
 def latest_snapshots(ids: Collection[int]) -> dict[int, str]:
-    """By record id. One row a record is read far faster than its zones are."""
+    """The packed content of each record, by id. It is far faster to read than the zones."""
     if not ids:
         return {}
     listed = among(ids)
@@ -45,7 +45,7 @@ def contents(records: Sequence[models.StoredRecord]) -> list[Record]:
 
 
 def content_of(record: models.StoredRecord, version: int | None = None) -> Record:
-    """One version, by default the row's own, whatever has been saved since the row was read."""
+    """The content of a record at `version`, by default the version it had when it was read."""
     snapshots = record.revisions.values_list("snapshot", flat=True)
     return unpack(snapshots.get(version=version or record.version))
 
@@ -60,7 +60,7 @@ def with_contents(
 def in_batches(
     records: QuerySet[models.StoredRecord], size: int = 500
 ) -> Iterator[list[models.StoredRecord]]:
-    """Any number of records in flat memory, in the order in which they arrived."""
+    """Yield records a batch at a time, oldest first, so that memory stays bounded."""
     last = 0
     while batch := list(records.filter(pk__gt=last).order_by("pk")[:size]):
         yield batch
@@ -80,7 +80,7 @@ def resolve(numbers: Iterable[str]) -> dict[str, models.StoredRecord]:
 
 
 def deleted_here(numbers: Iterable[str]) -> set[str]:
-    """Not those that an undone import took away, which the next one may bring."""
+    """The numbers of records that someone deleted, leaving out those of an undone import."""
     if not (wanted := _possible(numbers)):
         return set()
     rows = models.StoredRecord.with_deleted.filter(number__in=among(wanted), deleted=True)
@@ -98,7 +98,7 @@ def as_target(number: str, content: Record) -> Record:
 
 
 def load_targets(numbers: Iterable[str], tags: Set[str] = frozenset()) -> dict[str, Record]:
-    """As much of the linked records as links read, or else the zones with these `tags`."""
+    """Load linked records with only the zones that links copy, or only those with `tags`."""
     if not (wanted := _possible(numbers)):
         return {}
     asked, read = among(wanted), among((tags or transferred_tags(tables())) - {"001"})

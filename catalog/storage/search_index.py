@@ -1,4 +1,4 @@
-"""The database's own full-text index over `Record.words`: FTS5, or PostgreSQL's GIN."""
+"""The database's own full-text index over `StoredRecord.words`: FTS5, or PostgreSQL's GIN."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -33,7 +33,7 @@ def _on_sqlite() -> bool:
 
 
 def forget(rows: list[tuple[int, str]]) -> None:
-    """Each record with the text under which it was indexed."""
+    """Take records out of the index. Each row is an id and the text that was indexed for it."""
     _change(_FORGET, rows)
 
 
@@ -54,7 +54,7 @@ def rebuild() -> None:
 
 
 def reset_if_empty(**signal: Any) -> None:
-    """`flush` empties the tables that Django knows, which the index is not."""
+    """Empty the index after Django's `flush`, which does not know its table."""
     has_index = "catalog_search" in connection.introspection.table_names()
     if has_index and not StoredRecord.with_deleted.exists():
         rebuild()
@@ -102,7 +102,7 @@ def matching(terms: Terms, *, after: int = 0, limit: int | None = None) -> RawSQ
 
 
 def _narrowed_by_whole_words(terms: Terms, after: int) -> list[int] | None:
-    """GIN gathers every match of a prefix too, even if the other words leave few rows to try."""
+    """The ids that match the whole words, if few: GIN would gather every match of the prefix."""
     if not (terms.last_is_prefix and terms.readings) or min(map(len, terms.readings)) < 2:
         return None
     if len(terms.readings[0][-1]) > _SHORT_PREFIX:
@@ -114,7 +114,7 @@ def _narrowed_by_whole_words(terms: Terms, after: int) -> list[int] | None:
 
 
 def _fts5_prefix(start: str) -> str:
-    """FTS5 gathers every match of a prefix that it has no index for, but streams whole words."""
+    """Spell a long prefix out as whole words, which FTS5 streams instead of gathering."""
     if len(start) > _LONGEST_INDEXED_PREFIX:
         following = select(_COMPLETIONS, [start, len(start), start, _MOST_COMPLETIONS + 1])
         words = [word for (word,) in following if word and word.startswith(start)]
@@ -126,7 +126,7 @@ def _fts5_prefix(start: str) -> str:
 def _expression(
     terms: Terms, quoted: str, as_prefix: Callable[[str], str], both: str, either: str
 ) -> str:
-    """Terms hold only letters, digits, marks and `_`, so quoting them is enough."""
+    """Write a query. Terms hold only letters, digits, marks and `_`, so quoting is enough."""
     ending = as_prefix if terms.last_is_prefix else quoted.format
     text = [
         f"({both.join([*map(quoted.format, words[:-1]), ending(words[-1])])})"

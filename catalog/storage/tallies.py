@@ -19,7 +19,7 @@ def combination(
 
 
 def counted() -> Counter[Combination]:
-    """The long way, from the records themselves."""
+    """Count each combination of facets from the records themselves, which is slow."""
     found: Counter[Combination] = Counter()
     for row in StoredRecord.objects.values_list(*FACET_COLUMNS).annotate(records=Count("pk")):
         found[combination(*row[:5])] += row[5]

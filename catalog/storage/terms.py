@@ -1,8 +1,8 @@
 """The terms under which a record is indexed, and those that a query asks for.
 
-A record's text is its folded forms, heading first, then the names of its authors, each after `_`;
-all these end in ` |`. The terms that belong to no form come last. Both databases split it on
-spaces and nothing else, so they find the same records.
+A record's text is its folded designations, heading first, then the names of its authors, each
+after `_`. All these end in ` |`. The terms that belong to no designation come last. Both databases
+split the text on spaces and nothing else, so they find the same records.
 """
 
 import re
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from rules.values.filing import BREAK, fold_with_breaks
 
-END_OF_FORM, NAME = " | ", "_"
+_SEPARATOR, NAME = " | ", "_"
 # PostgreSQL's limits are 2 kB for a term and 1 MB for a text; a character takes up to 4 bytes.
 LONGEST_TERM, _LONGEST_TEXT = 120, 200_000
 _OVERLONG = re.compile(rf"(\S{{{LONGEST_TERM}}})\S+")
@@ -21,7 +21,7 @@ _UNSPACED = re.compile("([\u0e00-\u0eff\u1780-\u17ff\u3040-\u9fff\U00020000-\U00
 
 
 class Terms(NamedTuple):
-    """Every word of one reading (or else one of the alternatives), and one term of each facet."""
+    """A match has all the words of a reading, or an alternative, and a term of each facet."""
 
     readings: Sequence[Sequence[str]] = ()
     last_is_prefix: bool = False
@@ -30,7 +30,7 @@ class Terms(NamedTuple):
 
 
 def spaced(folded: str) -> str:
-    """Folded words, as terms."""
+    """Turn folded words into index terms, one space apart and cut to the longest allowed."""
     if not folded.isascii():
         folded = " ".join(_UNSPACED.sub(r" \1 ", folded).split())
     if len(folded) > LONGEST_TERM and max(map(len, folded.split())) > LONGEST_TERM:
@@ -43,7 +43,7 @@ def glued(text: str) -> str:
 
 
 def facet_term(facet: str, value: str) -> str:
-    """No word holds `_`, so no query can type one of these."""
+    """The term for a facet's value. No word holds `_`, so nobody can type such a term."""
     return f"_{facet[0]}{value.lower()}"
 
 
@@ -51,9 +51,9 @@ def exact_term(words: str) -> str:
     return f"_x{zlib.crc32(words.encode()):x}"
 
 
-def indexed_text(forms: Sequence[str], texts: Iterable[str], others: list[str]) -> str:
-    """`forms` are folded. `texts` add their words as typed without punctuation: `jeanpaul`."""
+def indexed_text(folded: Sequence[str], texts: Iterable[str], others: list[str]) -> str:
+    """The text to index: `folded` designations, and `texts` without punctuation (`jeanpaul`)."""
     chunks = fold_with_breaks(" ".join(texts)).split()
     closed_up = [c.replace(BREAK, "") for c in chunks if BREAK in c and BREAK in c.strip(BREAK)]
-    text = spaced(END_OF_FORM.join([*forms, " ".join(closed_up)]))[:_LONGEST_TEXT]
+    text = spaced(_SEPARATOR.join([*folded, " ".join(closed_up)]))[:_LONGEST_TEXT]
     return " ".join(filter(None, [text.strip().replace("  ", " "), *others]))

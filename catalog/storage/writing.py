@@ -43,7 +43,7 @@ BY_THE_SYSTEM = {
 @dataclass(slots=True)
 class Change:
     record: models.StoredRecord
-    """Unsaved for a new record. Set `deleted` on it to delete."""
+    """The record's row, unsaved if the record is new. Set its `deleted` to delete the record."""
     before: Record | None
     after: Record
     reason: models.Reason
@@ -67,7 +67,7 @@ def rows_by_id(ids: Collection[int]) -> list[models.StoredRecord]:
 
 
 def store(changes: Sequence[Change], user: User | None) -> None:
-    """Call inside `writing()`, with each record at most once."""
+    """Store changes, at most one for each record. Call inside `writing()`."""
     if changes:
         deferred_indexes.build()
     store_rows(
@@ -83,7 +83,7 @@ def store_rows(entries: Sequence[Storable], user: User | None) -> None:
     last_id = 0
     if len(old_ids) < len(entries):
         last_id = models.StoredRecord.with_deleted.aggregate(last=Max("pk"))["last"] or 0
-    # As text, which both databases read and neither driver has to convert for each row.
+    # The time goes as text, which both databases read and no driver converts for each row.
     stamp, author = str(connection.ops.adapt_datetimefield_value(now)), user and user.pk
     revisions = []
     for record, derived, reason, cause in entries:
@@ -102,7 +102,7 @@ def store_rows(entries: Sequence[Storable], user: User | None) -> None:
 
 
 def rederive(records: Sequence[tuple[models.StoredRecord, Record]]) -> None:
-    """Work out again, under today's tables, what comes from these records. No revision."""
+    """Work out the derived rows of records again under today's tables, with no new revision."""
     written = [(record, derive(content)) for record, content in records]
     _write(written, [record.pk for record, _ in records], None)
 
@@ -133,7 +133,7 @@ def _write(
 
 
 def _update(pairs: list[tuple[models.StoredRecord, models.StoredRecord]], stamp: object) -> None:
-    """Only the columns that differ, as SQLite rewrites the index entries of any that is set."""
+    """Update only the columns that differ, as SQLite reindexes any column that is set."""
     dated = {"updated_at": stamp} if stamp else {}
     alike = defaultdict(list)
     for old, new in pairs:
@@ -146,7 +146,7 @@ def _update(pairs: list[tuple[models.StoredRecord, models.StoredRecord]], stamp:
 
 
 def _replace_rows(model: type[Model], wanted: dict[int, Rows], old_ids: list[int]) -> None:
-    """Most changes touch a zone or two, and reading the rest costs less than writing it."""
+    """Write only the derived rows that differ, as reading the others costs less than writing."""
     table, columns = model._meta.db_table, DERIVED_COLUMNS[model]
     stored: dict[int, list[tuple[Any, ...]]] = {}
     if old_ids:

@@ -13,7 +13,7 @@ from tests.postgres import Postgres, binaries
 from tests.sites import Site
 
 SMALL = 10_000
-# As docs/deployment.md advises.
+# PostgreSQL is set up as docs/deployment.md advises.
 POSTGRESQL_SETTINGS = {"shared_buffers": "2GB", "max_wal_size": "8GB", "random_page_cost": 1.1}
 
 
@@ -77,7 +77,7 @@ def build(folder, size, sites, asked):
     if "SQLite" in sites:
         commands.load_while_in_use(Site(folder / "in-use"), path, size)
     for name, site in sites.items():
-        baseline = commands.pymarc(path)  # Anew, as a shared machine's speed drifts.
+        baseline = commands.pymarc(path)  # Timed again, as a machine's speed drifts.
         import_rate = commands.load(site, name, path, size, baseline)
         formats = ("iso2709", "marcxchange", "text", "json") if is_medium else ("iso2709",)
         commands.export(site, name, size, baseline, formats)

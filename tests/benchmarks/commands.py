@@ -31,7 +31,7 @@ print(time.perf_counter() - start)
 class Run(NamedTuple):
     seconds: float
     megabytes: float
-    """The peak, over the process and its children together."""
+    """The peak memory of the process and its children together."""
 
 
 def measured(command, environment=None, allowed=(0,)):
@@ -78,7 +78,7 @@ def validate(site, path, count, baseline):
 
 
 def against_marcvalidate(site, folder, count=30_000):
-    """On persons alone, as an Avram schema describes one type of record."""
+    """Compare with marcvalidate on persons alone, as an Avram schema describes one type."""
     if not shutil.which("marcvalidate"):
         report.line("validate, persons", "not measured", "marcvalidate is absent")
         return
@@ -98,7 +98,7 @@ def against_marcvalidate(site, folder, count=30_000):
 
 
 def load(site, name, path, count, baseline):
-    """Returns the rate of the import."""
+    """Measure an import into the catalogue, and return its rate."""
     site.run("migrate")
     run = vedette(site, "import_records", path)
     assert site.count("catalog_record") == count

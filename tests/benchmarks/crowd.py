@@ -16,7 +16,7 @@ _SHARED_RECORDS = [synthetic.number(synthetic.BLOCK * n + 4) for n in range(100,
 
 
 def _with_note(fields, key, text):
-    """As the editor posts a zone that was just added."""
+    """The editor's fields with one more note, posted as a zone that was just added."""
     zone = json.dumps(["600", "  ", [["a", ""]], True, ""])
     return fields | {f"zone.{key}": zone, f"zone.{key}.s0.a": text}
 

@@ -53,7 +53,7 @@ def everything(site):
 
 
 def test_bulk_import_stores_what_single_changes_do(on_sqlite, on_postgresql, tmp_path):
-    """Large enough to be read on other cores, and written by COPY or by the hundred."""
+    """The file is large enough to be read on other cores, and written by COPY or by the hundred."""
     real = [entry.record for entry in read_records(samples.shared(samples.AUTHORITIES))]
     path = tmp_path / "records.mrc"
     with path.open("wb") as stream:
@@ -89,7 +89,7 @@ def test_imported_record_is_derived_as_a_typed_one_is():
 
 @pytest.fixture(scope="session")
 def damaged_file(tmp_path_factory):
-    """Three parts long, with findings and damage in each."""
+    """An ISO 2709 file three parts long, with findings and damage in each."""
     path = tmp_path_factory.mktemp("damaged") / "records.mrc"
     faulty = {100, 1100, 2100}
     records = (

@@ -14,7 +14,7 @@ MOST_TOKENS = 50
 
 
 def issue_token(user: User, name: str, scope: str = Token.Scope.READ) -> str:
-    """Return the secret, which cannot be had again."""
+    """Issue a token and return its secret, which cannot be had again."""
     secret = Token.PREFIX + secrets.token_hex(32)
     with writing(exclusive=False):
         own = Token.objects.filter(user=user)
@@ -29,7 +29,7 @@ def issue_token(user: User, name: str, scope: str = Token.Scope.READ) -> str:
 def use_token(secret: str) -> Token | None:
     tokens = Token.objects.filter(digest=digest_of(secret))
     token = tokens.filter(user__is_active=True).select_related("user").first()
-    # One write a day, so that reading does not queue behind those who write.
+    # A token's use is noted once a day, so that reading does not queue behind writers.
     if token and token.last_used_on != (today := timezone.localdate()):
         with writing(exclusive=False):
             tokens.update(last_used_on=today)

@@ -1,4 +1,4 @@
-"""Accounts. None is ever deleted, so that history keeps its names."""
+"""Creates and changes accounts. None is ever deleted, so that history keeps its names."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -19,7 +19,7 @@ from catalog.models import Presence, Profile
 
 @contextmanager
 def _administering(user: User | None) -> Iterator[None]:
-    """Under the write lock, so that two administrators cannot each remove the other."""
+    """Check under the write lock, so that two administrators cannot each remove the other."""
     with writing():
         permissions.require(user and User.objects.get(pk=user.pk), permissions.ADMINISTER)
         yield
@@ -47,7 +47,7 @@ def create_user(
     last_name: str = "",
 ) -> User:
     account = User(username=username, first_name=first_name, last_name=last_name)
-    account.set_password(password)  # Slow, so not under the lock.
+    account.set_password(password)  # Hashing is slow, so it is done outside the lock.
     with _administering(user):
         if User.objects.filter(username__iexact=username).exists():
             raise RefusedError(_("Another account has this username."))
@@ -59,7 +59,7 @@ def create_user(
 def change_user(
     user: User | None, account: User, role: Role, review_types: Collection[str] = (), **names: str
 ) -> None:
-    """`names` are `first_name` and `last_name`."""
+    """Change an account. `names` are its `first_name` and `last_name`."""
     with _administering(user):
         User.objects.filter(pk=account.pk).update(**names)
         _set_role(User.objects.get(pk=account.pk), role, review_types)
@@ -76,14 +76,14 @@ def set_active(user: User | None, account: User, *, active: bool) -> None:
 
 
 def _end_sessions(account: User) -> None:
-    """Django only ignores an inactive user's sessions: they would come back with the account."""
+    """End a user's sessions, which Django would revive along with an inactive account."""
     live = Session.objects.filter(expire_date__gt=timezone.now()).iterator()
     own = [each.pk for each in live if each.get_decoded().get(SESSION_KEY) == str(account.pk)]
     Session.objects.filter(pk__in=own).delete()
 
 
 def reset_password(user: User | None, account: User, password: str) -> None:
-    """This also ends the account's sessions, which are tied to its password, and unlocks it."""
+    """Set an account's password, which also ends its sessions and unlocks it."""
     account.set_password(password)
     with _administering(user):
         account.save(update_fields=["password"])
@@ -102,6 +102,6 @@ def change_own_password(user: User, password: str) -> None:
 
 
 def choose_language(user: User, language: str) -> None:
-    """An empty `language` is the browser's."""
+    """Store a user's language. An empty `language` means the browser's."""
     with writing(exclusive=False):
         Profile.objects.update_or_create(user=user, defaults={"language": language})

@@ -25,7 +25,7 @@ def language_of(user: User) -> str:
 
 
 def remember_language(response: HttpResponseBase, language: str) -> None:
-    """In a cookie, so that a page costs no query for it. Empty: the browser's."""
+    """Keep the language in a cookie, which spares each page a query. Empty is the browser's."""
     response.set_cookie(
         settings.LANGUAGE_COOKIE_NAME,
         language,

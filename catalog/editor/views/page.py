@@ -27,9 +27,8 @@ from rules.record import GUIDE_TAG
 
 def posted(request: UserRequest, number: str) -> Editing:
     fields = request.POST
-    record = (
-        StoredRecord.with_deleted.filter(number=number).first() if number.isprintable() else None
-    )
+    records = StoredRecord.with_deleted
+    record = records.filter(number=number).first() if number and number.isprintable() else None
     if number and not record:
         raise Http404
     version = integer(fields, "version") if record else 0
@@ -90,7 +89,7 @@ def editor_page(
 def new_sheet(
     request: UserRequest, editing: Editing, status: int = 200, **more: Any
 ) -> HttpResponse:
-    """Answer with the whole form, which takes the place of the one on screen."""
+    """Respond with the whole form, which takes the place of the one on screen."""
     response = editor_page(request, editing, status, **more)
     response["HX-Retarget"] = response["HX-Reselect"] = "#sheet"
     response["HX-Reswap"] = "outerHTML"

@@ -21,7 +21,7 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path, nargs="?", help="default: in the data folder")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        # Run without the service's settings, it would save a catalogue made this instant.
+        # Run without the service's settings, a backup would save a catalogue made this instant.
         if not StoredRecord.with_deleted.exists() and not User.objects.exists():
             raise VedetteError(
                 f"Nothing to back up: {connection.settings_dict['NAME']} holds no record and no "

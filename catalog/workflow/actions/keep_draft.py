@@ -40,7 +40,7 @@ def keep_draft(
     parent: str = "",
     fields: list[tuple[str, str]] | None = None,
 ) -> Draft:
-    """If another tab has written to the draft meanwhile, this page starts one of its own."""
+    """Keep what is typed as a draft, or as a new one if another tab has written to it since."""
     permissions.require(user, permissions.DRAFT)
     encoded = json.dumps(dict(fields), ensure_ascii=False) if fields else ""
     with writing(exclusive=False):
@@ -80,11 +80,11 @@ def forget_draft(user: User, draft: Draft) -> None:
 
 
 def close_draft(draft: Draft, record: StoredRecord) -> None:
-    """Call inside `writing()`, in the transaction that published it."""
+    """Mark a draft as published. Call inside `writing()`, in the transaction that stored it."""
     draft.state, draft.record = Draft.State.PUBLISHED, record
     draft.save()
     Presence.objects.filter(record=record, user=draft.author).delete()
-    # History holds their content. They are kept a while, for checks that arrive late.
+    # Published drafts are in the history. They stay for a day, for checks that arrive late.
     old = timezone.now() - timedelta(days=1)
     _never_shown(draft.author).filter(state=Draft.State.PUBLISHED, updated_at__lt=old).delete()
 
