@@ -19,7 +19,7 @@ class Lines:
 
 
 def as_text(sheet: Sheet) -> str:
-    """Empty fields are written too, to be filled in. A link that is new shows only its number."""
+    """The sheet as line text, with its empty fields. A new link shows only its number."""
     kind = sheet.kind
     zones = []
     for each in sheet.zones:
@@ -32,7 +32,7 @@ def as_text(sheet: Sheet) -> str:
 
 
 def read_text(text: str, guide: str, before: Record | None) -> tuple[Sheet, Lines]:
-    """Read what can be read. `guide` serves when the text has none."""
+    """Make a sheet from the readable lines of a text. `guide` serves when the text has none."""
     rows = re.split(r"\r\n|\r|\n", text)
     lines = Lines(text)
     content = Record(guide)

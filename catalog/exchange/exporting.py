@@ -48,7 +48,7 @@ def exported(
             except UnwritableRecordError as error:
                 record = StoredRecord.with_deleted.get(pk=id_)
                 left_out.append(
-                    LeftOut(record.number, record.identifier, record.heading, str(error))
+                    LeftOut(record.number, record.identifier, record.heading, error.cause)
                 )
         yield ExportChunk(b"".join(encoded), len(encoded), left_out)
     yield ExportChunk(writer.closing, 0, [])

@@ -107,7 +107,7 @@ def linked_authorities(records: Iterable[Record]) -> dict[str, tuple[str, str]]:
 
 
 def fetch_authorities(server: SruServer, numbers: Iterable[str]) -> dict[str, Record]:
-    """Those that the server has. Anything else that it sends is ignored."""
+    """Fetch authorities by number. Any other record that the server sends is ignored."""
     deadline = time.monotonic() + _SECONDS_FOR_AUTHORITIES
     found: dict[str, Record] = {}
     for asked in chunks(numbers, PAGE_SIZE):

@@ -1,4 +1,4 @@
-"""Asks an SRU server for records. Whatever it does, the caller gets an answer or a clear error."""
+"""Asks an SRU server for records. Whatever it does, the caller gets a response or a clear error."""
 
 import re
 import time
@@ -13,18 +13,20 @@ from django.utils.translation import gettext as _
 
 from catalog.core.errors import RefusedError
 from catalog.models.exchange import SruServer
+from catalog.web.filters import translated_cause
 from rules.errors import UnreadableFileError
 from rules.formats import Entry, limits, read_records
 from rules.formats.encoding import wide_encoding
+from rules.reporting.causes import Cause
 
 TIMEOUT = 20.0
-LARGEST_ANSWER = 16 * limits.MEGABYTE
+LARGEST_RESPONSE = 16 * limits.MEGABYTE
 _MOST_REDIRECTS = 3
 _ENVELOPE = re.compile(r"\ufeff?\s*+(?=<).{0,2000}?<(?:\w+:)?searchRetrieveResponse", re.DOTALL)
 
 
 class ServerError(RefusedError):
-    """The server gave no usable answer."""
+    """The server gave no usable response."""
 
 
 class DeclinedError(ServerError):
@@ -34,7 +36,7 @@ class DeclinedError(ServerError):
 class SruResponse(NamedTuple):
     total: int
     next_position: int
-    """0 if the server states none."""
+    """The position of the next record, or 0 if the server states none."""
     entries: list[Entry]
     warning: str
     """A diagnostic that came with records, or why the rest of them cannot be read."""
@@ -62,11 +64,12 @@ def _parse(body: bytes) -> SruResponse:
         for entry in read_records(BytesIO(body)):
             entries.append(entry)
     except UnreadableFileError as error:
-        warning = str(error)
+        warning = error.cause
     if warning and not entries:
-        if warning.startswith("SRU diagnostic"):
-            raise DeclinedError(_("The server declined the search. %(cause)s") % {"cause": warning})
-        raise ServerError(_("The server's answer cannot be read: %(cause)s") % {"cause": warning})
+        shown = {"cause": translated_cause(warning)}
+        if isinstance(warning, Cause) and warning.code == "sru-diagnostic":
+            raise DeclinedError(_("The server declined the search. %(cause)s") % shown)
+        raise ServerError(_("The server's answer cannot be read: %(cause)s") % shown)
     return SruResponse(
         _number(text, "numberOfRecords"), _number(text, "nextRecordPosition"), entries, warning
     )
@@ -87,7 +90,7 @@ def _fetch(url: str) -> bytes:
             while data := response.read1(limits.CHUNK_SIZE):
                 body += data
                 _check_size(len(body))
-                # The socket's own time-out never ends an answer that trickles.
+                # The socket's own time-out never ends a response that trickles.
                 if time.monotonic() > deadline:
                     raise TimeoutError
             return bytes(body)
@@ -106,15 +109,15 @@ def _fetch(url: str) -> bytes:
 
 
 def _check_size(size: int) -> None:
-    if size > LARGEST_ANSWER:
+    if size > LARGEST_RESPONSE:
         raise ServerError(
             _("The server's answer is larger than the limit of %(size)s MB.")
-            % {"size": LARGEST_ANSWER // limits.MEGABYTE}
+            % {"size": LARGEST_RESPONSE // limits.MEGABYTE}
         )
 
 
 class _SameServer(HTTPRedirectHandler):
-    """Only an administrator chooses who is contacted, so a redirect may not name anyone else."""
+    """Follows redirects on the same server only, as an administrator chooses who is contacted."""
 
     def __init__(self) -> None:
         self.followed = 0

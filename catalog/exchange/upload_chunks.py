@@ -9,6 +9,7 @@ from catalog.core.database import writing
 from catalog.models.exchange import Upload, UploadChunk
 from rules.errors import UnreadableFileError
 from rules.formats import Entry, limits, read_records
+from rules.reporting.causes import Cause
 
 CHUNK_SIZE = limits.MEGABYTE
 _CHUNKS_A_STEP, _RECORDS_A_STEP = 16, 2000
@@ -17,7 +18,7 @@ LONGEST_GAP = 2 * limits.RECORD_SIZE
 
 
 def store_chunks(upload: Upload, file: IO[bytes]) -> None:
-    """A transaction a chunk, so that editors are not kept waiting."""
+    """Store an uploaded file, with one transaction a chunk so that editors do not wait."""
     for rank, data in enumerate(iter(lambda: file.read(CHUNK_SIZE), b"")):
         with writing(exclusive=False):
             UploadChunk.objects.create(upload=upload, rank=rank, data=data)
@@ -47,8 +48,7 @@ class UploadReader:
 
     def read(self, size: int) -> bytes:
         if self._gap > LONGEST_GAP:
-            megabytes = LONGEST_GAP // limits.MEGABYTE
-            raise UnreadableFileError(f"no record was found in {megabytes} MB of the file")
+            raise UnreadableFileError(Cause("file-gap", size=LONGEST_GAP // limits.MEGABYTE))
         if not self._pending:
             self._pending = memoryview(self._chunks.filter(rank=self._rank).first() or b"")
             self._rank += 1
@@ -59,12 +59,12 @@ class UploadReader:
 
 
 def remove_some_staged(upload: Upload) -> bool:
-    """True once none is left."""
+    """Remove some of an upload's staged records. Returns True once none is left."""
     return _remove_some(upload.staged.all(), _RECORDS_A_STEP)
 
 
 def remove_some(upload: Upload) -> bool:
-    """As much as fits in a short step. True once the upload is gone."""
+    """Remove as much of an upload as fits in a short step. Returns True once it is gone."""
     gone = remove_some_staged(upload) and _remove_some(upload.chunks.all(), _CHUNKS_A_STEP)
     if gone:
         upload.delete()

@@ -18,7 +18,7 @@ from catalog.jobs.actions.work_through import can_resume, can_stop, resume_job, 
 from catalog.models import Job, JobItem
 from catalog.models.jobs import LATEST_CHANGES
 from catalog.web.access import UserRequest, access
-from catalog.web.filters import word
+from catalog.web.filters import translated_cause, word
 from catalog.web.paging import numbered_page
 from catalog.web.spreadsheets import csv_response
 
@@ -59,7 +59,7 @@ def job_csv(request: UserRequest, pk: int) -> HttpResponseBase:
     columns = ("record__number", "record__type", "record__heading", "detail", "outcome")
     header = (_("Number"), _("Type"), _("Heading or title"), _("Outcome"), _("Detail"))
     rows = (
-        (*record, word(outcome), detail)
+        (*record, word(outcome), translated_cause(detail))
         for *record, detail, outcome in items.values_list(*columns).iterator(1000)
     )
     return csv_response(f"job-{pk}", header, rows)

@@ -12,7 +12,7 @@ from rules.record import Record
 
 
 class Upload(models.Model):
-    """A file on its way in. It lasts until it is imported or discarded."""
+    """An uploaded file of records. It lasts until it is imported or discarded."""
 
     class State(models.TextChoices):
         RECEIVING = "receiving"
@@ -53,7 +53,7 @@ class Upload(models.Model):
 
 
 class UploadChunk(models.Model):
-    """The bytes are in the database because web processes and workers share nothing else."""
+    """A piece of an uploaded file, kept in the database so that workers can read it too."""
 
     upload = models.ForeignKey(
         Upload, on_delete=models.CASCADE, related_name="chunks", db_index=False
@@ -69,7 +69,7 @@ class UploadChunk(models.Model):
 
 
 class StagedRecord(models.Model):
-    """A line of the preview. The import runs from these, so it can resume at any of them."""
+    """A record of an upload, as previewed. The import runs from these, and can resume at any."""
 
     UNREADABLE, REPEATED = "unreadable", "repeated"
 
@@ -137,7 +137,7 @@ class ExportReport(models.Model):
 
 
 class SruServer(models.Model):
-    """Where records are copied from. There is one at most, and none at first."""
+    """The SRU server that records are copied from. There is one at most, and none at first."""
 
     name = models.CharField(max_length=100)
     address = models.CharField(max_length=500)

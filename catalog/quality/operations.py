@@ -6,7 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from catalog.web.causes import translated_cause
+from catalog.web.filters import translated_cause
 from rules.editing.operations import Action, Operation
 from rules.formats.entry import DamagedRecordError
 from rules.formats.structure import is_control_tag
@@ -18,7 +18,7 @@ ADD_ZONE = "add-zone"
 
 
 def operation_from(typed: dict[str, Any]) -> Operation:
-    """Raises `ValidationError`, keyed by the field at fault."""
+    """The operation that a batch form describes. Raises `ValidationError`, keyed by field."""
     return _new_zone(typed) if typed["action"] == ADD_ZONE else _in_place(typed)
 
 
@@ -26,7 +26,7 @@ def _new_zone(typed: dict[str, Any]) -> Operation:
     try:
         zone = parse_zone(typed["zone"])
     except DamagedRecordError as error:
-        cause = translated_cause(str(error))
+        cause = translated_cause(error.cause)
         message = _("This is not a zone such as “600 ## $a Text”: %(cause)s.") % {"cause": cause}
         raise ValidationError({"zone": message}) from None
     if zone.tag == GUIDE_TAG:

@@ -10,16 +10,15 @@ from django.utils.translation import gettext_lazy as _
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
-from catalog.web.causes import translated_cause
 from rules.display.decoding import is_coded
 from rules.record import Subfield, Zone
+from rules.reporting.causes import in_language, unpack_cause
 from rules.reporting.findings import Finding
 from rules.schema.definitions import RecordType
 from rules.values.places import Place, visible
 
 register = template.Library()
 register.filter("visible", visible)
-register.filter("cause", translated_cause)
 
 _WORDS = {
     "official": _("official"),
@@ -78,7 +77,7 @@ _CODE_LISTS = {
 
 @register.filter
 def code_list_title(name: str) -> str:
-    """A library's own list goes by the name of its file."""
+    """The title of a code list. A library's own list goes by the name of its file."""
     return str(_CODE_LISTS.get(name, name))
 
 
@@ -108,9 +107,15 @@ def message(finding: Finding) -> str:
     return finding.message(get_language())
 
 
+@register.filter("cause")
+def translated_cause(text: str) -> str:
+    """A cause, stored or just raised, in the reader's language. Other text stays as it is."""
+    return str(in_language(unpack_cause(text), get_language()))
+
+
 @register.filter
 def shown_subfields(zone: Zone, format_name: str) -> list[Subfield]:
-    """The subfields, with blanks made visible where they count."""
+    """A zone's subfields, with blanks made visible where they count."""
 
     def coded(code: str) -> bool:
         return code == "w" or is_coded(tables().element(format_name, Place(zone.tag, code=code)))

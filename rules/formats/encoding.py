@@ -7,6 +7,7 @@ from itertools import chain
 
 from rules.errors import UnreadableFileError
 from rules.formats import limits
+from rules.reporting.causes import Cause
 
 ISO_5426 = "iso5426"
 
@@ -35,12 +36,12 @@ def canonical_name(encoding: str) -> str:
     except UnicodeDecodeError:
         pass
     except (LookupError, ValueError):
-        raise UnreadableFileError(f"the encoding {encoding!r} is unknown") from None
+        raise UnreadableFileError(Cause("encoding-unknown", encoding=encoding)) from None
     return codecs.lookup(encoding).name
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by a BOM or by the zero bytes of ASCII characters."""
+    """The encoding of a UTF-16 or UTF-32 file, known by its BOM or its zero bytes, or None."""
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
@@ -54,9 +55,9 @@ def wide_encoding(head: bytes) -> str | None:
 def decode(
     head: bytes, rest: Iterator[bytes], encoding: str | None, notices: list[str]
 ) -> Iterator[str]:
-    """Yield text. A bad byte becomes a lone surrogate, which marks its record as damaged."""
+    """Decode a file. A bad byte becomes a lone surrogate, which marks its record as damaged."""
     if encoding == ISO_5426:
-        raise UnreadableFileError("ISO 5426 is read only in ISO 2709 files, and this is not one")
+        raise UnreadableFileError(Cause("iso5426-misplaced"))
     if head.startswith(codecs.BOM_UTF8):
         head, encoding = head[len(codecs.BOM_UTF8) :], encoding or "utf-8"
     encoding = wide_encoding(head) or encoding
@@ -82,11 +83,11 @@ def _decode_as(chunks: Iterable[bytes], encoding: str) -> Iterator[str]:
             yield decoder.decode(chunk)
         yield decoder.decode(b"", final=True)
     except UnicodeError:
-        raise UnreadableFileError(f"the file breaks off or is not valid {encoding}") from None
+        raise UnreadableFileError(Cause("file-encoding", encoding=encoding)) from None
 
 
 def _guess(sample: bytes, head: bytes, notices: list[str]) -> str:
-    """Valid UTF-8 outweighs a declaration, which editors leave behind when they re-save."""
+    """Guess the encoding. Valid UTF-8 outweighs a declaration, which re-saving leaves stale."""
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
     if len(_WIDE_CHARACTER.findall(text)) >= len(_BAD_BYTE.findall(text)):
         return "utf-8"
@@ -98,11 +99,6 @@ def _guess(sample: bytes, head: bytes, notices: list[str]) -> str:
             return declared
     if found := _NOT_WINDOWS.search(sample):
         excerpt = sample[max(0, found.start() - 10) : found.end() + 10].decode("ascii", "replace")
-        raise UnreadableFileError(
-            f"the file is neither UTF-8 nor, it seems, Windows-1252 (near {excerpt!r}); "
-            "state its encoding, such as cp850, mac-roman or cp1252"
-        )
-    notices.append(
-        "the file is not UTF-8 and was read as Windows-1252; if wrong, state its encoding"
-    )
+        raise UnreadableFileError(Cause("encoding-unclear", text=excerpt))
+    notices.append(Cause("encoding-assumed"))
     return "cp1252"

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 from rules.errors import UnreadableFileError
 from rules.record import Record
+from rules.reporting.causes import located
 
 
 class DamagedRecordError(UnreadableFileError):
     """One record or zone cannot be read. `line` counts from 1, and is 0 outside line text."""
 
     def __init__(self, cause: str, line: int = 0) -> None:
-        super().__init__(f"line {line}: {cause}" if line else cause)
+        super().__init__(located("line", line, cause) if line else cause)
         self.cause = cause
         self.line = line
 
@@ -25,9 +26,9 @@ class Entry(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """An entry before it is numbered. `foreign` names another MARC format that the file states."""
+    """An unnumbered entry at a "line" or "byte". `foreign` names its MARC format, if not ours."""
 
-    place: str
+    place: tuple[str, int]
     record: Record | None = None
     damage: str = ""
     notices: tuple[str, ...] = ()

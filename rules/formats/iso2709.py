@@ -11,6 +11,7 @@ from rules.formats.encoding import ISO_5426
 from rules.formats.entry import DamagedRecordError, Reading
 from rules.formats.structure import checked
 from rules.record import GUIDE_LENGTH, Record, Zone
+from rules.reporting.causes import Cause, located
 
 RECORD_END = b"\x1d"
 ZONE_END = b"\x1e"
@@ -34,28 +35,28 @@ def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iter
             if data := piece.lstrip(_FILLER):
                 start = offset - len(data) - 1
                 try:
-                    yield Reading(f"byte {start}", _parse(data, encoding))
+                    yield Reading(("byte", start), _parse(data, encoding))
                 except DamagedRecordError as error:
                     yield from _salvage(data, start, encoding, error.cause)
         if len(rest) > limits.RECORD_SIZE:
-            raise UnreadableFileError(f"byte {offset}: {limits.oversized()}")
+            raise UnreadableFileError(located("byte", offset, limits.oversized()))
     if data := rest.lstrip(_FILLER):
-        place = f"byte {offset + len(rest) - len(data)}"
-        yield Reading(place, damage="the file ends in the middle of a record")
+        place = ("byte", offset + len(rest) - len(data))
+        yield Reading(place, damage=Cause("file-ends-early"))
 
 
 def _salvage(data: bytes, start: int, encoding: str | None, cause: str) -> Iterator[Reading]:
-    """A record that lost its end runs into the next, which is known by its exact length."""
+    """Report a damaged record, and rescue the next one if the two have run together."""
     for found in _RECORD_START.finditer(data, max(1, len(data) - MAX_RECORD_BYTES)):
         if int(found[1]) == len(data) - found.start() + 1:
-            yield Reading(f"byte {start}", damage="the record is cut short by the next one")
-            place = f"byte {start + found.start()}"
+            yield Reading(("byte", start), damage=Cause("record-cut"))
+            place = ("byte", start + found.start())
             try:
                 yield Reading(place, _parse(data[found.start() :], encoding))
             except DamagedRecordError as error:
                 yield Reading(place, damage=error.cause)
             return
-    yield Reading(f"byte {start}", damage=cause)
+    yield Reading(("byte", start), damage=cause)
 
 
 def _parse(data: bytes, encoding: str | None) -> Record:
@@ -63,7 +64,7 @@ def _parse(data: bytes, encoding: str | None) -> Record:
     tags, body = _follow_directory(directory, body)
     *texts, _ = _decode(body, encoding).split("\x1e")
     if len(texts) != len(tags):
-        raise DamagedRecordError(f"the record is not valid {encoding}")
+        raise DamagedRecordError(Cause("record-encoding", encoding=encoding))
     # Named tuples' own constructors would double the time that this loop takes.
     new = tuple.__new__
     zones = []
@@ -77,11 +78,11 @@ def _parse(data: bytes, encoding: str | None) -> Record:
             delimiters += len(subfields)
             zones.append(new(Zone, (tag, text[:2], subfields, None)))
         else:
-            raise DamagedRecordError(f"zone {tag} does not start with 2 indicators and a subfield")
+            raise DamagedRecordError(Cause("zone-start", tag=tag))
     record = new(Record, (guide, tuple(zones)))
     if delimiters != body.count(0x1F):
         checked(record)
-        raise DamagedRecordError("a subfield has no code")
+        raise DamagedRecordError(Cause("code-missing"))
     return checked(record) if doubtful else record
 
 
@@ -89,19 +90,17 @@ def _divide(data: bytes) -> tuple[str, str, bytes]:
     """Split a record into its Guide, its directory and its zones."""
     length, base = data[:5], data[12:17]
     if len(data) <= GUIDE_LENGTH or not (length.isdigit() and base.isdigit()):
-        raise DamagedRecordError("the record does not start with a Guide")
+        raise DamagedRecordError(Cause("guide-not-first"))
     if int(length) != len(data) + 1:
-        raise DamagedRecordError(
-            f"the Guide gives a length of {int(length)} bytes, but the record has {len(data) + 1}"
-        )
+        raise DamagedRecordError(Cause("record-length", stated=int(length), length=len(data) + 1))
     end = int(base) - 1
     if end < GUIDE_LENGTH or end % 12 or data[end : end + 1] != ZONE_END:
-        raise DamagedRecordError("the directory does not end where Guide/12-16 says")
+        raise DamagedRecordError(Cause("directory-end"))
     if not data[:GUIDE_LENGTH].isascii():
-        raise DamagedRecordError("the Guide holds a byte that is not ASCII")
+        raise DamagedRecordError(Cause("guide-not-ascii"))
     directory = data[GUIDE_LENGTH:end]
     if directory and not directory.isalnum():
-        raise DamagedRecordError("the directory holds something other than tags and numbers")
+        raise DamagedRecordError(Cause("directory-content"))
     return data[:GUIDE_LENGTH].decode(), directory.decode(), data[end + 1 :]
 
 
@@ -110,9 +109,7 @@ def _follow_directory(directory: str, body: bytes) -> tuple[tuple[str, ...], byt
     *contents, rest = body.split(ZONE_END)
     count = len(directory) // 12
     if len(contents) != count or rest:
-        raise DamagedRecordError(
-            f"the directory lists {count} zones, which is not what the record holds"
-        )
+        raise DamagedRecordError(Cause("directory-count", count=count))
     if not count:
         return (), body
     columns = _directory_cutter(count)(directory)
@@ -128,14 +125,14 @@ def _follow_directory(directory: str, body: bytes) -> tuple[tuple[str, ...], byt
     ordered = []
     for tag, length, offset in zip(tags, lengths, offsets, strict=True):
         if (length, offset) not in by_location:
-            raise DamagedRecordError(f"zone {tag} is not where the directory says")
+            raise DamagedRecordError(Cause("zone-misplaced", tag=tag))
         ordered.append(by_location.pop((length, offset)))
     return tags, b"".join(ordered)
 
 
 @lru_cache(maxsize=128)
 def _directory_cutter(count: int) -> Callable[[str], tuple[str, ...]]:
-    """Cuts out every tag, length and offset in one call, much faster than a loop."""
+    """A function that cuts a directory into tags, lengths and offsets, faster than a loop."""
     columns = ((0, 3), (3, 7), (7, 12))
     starts = range(0, 12 * count, 12)
     return itemgetter(*(slice(at + left, at + right) for at in starts for left, right in columns))
@@ -147,25 +144,23 @@ def _decode(body: bytes, encoding: str | None) -> str:
             return iso5426.decode(body)
         return body.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        bad = f"byte 0x{error.object[error.start]:02X}"
+        bad = Cause("byte-value", value=error.object[error.start])
         if encoding:
-            raise DamagedRecordError(f"{bad} is not valid {encoding}") from None
+            raise DamagedRecordError(Cause("encoding-byte", byte=bad, encoding=encoding)) from None
     if iso5426.resembles_utf8(body):
-        raise DamagedRecordError(f"the record is in UTF-8, but {bad} is not valid there")
+        raise DamagedRecordError(Cause("record-bad-utf8", where=bad))
     try:
         if not iso5426.resembles_windows_1252(body):
             return iso5426.decode(body)
     except UnicodeDecodeError as error:
-        bad = f"byte 0x{error.object[error.start]:02X}"
-    raise DamagedRecordError(
-        f"the record is neither UTF-8 nor ISO 5426 ({bad}); state its encoding, such as cp1252"
-    )
+        bad = Cause("byte-value", value=error.object[error.start])
+    raise DamagedRecordError(Cause("record-encoding-unclear", where=bad))
 
 
 def encode(record: Record) -> bytes:
     guide = record.guide
     if len(guide) != GUIDE_LENGTH or not (guide.isascii() and guide.isprintable()):
-        raise UnwritableRecordError("ISO 2709 needs a Guide of 24 printable ASCII characters")
+        raise UnwritableRecordError(Cause("iso2709-guide"))
     directory = []
     contents = []
     offset = 0
@@ -176,14 +171,12 @@ def encode(record: Record) -> bytes:
                 codes += code
                 text += f"\x1f{code}{value}"
             if not codes.isascii():
-                raise UnwritableRecordError(
-                    f"zone {tag} has an indicator or subfield code that is not ASCII"
-                )
+                raise UnwritableRecordError(Cause("iso2709-codes", tag=tag))
         content = text.encode()
         size = len(content)
         if size >= MAX_ZONE_BYTES:
             raise UnwritableRecordError(
-                f"zone {tag} takes {size + 1:,} bytes; ISO 2709 allows {MAX_ZONE_BYTES:,}"
+                Cause("iso2709-zone-size", tag=tag, size=size + 1, limit=MAX_ZONE_BYTES)
             )
         directory.append(tag + _STATED_LENGTH[size] + str(offset).zfill(5))
         contents.append(content)
@@ -192,7 +185,7 @@ def encode(record: Record) -> bytes:
     length = base + offset + 1
     if length > MAX_RECORD_BYTES:
         raise UnwritableRecordError(
-            f"the record takes {length:,} bytes; ISO 2709 allows {MAX_RECORD_BYTES:,}"
+            Cause("iso2709-record-size", size=length, limit=MAX_RECORD_BYTES)
         )
     head = f"{length:05}{guide[5:12]}{base:05}{guide[17:]}{''.join(directory)}"
     return ZONE_END.join((head.encode(), *contents, RECORD_END))

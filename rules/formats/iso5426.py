@@ -47,7 +47,7 @@ _TABLE = _table()
 
 
 def decode(data: bytes) -> str:
-    """Return text in NFC. Raises UnicodeDecodeError on a byte that the standard leaves unused."""
+    """Decode ISO 5426 to NFC text. Raises UnicodeDecodeError on a byte that it leaves unused."""
     text, _ = codecs.charmap_decode(data.translate(None, _RIGHT_HALVES), "strict", _TABLE)
     parts = _ACCENTED.split(text)
     parts[1::2] = map(_compose, parts[1::2])
@@ -56,7 +56,7 @@ def decode(data: bytes) -> str:
 
 @lru_cache(maxsize=1024)
 def _compose(accented: str) -> str:
-    """A diacritic precedes its letter here, and follows it in Unicode."""
+    """Join a letter to its diacritics, which precede it in ISO 5426 and follow it in Unicode."""
     # One with no letter goes on a space, where it cannot join the letter before.
     if unicodedata.combining(accented[-1]):
         accented += " "
@@ -64,10 +64,10 @@ def _compose(accented: str) -> str:
 
 
 def resembles_utf8(data: bytes) -> bool:
-    """Read as ISO 5426, a UTF-8 letter would be an accent on a punctuation mark."""
+    """Whether the data looks like UTF-8, whose letters read as accents on punctuation."""
     return b"^." in data.translate(_KINDS)
 
 
 def resembles_windows_1252(data: bytes) -> bool:
-    """Read as ISO 5426, è, é and ê would be capitals inside a word."""
+    """Whether the data looks like Windows-1252, whose è, é and ê read as capitals in a word."""
     return b"\xc2" not in data and b"aE" in data.translate(_KINDS)

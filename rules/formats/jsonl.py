@@ -10,11 +10,12 @@ from rules.formats import limits
 from rules.formats.entry import DamagedRecordError, Reading
 from rules.formats.structure import checked, fit_guide
 from rules.record import Record, Zone
+from rules.reporting.causes import Cause, located
 
 _COMMENT = re.compile("//.*")
 _BETWEEN_RECORDS = re.compile(r"(?:[\s,\[\]\ufeff\x1a]+|//.*\n|```\w*\s|```\Z)*+")
 _NEXT_RECORD = re.compile(r'\{\s*"guide"\s*:|(?<=\n)\{(?=\s*"zones")')
-_NOT_OURS = 'a record must be an object with a "guide" string and a "zones" list'
+_NOT_OURS = Cause("json-record-shape")
 
 
 def to_json(record: Record) -> dict[str, Any]:
@@ -29,7 +30,7 @@ def _zone_to_json(zone: Zone) -> dict[str, Any]:
 
 
 def from_json(data: object) -> Record:
-    """The inverse of `to_json`. Raises DamagedRecordError if the data has another shape."""
+    """The record that `to_json` gave this data for. Raises DamagedRecordError on other data."""
     match data:
         case {"guide": str(guide), "zones": [*zones]}:
             numbered = enumerate(zones, 1)
@@ -44,10 +45,7 @@ def _zone_from_json(data: object, number: int) -> Zone:
         case {"tag": str(tag), "indicators": str(indicators), "subfields": [*pairs], **others}:
             if others.get("value") is None and all(map(_is_subfield, pairs)):
                 return Zone(tag, indicators, tuple((code, value) for code, value in pairs))
-    raise DamagedRecordError(
-        f'zone number {number} needs a "tag" and either a "value", '
-        'or "indicators" and "subfields" as [code, value] pairs of strings'
-    )
+    raise DamagedRecordError(Cause("json-zone-shape", number=number))
 
 
 def _is_subfield(data: object) -> bool:
@@ -61,18 +59,18 @@ def encode(record: Record) -> bytes:
 
 
 def read(texts: Iterator[str], *, cut: bool = False) -> Iterator[Reading]:
-    """A `cut` file has lost its start."""
+    """Read the records of a JSON file. `cut` says that the file has lost its start."""
     buffer = _Buffer(texts)
     if cut:
         buffer.skip_to_record()
-        yield Reading("line 1", damage="the file starts in the middle of a record")
+        yield Reading(("line", 1), damage=Cause("file-starts-late"))
     first = True
     while buffer.skip_separators():
-        place = f"line {buffer.line}"
+        place = ("line", buffer.line)
         try:
             data = buffer.take_value()
             if first and not (isinstance(data, dict) and data.keys() & {"guide", "zones"}):
-                raise UnreadableFileError(f"this JSON holds no records: {_NOT_OURS}")
+                raise UnreadableFileError(Cause("json-not-records", cause=_NOT_OURS))
             record = from_json(data)
             notices: list[str] = []
             record = record._replace(guide=fit_guide(record.guide, notices))
@@ -81,11 +79,11 @@ def read(texts: Iterator[str], *, cut: bool = False) -> Iterator[Reading]:
             yield Reading(place, damage=error.cause)
         first = False
     if buffer.open_arrays > 0:
-        raise UnreadableFileError(f"the JSON breaks off at line {buffer.line}, inside an array")
+        raise UnreadableFileError(Cause("json-cut", line=buffer.line))
 
 
 class _Buffer:
-    """Holds little more than one record of the stream, even inside a long array."""
+    """A window on a JSON stream that holds about one record, even inside a long array."""
 
     def __init__(self, texts: Iterator[str]) -> None:
         self.texts = texts
@@ -120,7 +118,7 @@ class _Buffer:
             except json.JSONDecodeError as error:
                 cause = error.msg.removesuffix(" at").removesuffix(" starting").lower()
             except RecursionError:
-                cause = "nested too deeply"
+                cause = Cause("json-depth")
             else:
                 self._advance(end)
                 return value
@@ -132,17 +130,17 @@ class _Buffer:
             else:
                 self._advance(len(self.text))
                 self.open_arrays = 0
-            raise DamagedRecordError(f"the JSON is faulty: {cause}")
+            raise DamagedRecordError(Cause("json-faulty", cause=cause))
 
     def _advance(self, end: int) -> None:
         self.line += self.text.count("\n", self.at, end)
         self.at = end
 
     def _extend(self) -> bool:
-        """Double what is pending, so that a long record is parsed only a few times."""
+        """Double the text in the buffer, so that a long record is parsed only a few times."""
         pending = self.text[self.at :]
         if len(pending) > limits.RECORD_SIZE:
-            raise UnreadableFileError(f"line {self.line}: {limits.oversized()}")
+            raise UnreadableFileError(located("line", self.line, limits.oversized()))
         parts = [pending]
         added = 0
         for text in self.texts:

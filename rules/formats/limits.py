@@ -1,5 +1,7 @@
 """Sizes beyond which input is refused. An ISO 2709 record cannot exceed 100 kB."""
 
+from rules.reporting.causes import Cause
+
 MEGABYTE = 1024 * 1024
 
 CHUNK_SIZE = 64 * 1024
@@ -12,4 +14,4 @@ XML_DEPTH = 64
 
 
 def oversized() -> str:
-    return f"a record is larger than the limit of {RECORD_SIZE // MEGABYTE} MB"
+    return Cause("record-oversized", size=RECORD_SIZE // MEGABYTE)

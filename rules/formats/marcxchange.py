@@ -6,6 +6,7 @@ from functools import lru_cache
 from rules.errors import UnwritableRecordError
 from rules.formats.structure import looks_trimmed, zone_text
 from rules.record import Record, Zone
+from rules.reporting.causes import Cause
 
 NAMESPACE = "info:lc/xmlns/marcxchange-v2"
 OPENING = f'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="{NAMESPACE}">\n'.encode()
@@ -30,10 +31,9 @@ def encode(record: Record) -> bytes:
     ]
     xml = "\n".join(lines)
     if not xml.replace("\n", "").isprintable() and (found := _NOT_XML.search(xml)):
-        holders = (f"zone {zone.tag}" for zone in record.zones if found[0] in zone_text(zone))
-        raise UnwritableRecordError(
-            f"{next(holders, 'the Guide')} holds U+{ord(found[0]):04X}, which XML cannot carry"
-        )
+        tag = next((zone.tag for zone in record.zones if found[0] in zone_text(zone)), "")
+        code = "xml-zone-character" if tag else "xml-guide-character"
+        raise UnwritableRecordError(Cause(code, tag=tag, point=ord(found[0])))
     return xml.encode()
 
 

@@ -19,7 +19,7 @@ PART_SIZE = 750_000
 
 
 def count_parts(path: Path, encoding: str | None) -> int:
-    """0 unless the file is plain ISO 2709 and starts well, so that it is not refused whole."""
+    """The number of parts in a file: 0 unless it is plain ISO 2709 with a sound first record."""
     try:
         if not path.is_file():
             return 0
@@ -46,7 +46,7 @@ def read_part(path: Path, rank: int, encoding: str | None) -> Iterator[Entry]:
 
 
 def _after_record(stream: BinaryIO, offset: int) -> int:
-    """Where the record that holds this byte ends. One past the size limit is refused anyway."""
+    """The end of the record that holds this byte. The search gives up on an oversized record."""
     give_up = offset + 2 * limits.RECORD_SIZE
     stream.seek(offset)
     while offset < give_up and (chunk := stream.read(limits.CHUNK_SIZE)):

@@ -13,18 +13,19 @@ from rules.formats.encoding import canonical_name, decode, wide_encoding
 from rules.formats.entry import Entry, Reading
 from rules.formats.foreign import apparent_format
 from rules.formats.source import read_chunks
+from rules.reporting.causes import Cause, located
 
 _ISO_2709 = re.compile(rb"\A\s*\d{5}.{7}\d{5}.{7}(?:\d{12}){2}|\d{9}\x1e|\x1e\x1d", re.DOTALL)
 _JSON = re.compile(r'\{\s*["}]|\[\s*(?:[{\]]|\Z)|(?:(?://|```).*\n\s*)++[\[{]')
 _CUT_JSON = re.compile(r'(?!\[?\s*\{\s*"(?:guide|zones)").*\}\r?\n\{"guide":')
 _XML = re.compile(r"<|(?:.*\n){1,5}?\s*<(?:\?xml|(?:\w+:)?(?:collection|record|searchRetrieve))")
 _OTHER_FILES = {
-    b"PK\x03\x04": "a ZIP archive or an office document",
-    b"%PDF-": "a PDF document",
-    b"{\\rtf": "an RTF document",
-    b"\xd0\xcf\x11\xe0": "an office document",
-    b"\xfd7zXZ": "an xz archive",
-    b"BZh9": "a bzip2 archive",
+    b"PK\x03\x04": Cause("kind-zip"),
+    b"%PDF-": Cause("kind-pdf"),
+    b"{\\rtf": Cause("kind-rtf"),
+    b"\xd0\xcf\x11\xe0": Cause("kind-office"),
+    b"\xfd7zXZ": Cause("kind-xz"),
+    b"BZh9": Cause("kind-bzip2"),
 }
 _FOREIGN_RECORDS_TO_REFUSE = 20
 
@@ -45,7 +46,7 @@ def as_entries(readings: Iterator[Reading], file_notices: list[str]) -> Iterator
         if file_notices and record:
             notices = (*file_notices, *notices)
             file_notices.clear()
-        yield Entry(position, record, damage and f"{place}: {damage}", notices)
+        yield Entry(position, record, damage and located(*place, damage), notices)
 
 
 def is_iso2709(head: bytes) -> bool:
@@ -56,7 +57,7 @@ def marked_if_foreign(reading: Reading) -> Reading:
     name = reading.foreign or (apparent_format(reading.record) if reading.record else "")
     if not name:
         return reading
-    damage = f"the record is {name}, not classic INTERMARC"
+    damage = Cause("record-foreign", format=name)
     return Reading(reading.place, damage=damage, foreign=name)
 
 
@@ -64,7 +65,7 @@ def _read(chunks: Iterator[bytes], encoding: str | None, notices: list[str]) -> 
     head = next(chunks, b"")
     for magic, kind in _OTHER_FILES.items():
         if head.startswith(magic):
-            raise UnreadableFileError(f"this is {kind}, not a file of records")
+            raise UnreadableFileError(Cause("other-file", kind=kind))
     if is_iso2709(head):
         return iso2709.read(chain([head], chunks), encoding)
     if b"\x00" * 4 in head[:1024] and not wide_encoding(head):
@@ -76,7 +77,7 @@ def _read(chunks: Iterator[bytes], encoding: str | None, notices: list[str]) -> 
         if text.strip("\ufeff \t\r\n") or len(start) > limits.RECORD_SIZE:
             break
     else:
-        raise UnreadableFileError("the file is empty")
+        raise UnreadableFileError(Cause("file-empty"))
     texts = chain([start], texts)
     if _CUT_JSON.match(start.lstrip()):
         return jsonl.read(texts, cut=True)
@@ -102,4 +103,4 @@ def _without_foreign(readings: Iterator[Reading]) -> Iterator[Reading]:
             yield from held
         yield reading
     if only_foreign and held:
-        raise UnreadableFileError(f"the file holds {held[0].foreign}, not classic INTERMARC")
+        raise UnreadableFileError(Cause("file-foreign", format=held[0].foreign))

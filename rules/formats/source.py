@@ -9,13 +9,14 @@ from typing import BinaryIO
 
 from rules.errors import UnreadableFileError
 from rules.formats import limits
+from rules.reporting.causes import Cause
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _GZIP_WINDOW = zlib.MAX_WBITS | 16
 
 
 def read_chunks(source: str | Path | BinaryIO) -> Generator[bytes, None, None]:
-    """A path is opened and closed here; a stream is left open."""
+    """The decompressed bytes of a file. A path is opened and closed; a stream is left open."""
     with naming_the_cause():
         if isinstance(source, str | Path):
             with Path(source).open("rb") as stream:
@@ -29,11 +30,12 @@ def naming_the_cause() -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        raise UnreadableFileError("the file does not exist") from None
+        raise UnreadableFileError(Cause("file-missing")) from None
     except IsADirectoryError:
-        raise UnreadableFileError("this is a directory, not a file") from None
+        raise UnreadableFileError(Cause("file-is-directory")) from None
     except OSError as error:
-        raise UnreadableFileError(f"the file cannot be read: {error.strerror or error}") from None
+        cause = error.strerror or str(error)
+        raise UnreadableFileError(Cause("file-unreadable", cause=cause)) from None
 
 
 def regroup(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -74,7 +76,7 @@ def _gunzip(chunks: Iterable[bytes]) -> Iterator[bytes]:
             try:
                 plain = member.decompress(data, limits.CHUNK_SIZE)
             except zlib.error:
-                raise UnreadableFileError("the gzip data is damaged") from None
+                raise UnreadableFileError(Cause("gzip-damaged")) from None
             produced += len(plain)
             _check_growth(consumed, produced)
             yield plain
@@ -82,15 +84,12 @@ def _gunzip(chunks: Iterable[bytes]) -> Iterator[bytes]:
             if not data and not plain:
                 break
     if not member.eof:
-        raise UnreadableFileError("the gzip data breaks off before its end")
+        raise UnreadableFileError(Cause("gzip-cut"))
 
 
 def _check_growth(consumed: int, produced: int) -> None:
     if produced > limits.DECOMPRESSED_SIZE:
         size = limits.DECOMPRESSED_SIZE // (1024 * limits.MEGABYTE)
-        raise UnreadableFileError(f"the gzip data expands beyond the limit of {size} GB")
+        raise UnreadableFileError(Cause("gzip-oversized", size=size))
     if produced > max(limits.COMPRESSION_GRACE, consumed * limits.COMPRESSION_RATIO):
-        raise UnreadableFileError(
-            f"the gzip data expands more than {limits.COMPRESSION_RATIO} times; "
-            "decompress it first if it does hold records"
-        )
+        raise UnreadableFileError(Cause("gzip-ratio", ratio=limits.COMPRESSION_RATIO))

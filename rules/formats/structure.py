@@ -5,6 +5,7 @@ from string import ascii_letters, digits
 
 from rules.formats.entry import DamagedRecordError
 from rules.record import GUIDE_LENGTH, Record, Zone
+from rules.reporting.causes import Cause
 
 TAG = re.compile(r"[0-9A-Za-z]{3}")
 FORBIDDEN = re.compile("[\x00\x1d\x1e\x1f\ud800-\udfff]")
@@ -21,8 +22,8 @@ def describe_character(character: str) -> str:
     point = ord(character)
     # Decoding keeps a bad byte as a surrogate, so that only its own record is lost.
     if 0xDC80 <= point <= 0xDCFF:
-        return f"byte 0x{point - 0xDC00:02X}, which is not valid in the file's encoding"
-    return f"the forbidden character U+{point:04X}"
+        return Cause("character-invalid", value=point - 0xDC00)
+    return Cause("character-forbidden", point=point)
 
 
 def zone_text(zone: Zone) -> str:
@@ -36,26 +37,26 @@ def zone_fault(zone: Zone) -> str:
     """Why no format can hold the zone, or an empty string."""
     tag = zone.tag
     if not TAG.fullmatch(tag):
-        return f"the tag {tag[:20]!r} is not 3 digits or letters"
+        return Cause("tag-invalid", tag=tag[:20])
     if zone.value is not None:
         if not is_control_tag(tag):
-            return f"zone {tag} has a bare value, which only zones 000 to 009 can have"
+            return Cause("bare-value", tag=tag)
         if zone.subfields:
-            return f"zone {tag} has both a bare value and subfields"
+            return Cause("value-and-subfields", tag=tag)
     elif is_control_tag(tag):
-        return f"zone {tag} is a control zone, and cannot have indicators or subfields"
+        return Cause("control-subfields", tag=tag)
     elif len(zone.indicators) != 2:
-        return f"zone {tag} does not have 2 indicators"
+        return Cause("indicator-count", tag=tag)
     for code, _ in zone.subfields:
         if len(code) != 1:
-            return f"zone {tag} has the subfield code {code[:20]!r}, which is not 1 character"
+            return Cause("code-length", tag=tag, subfield=code[:20])
     if found := FORBIDDEN.search(zone_text(zone)):
-        return f"zone {tag} holds {describe_character(found[0])}"
+        return Cause("zone-character", tag=tag, character=describe_character(found[0]))
     return ""
 
 
 def _is_plainly_sound(record: Record) -> bool:
-    """A quicker look, which passes nearly every record and no faulty one."""
+    """A quick check of a record's shape, which passes nearly every record and no faulty one."""
     texts = [record.guide]
     for tag, indicators, subfields, value in record.zones:
         if value is None and tag in _DATA_TAGS and len(indicators) == 2:
@@ -76,7 +77,7 @@ def record_fault(record: Record) -> str:
     if _is_plainly_sound(record):
         return ""
     if found := FORBIDDEN.search(record.guide):
-        return f"the Guide holds {describe_character(found[0])}"
+        return Cause("guide-character", character=describe_character(found[0]))
     for zone in record.zones:
         if fault := zone_fault(zone):
             return fault
@@ -90,13 +91,13 @@ def checked(record: Record) -> Record:
 
 
 def fit_guide(guide: str, notices: list[str]) -> str:
-    """Restore trailing blanks. A long Guide is kept, as nothing tells what to cut."""
+    """Pad a short Guide with blanks. A long Guide is kept, as nothing tells what to cut."""
     if not guide:
-        notices.append("the record has no Guide; a blank one was supplied")
+        notices.append(Cause("guide-supplied"))
     elif len(guide) < GUIDE_LENGTH:
-        notices.append(f"the Guide had {len(guide)} characters; padded with blanks to 24")
+        notices.append(Cause("guide-padded", length=len(guide)))
     elif len(guide) > GUIDE_LENGTH:
-        notices.append(f"the Guide has {len(guide)} characters instead of 24")
+        notices.append(Cause("guide-length", length=len(guide)))
     return guide.ljust(GUIDE_LENGTH)
 
 
@@ -116,5 +117,5 @@ def fit_008(value: str, guide: str, notices: list[str]) -> str:
     if not looks_trimmed(value, guide):
         return value
     length = length_of_008(guide)
-    notices.append(f"zone 008 had {len(value)} characters; padded with blanks to {length}")
+    notices.append(Cause("008-padded", length=len(value), expected=length))
     return value.ljust(length)

@@ -15,6 +15,7 @@ from rules.formats.text_zone import (
     split_tag,
 )
 from rules.record import GUIDE_LENGTH, GUIDE_TAG, Record, Zone
+from rules.reporting.causes import Cause
 
 __all__ = ["format_record", "format_zone", "parse_record", "parse_zone"]
 
@@ -59,7 +60,7 @@ def parse_lines(lines: Sequence[NumberedLine], notices: list[str]) -> Record:
     for index in guides[1:]:
         # Directly below the Guide, it is the stray control zone that other tools print there.
         if index != guides[0] + 1:
-            raise DamagedRecordError("a second Guide starts another record", lines[index][0])
+            raise DamagedRecordError(Cause("second-guide"), lines[index][0])
     guide = fit_guide(_parse_guide(lines[guides[0]]) if guides else "", notices)
     zones = []
     for index, (number, line) in enumerate(lines):
@@ -72,7 +73,7 @@ def parse_lines(lines: Sequence[NumberedLine], notices: list[str]) -> Record:
 
 
 def _without_final_spaces(lines: Sequence[NumberedLine]) -> Sequence[NumberedLine]:
-    """If every line ends in a space, that one is not a blank of a control zone."""
+    """Drop the last space of each line if all have one, as it is then layout and not data."""
     if len(lines) > 2 and all(line.endswith(" ") for _, line in lines):
         return [(number, line[:-1]) for number, line in lines]
     return lines

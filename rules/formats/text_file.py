@@ -8,8 +8,9 @@ from rules.errors import UnreadableFileError
 from rules.formats import limits
 from rules.formats.entry import DamagedRecordError, Reading
 from rules.formats.text import LINE_END, NumberedLine, is_comment, is_guide, parse_lines, parse_zone
+from rules.reporting.causes import Cause, located
 
-NO_RECORDS = "this is not a file of records in ISO 2709, XML, line text or JSON"
+NO_RECORDS = Cause("not-records")
 _MAX_TITLE_LINES = 20
 _RULED_LINE = re.compile(r"\s*(?:[-=_*~#–—]\s*){3,}|\s*```\w*\s*")
 # Every record has its heading or its title by then.
@@ -21,9 +22,9 @@ def read(texts: Iterator[str]) -> Iterator[Reading]:
     for block in _blocks(_below_title(_lines(texts), notices)):
         try:
             record = parse_lines(block, notices)
-            yield Reading(f"line {block[0][0]}", record, notices=tuple(notices))
+            yield Reading(("line", block[0][0]), record, notices=tuple(notices))
         except DamagedRecordError as error:
-            yield Reading(f"line {error.line}", damage=error.cause)
+            yield Reading(("line", error.line), damage=error.cause)
         notices.clear()
 
 
@@ -42,7 +43,7 @@ def _lines(texts: Iterator[str]) -> Iterator[NumberedLine]:
             if not is_comment(line):
                 yield number, "" if _RULED_LINE.fullmatch(line) else line
         if len(rest) > limits.RECORD_SIZE:
-            raise UnreadableFileError(f"line {number + 1}: {limits.oversized()}")
+            raise UnreadableFileError(located("line", number + 1, limits.oversized()))
 
 
 def _below_title(lines: Iterator[NumberedLine], notices: list[str]) -> Iterator[NumberedLine]:
@@ -51,7 +52,7 @@ def _below_title(lines: Iterator[NumberedLine], notices: list[str]) -> Iterator[
         if _can_open_record(line):
             return chain([(number, line)], lines)
         if line.strip():
-            notices.append(f"line {number} is not a zone, and was taken for a title")
+            notices.append(Cause("title-line", line=number))
             titles += 1
             if titles > _MAX_TITLE_LINES:
                 break
@@ -89,7 +90,7 @@ def _blocks(lines: Iterator[NumberedLine]) -> Iterator[list[NumberedLine]]:
         after_blank = False
         size += len(line)
         if size > limits.RECORD_SIZE:
-            raise UnreadableFileError(f"line {block[0][0]}: {limits.oversized()}")
+            raise UnreadableFileError(located("line", block[0][0], limits.oversized()))
     if block:
         yield block
 

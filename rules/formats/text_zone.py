@@ -6,6 +6,7 @@ from rules.formats.entry import DamagedRecordError
 from rules.formats.structure import is_control_tag, zone_fault
 from rules.formats.text_escapes import by_number, escape_codes, escape_text, unescape
 from rules.record import GUIDE_TAG, Subfield, Zone
+from rules.reporting.causes import Cause
 
 # Dots are data in control zones and subfields, and blanks in indicators and the Guide.
 HASH = "#"
@@ -38,7 +39,7 @@ def format_zone(zone: Zone) -> str:
 
 
 def parse_zone(line: str) -> Zone:
-    """Raises DamagedRecordError if the line is not a zone."""
+    """Read one line as a zone. Raises DamagedRecordError if the line is not a zone."""
     tag, rest = split_tag(line)
     if is_control_tag(tag):
         zone = Zone.control(tag, unescape(_control_value(tag, rest), HASH))
@@ -52,14 +53,14 @@ def parse_zone(line: str) -> Zone:
 def split_tag(line: str) -> tuple[str, str]:
     line = line.rstrip("\r\n").lstrip(SPACES)
     if "\n" in line:
-        raise DamagedRecordError("a zone takes one line; write a line break as \\n")
+        raise DamagedRecordError(Cause("zone-line-break"))
     if not (found := _LINE.fullmatch(line) or re.fullmatch(r"(00\w)()", line)):
-        raise DamagedRecordError(f"{line[:30]!r} does not start with a 3-character tag")
+        raise DamagedRecordError(Cause("tag-missing", text=line[:30]))
     return found[1], found[2]
 
 
 def as_plain_spaces(text: str) -> str:
-    """Web pages keep runs of blanks by making them non-breaking."""
+    """Text with ordinary spaces for the no-break ones that web pages use for runs of blanks."""
     return text.replace("\xa0", " ").rstrip("\t")
 
 
@@ -92,14 +93,14 @@ def _indicators(tag: str, text: str) -> str:
     if len(written) > 2:
         written = [indicator for indicator in written if indicator != " "]
         if len(written) == 1:
-            raise DamagedRecordError(f"zone {tag}: write both indicators, with # for a blank")
+            raise DamagedRecordError(Cause("indicator-missing", tag=tag))
     if len(written) > 2 or "$" in written:
-        raise DamagedRecordError(f"zone {tag} needs 2 indicators, then subfields such as $a")
+        raise DamagedRecordError(Cause("indicators-unclear", tag=tag))
     return unescape("".join(written), HASH_OR_DOT).ljust(2)
 
 
 def _subfields(tag: str, raw: list[Subfield]) -> tuple[Subfield, ...]:
-    """Spaces around text are layout; in `$w` they may be blanks, so the line's habits decide."""
+    """Trim the subfields of a line. In `$w`, spaces that are not layout are kept as blanks."""
     space_after_code = all(not text or text[0] in SPACES for _, text in raw)
     space_before_code = space_after_code or all(text.endswith(" ") for _, text in raw[:-1])
     subfields = []

@@ -7,6 +7,7 @@ from rules.errors import UnwritableRecordError
 from rules.formats import iso2709, jsonl, limits, marcxchange, text
 from rules.formats.structure import record_fault
 from rules.record import GUIDE_LENGTH, Record
+from rules.reporting.causes import Cause
 
 
 class Skipped(NamedTuple):
@@ -42,17 +43,17 @@ def write_records(records: Iterable[Record], stream: BinaryIO, format: str) -> l
         try:
             stream.write(encode_record(record, writer))
         except UnwritableRecordError as error:
-            skipped.append(Skipped(position, record.identifier, str(error)))
+            skipped.append(Skipped(position, record.identifier, error.cause))
     stream.write(writer.closing)
     return skipped
 
 
 def encode_record(record: Record, writer: Writer) -> bytes:
-    """Refuse whatever the readers would not give back as it is."""
+    """A record as the bytes of a format. It is refused if it could not be read back unchanged."""
     if fault := record_fault(record):
         raise UnwritableRecordError(fault)
     if len(record.guide) < GUIDE_LENGTH:
-        raise UnwritableRecordError(f"the Guide has {len(record.guide)} characters instead of 24")
+        raise UnwritableRecordError(Cause("guide-length", length=len(record.guide)))
     data = writer.encode(record)
     if len(data) > limits.RECORD_SIZE:
         raise UnwritableRecordError(limits.oversized())

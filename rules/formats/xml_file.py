@@ -1,4 +1,4 @@
-"""Find the records in an XML stream: a collection, an SRU answer or a pasted fragment.
+"""Find the records in an XML stream: a collection, an SRU response or a pasted fragment.
 
 Expat runs without namespaces, so that any prefix will do, declared or not. It is never shown
 a DOCTYPE, so there is no entity for it to resolve.
@@ -15,6 +15,7 @@ from rules.formats import limits
 from rules.formats.entry import Reading
 from rules.formats.marcxchange import EXACT_008
 from rules.formats.xml_record import holds_marc, read_element
+from rules.reporting.causes import Cause, located
 
 _ROOT = "vedette-file"
 _PROLOG = re.compile(
@@ -28,7 +29,7 @@ def read(texts: Iterator[str]) -> Iterator[Reading]:
     start = next(texts, "")
     body = _PROLOG.sub("", start, count=1)
     if body.startswith("<!DOCTYPE"):
-        raise UnreadableFileError("the XML has a DOCTYPE with declarations, which are never read")
+        raise UnreadableFileError(Cause("xml-doctype"))
     scanner = _Scanner(first_line=1 + start.count("\n") - body.count("\n"))
     chunks = (text.encode("utf-8", "surrogatepass") for text in chain([body], texts))
     for chunk in chunks:
@@ -49,7 +50,8 @@ def read(texts: Iterator[str]) -> Iterator[Reading]:
 
 def _describe_diagnostic(element: Element) -> str:
     parts = (element.findtext(name, "") for name in ("message", "details", "uri"))
-    return "SRU diagnostic: " + " - ".join(" ".join(part.split()) for part in parts if part.strip())
+    text = " - ".join(" ".join(part.split()) for part in parts if part.strip())
+    return Cause("sru-diagnostic", text=text)
 
 
 class _Scanner:
@@ -68,7 +70,7 @@ class _Scanner:
         self.builder: TreeBuilder | None = None
         self.element = Element("record")
         self.depth = 0
-        self.place = ""
+        self.place = ("line", first_line)
         opening = "".join(f"<{name}>" for name in ancestors).encode()
         # The bytes since the last record began or ended, and their offset in the parser's input.
         self.window = bytearray(opening)
@@ -88,7 +90,7 @@ class _Scanner:
         del self.window[: self.boundary - self.window_offset]
         self.window_offset = self.boundary
         if len(self.window) > limits.RECORD_SIZE:
-            raise UnreadableFileError(f"line {self.line}: {limits.oversized()}")
+            raise UnreadableFileError(located("line", self.line, limits.oversized()))
         self.window += data
         self.parser.Parse(data)
 
@@ -99,7 +101,7 @@ class _Scanner:
     def recover(self, error: expat.ExpatError, chunks: Iterator[bytes]) -> bytes:
         """Give up the record that is not well-formed, and return the input that follows it."""
         line, cause = self.line, expat.ErrorString(error.code)
-        failure = UnreadableFileError(f"the XML breaks off at line {line}: {cause}")
+        failure = UnreadableFileError(Cause("xml-broken", line=line, cause=cause))
         if self.builder:
             ancestors = self.open[: self.depth]
             ending = f"</{self.open[self.depth]}>".encode()
@@ -117,7 +119,7 @@ class _Scanner:
                 raise failure
             rest += chunk
         if self.builder:
-            self._add(Reading(f"line {line}", damage=f"the XML is faulty: {cause}"))
+            self._add(Reading(("line", line), damage=Cause("xml-faulty", cause=cause)))
         self._restart(ancestors, line + rest.count(b"\n", 0, end))
         return bytes(rest[end + len(ending) :])
 
@@ -126,25 +128,23 @@ class _Scanner:
             self.parser.Parse(f"</{_ROOT}>".encode(), True)
         except expat.ExpatError:
             yield from self.take()
-            raise UnreadableFileError(
-                f"the XML breaks off at line {self.line}, before its end"
-            ) from None
+            raise UnreadableFileError(Cause("xml-cut", line=self.line)) from None
         yield from self.take()
         if self.diagnostic:
             raise UnreadableFileError(self.diagnostic)
         if not self.recognised:
-            raise UnreadableFileError(f"this XML (<{self.root_name}>) holds no MARC record")
+            raise UnreadableFileError(Cause("xml-not-marc", root=self.root_name))
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         local = name.rpartition(":")[2]
         if local == "record" or (local == "diagnostic" and not self.builder):
             if self.builder and holds_marc(self.element):
-                self._add(Reading(self.place, damage="the record has no end tag"))
+                self._add(Reading(self.place, damage=Cause("end-tag-missing")))
             self.builder = TreeBuilder()
             self.element = self.builder.start(local, attributes)
             self.parser.CharacterDataHandler = self.builder.data
             self.depth = len(self.open)
-            self.place = f"line {self.line}"
+            self.place = ("line", self.line)
             self.boundary = self.parser.CurrentByteIndex
         elif self.builder:
             self.builder.start(local, attributes)
@@ -153,9 +153,8 @@ class _Scanner:
             self.root_name = self.root_name or name[:40]
         self.open.append(name)
         if len(self.open) > limits.XML_DEPTH:
-            raise UnreadableFileError(
-                f"line {self.line}: the XML is nested more than {limits.XML_DEPTH} deep"
-            )
+            cause = Cause("xml-depth", depth=limits.XML_DEPTH)
+            raise UnreadableFileError(located("line", self.line, cause))
 
     def _end(self, name: str) -> None:
         self.open.pop()
@@ -182,14 +181,14 @@ class _Scanner:
         elif packed.startswith("<") and "recordData" not in packed:
             self._unpack(packed)
         elif element.find("header[@status='deleted']") is None:
-            self._add(Reading(self.place, damage="the record holds no MARC Guide or zone"))
+            self._add(Reading(self.place, damage=Cause("record-not-marc")))
 
     def _unpack(self, packed: str) -> None:
-        """With recordPacking=string, an SRU server sends each record as escaped text."""
+        """Read a record that an SRU server sent as escaped text (recordPacking=string)."""
         try:
             self._add(*(reading._replace(place=self.place) for reading in read(iter([packed]))))
         except UnreadableFileError as error:
-            self._add(Reading(self.place, damage=str(error)))
+            self._add(Reading(self.place, damage=error.cause))
 
     def _add(self, *readings: Reading) -> None:
         self.recognised = True

@@ -8,6 +8,7 @@ from rules.formats.foreign import stated_format
 from rules.formats.marcxchange import EXACT_008
 from rules.formats.structure import checked, fit_008, fit_guide
 from rules.record import Record, Subfield, Zone
+from rules.reporting.causes import Cause
 
 _FILING_MARK = "|"
 
@@ -17,7 +18,7 @@ def holds_marc(element: Element) -> bool:
     return any(child.tag in ("leader", "controlfield", "datafield") for child in element)
 
 
-def read_element(element: Element, place: str) -> Iterator[Reading]:
+def read_element(element: Element, place: tuple[str, int]) -> Iterator[Reading]:
     """Yield the record, then each one that is embedded in it."""
     if foreign := stated_format(element.get("format", "")):
         yield Reading(place, foreign=foreign)
@@ -35,7 +36,7 @@ def read_element(element: Element, place: str) -> Iterator[Reading]:
 def _record(element: Element, notices: list[str]) -> Record:
     leaders = element.findall("leader")
     if len(leaders) > 1:
-        raise DamagedRecordError("the record has more than one Guide")
+        raise DamagedRecordError(Cause("guide-repeated"))
     guide = fit_guide(_value(leaders[0]) if leaders else "", notices)
     zones = []
     # <Alter>, <Attr> and <PEX> are passed over: they are not zones of this record.
@@ -55,7 +56,7 @@ def _record(element: Element, notices: list[str]) -> Record:
 
 def _data_zone(element: Element, tag: str) -> Zone:
     if (element.text or "").strip() or any((child.tail or "").strip() for child in element):
-        raise DamagedRecordError(f"zone {tag[:3]!r} has text outside its subfields")
+        raise DamagedRecordError(Cause("stray-text", tag=tag[:3]))
     indicators = (element.get("ind1") or " ") + (element.get("ind2") or " ")
     return Zone(tag, indicators, tuple(map(_subfield, element.findall("subfield"))))
 
@@ -69,7 +70,7 @@ def _subfield(element: Element) -> Subfield:
 
 
 def _value(element: Element) -> str:
-    """InterXMarc's <Pos> children only repeat the text that comes before them."""
+    """The text of an element, without InterXMarc's <Pos> children, which only repeat it."""
     if len(element) and element[0].tag != "Pos":
         return "".join(element.itertext())
     return element.text or ""

@@ -1,1 +1,1 @@
-"""Findings, and their messages in English and French."""
+"""Findings and the causes of errors, with their messages in English and French."""

@@ -21,11 +21,11 @@ class Spot(NamedTuple):
 
 class Finding(NamedTuple):
     rule: str
-    """A stable name, such as `subfield-required`."""
+    """The stable name of the rule, such as `subfield-required`."""
     severity: str
     spot: Spot
     wording: str
-    """The key of its message."""
+    """The key of the finding's message."""
     details: dict[str, object]
     related: tuple[Spot, ...] = ()
     """The other end of a rule that ties two places."""

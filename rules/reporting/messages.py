@@ -207,14 +207,23 @@ _MESSAGES = {
         "de la même entité.",
     ),
 }
-# French takes a no-break space inside guillemets and before double punctuation.
-_BREAKABLE = re.compile(r"(?<=«) | (?=[»:;?!])")
-_MESSAGES = {key: (en, _BREAKABLE.sub("\xa0", fr)) for key, (en, fr) in _MESSAGES.items()}
+
+
+def french_spacing(text: str) -> str:
+    """French text with no-break spaces inside guillemets and before double punctuation."""
+    return re.sub(r"(?<=«) | (?=[»:;?!])", "\xa0", text)
+
+
+def is_french(language: str | None) -> bool:
+    return (language or "").startswith("fr")
+
+
+_MESSAGES = {key: (en, french_spacing(fr)) for key, (en, fr) in _MESSAGES.items()}
 
 
 def render(key: str, language: str | None, details: Mapping[str, object]) -> str:
     def text(name: str) -> str:
-        return _MESSAGES[name][(language or "").startswith("fr")]
+        return _MESSAGES[name][is_french(language)]
 
     words = dict(details)
     for name, value in details.items():

@@ -63,7 +63,7 @@ def copy_record(
 
 
 def _keep_report(user: User, title: str, results: list[Imported]) -> None:
-    """As a finished import, which a reviewer can undo."""
+    """Record a copy as a finished import job, which a reviewer can undo."""
     if any(result.version_after for result in results):
         job = Job.objects.create(
             kind=Job.Kind.IMPORT,

@@ -61,7 +61,7 @@ class StreamImport:
         self._waiting.close()
 
     def _defer_indexes_if_it_pays(self) -> None:
-        """Once, when the load has shown itself large beside the catalogue, and only adds to it."""
+        """Put off indexing, once, if the load is large for the catalogue and only adds records."""
         new = self._outcomes[Outcome.NEW]
         if not self._may_defer or new < _LARGE_LOAD or self._outcomes[Outcome.REPLACED]:
             return

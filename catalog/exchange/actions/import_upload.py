@@ -15,6 +15,7 @@ from catalog.exchange.upload_chunks import remove_some
 from catalog.jobs.actions.undo_job import undo_of
 from catalog.models import Job, JobItem
 from catalog.models.exchange import StagedRecord, Upload
+from rules.reporting.causes import Cause, pack_cause, unpack_cause
 
 STEP = 200
 # In new records of ordinary size. A replaced one may have copies of its heading to refresh.
@@ -23,7 +24,7 @@ _PASSED_OVER = (StagedRecord.UNREADABLE, StagedRecord.REPEATED)
 
 
 def import_upload(user: User, upload: Upload, replace: Replace) -> Job:
-    """Asking twice gives the same job. If that job has failed, it goes on from where it was."""
+    """Start the job that imports an upload. Asking again gives that job, resumed if it failed."""
     permissions.require(user, permissions.IMPORT)
     with writing():
         upload = current(upload)
@@ -56,7 +57,7 @@ def _resumed(user: User, job: Job) -> Job:
 
 
 def import_step(job: Job) -> bool:
-    """Staged records are removed as they are stored, in the same transaction."""
+    """Store the next staged records and remove them. Returns True once the import is done."""
     upload = Upload.objects.filter(job=job).first()
     if not upload:
         return True
@@ -90,10 +91,10 @@ def _end_of_step(upload: Upload, after: int) -> int:
 def _items(job: Job, rows: list[StagedRecord], results: Iterator[Imported]) -> Iterator[JobItem]:
     for row in rows:
         if row.outcome in _PASSED_OVER:
-            named = (
-                row.remark if row.outcome == row.UNREADABLE else f"{row.identifier} {row.heading}"
-            )
-            yield JobItem(job=job, outcome=row.outcome, detail=f"#{row.position} · {named}")
+            unreadable = row.outcome == row.UNREADABLE
+            named = unpack_cause(row.remark) if unreadable else f"{row.identifier} {row.heading}"
+            detail = pack_cause(Cause("numbered", position=row.position, cause=named))
+            yield JobItem(job=job, outcome=row.outcome, detail=detail)
         else:
             yield report_line(job, next(results), row.remark)
 

@@ -21,6 +21,7 @@ from rules.editing.managed import clean_text
 from rules.errors import UnreadableFileError
 from rules.formats import Entry, limits
 from rules.formats.encoding import canonical_name
+from rules.reporting.causes import Cause, pack_cause
 from rules.values.checksums import issuer
 
 # Under the 1 GiB at which the web server itself refuses a request.
@@ -60,7 +61,7 @@ def receive_upload(user: User, file: IO[bytes], name: str, size: int, encoding: 
 
 
 def read_again(user: User, upload: Upload, encoding: str) -> None:
-    """With another encoding, or against the catalogue as it has become."""
+    """Preview an upload again, with another encoding or against the catalogue as it is now."""
     permissions.require(user, permissions.IMPORT)
     _start_reading(user, upload, _checked(encoding), (Upload.State.READING, Upload.State.READY))
 
@@ -89,7 +90,7 @@ def _start_reading(user: User, upload: Upload, encoding: str, states: tuple[str,
 
 
 def preview_step(job: Job) -> bool:
-    """Its progress is a percentage, as the number of records is known only at the end."""
+    """Read more of an upload. Progress is a percentage, as the record count is not yet known."""
     upload = Upload.objects.filter(job=job).first()
     if not upload:
         return True  # It has been discarded, or is being read again.
@@ -119,7 +120,7 @@ def _read_some(upload: Upload) -> bool:
         for entry in _next_entries(reader, STEP):
             entries.append(entry)  # One at a time, to keep those that come before a fault.
     except UnreadableFileError as error:
-        upload.fault = clean_text(str(error))
+        upload.fault = pack_cause(error.cause)
     _stage(upload, entries)
     upload.records_read += len(entries)
     upload.bytes_read = reader.bytes_read
@@ -148,7 +149,7 @@ def _stage(upload: Upload, entries: list[Entry]) -> None:
     previews = preview_records(entry.record for entry in entries if entry.record)
     rows = []
     for entry in entries:
-        remark = clean_text(entry.damage or "; ".join(entry.notices))
+        remark = pack_cause(entry.damage or Cause("several", causes=list(entry.notices)))
         row = StagedRecord(
             upload=upload, position=entry.position, outcome=StagedRecord.UNREADABLE, remark=remark
         )
@@ -167,8 +168,8 @@ def _stage(upload: Upload, entries: list[Entry]) -> None:
 
 
 def _settle_repeats(upload: Upload, rows: list[StagedRecord], counts: Counter[str]) -> None:
-    """Of a record that comes twice only the last is imported, or a second import would replace
-    it with the first and back again."""
+    """Mark all but the last version of a record as repeated. Otherwise a second import would
+    replace the record with its first version and back again."""
     contenders = [row for row in rows if row.key and row.outcome != Outcome.NUMBER_TAKEN]
     earlier = upload.staged.filter(key__in=[row.key for row in contenders]).exclude(
         outcome__in=[StagedRecord.REPEATED, Outcome.NUMBER_TAKEN]

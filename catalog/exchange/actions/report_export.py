@@ -8,6 +8,7 @@ from django.utils import timezone
 from catalog.core.database import writing
 from catalog.exchange.exporting import ExportChunk
 from catalog.models.exchange import ExportReport
+from rules.reporting.causes import pack_cause
 
 KEPT_FOR = timedelta(days=1)
 MOST_NAMED = 1000
@@ -15,7 +16,7 @@ _CHUNKS_BETWEEN_SAVES = 20
 
 
 def reported(chunks: Iterable[ExportChunk], owner: str, format: str) -> Iterator[bytes]:
-    """The report is `finished` only after the last byte, so a broken download shows."""
+    """Yield an export's bytes and keep its report, which is `finished` after the last byte."""
     with writing(exclusive=False):
         ExportReport.objects.filter(updated_at__lt=timezone.now() - KEPT_FOR).delete()
         report = ExportReport.objects.create(owner=owner, format=format)
@@ -23,7 +24,8 @@ def reported(chunks: Iterable[ExportChunk], owner: str, format: str) -> Iterator
         report.written += written
         report.left_out_count += len(left_out)
         room = MOST_NAMED - len(report.left_out)
-        report.left_out += [each._asdict() for each in left_out[:room]]
+        for each in left_out[:room]:
+            report.left_out.append(each._asdict() | {"cause": pack_cause(each.cause)})
         if left_out or rank % _CHUNKS_BETWEEN_SAVES == 0:
             _save(report)
         yield data

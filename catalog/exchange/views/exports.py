@@ -56,7 +56,7 @@ FILE_TYPES = {
 class _Asked(NamedTuple):
     records: QuerySet[StoredRecord]
     size: int
-    """At most one more than `TRIED_FIRST`."""
+    """The number of records, counted no further than `TRIED_FIRST` + 1."""
     file_name: str
     record: StoredRecord | None = None
     selection: Selection | None = None

@@ -27,7 +27,7 @@ api = NinjaAPI(
 
 
 class BearerToken:
-    """Admits those who may open the editor. It runs before the body is read."""
+    """The API's check that the user may open the editor, run before the body is read."""
 
     openapi_security_schema = {"type": "http", "scheme": "bearer"}
 

@@ -1,6 +1,5 @@
 """The French catalogue is whole and current. `make messages` updates and compiles it."""
 
-import ast
 import io
 import re
 import shutil
@@ -11,7 +10,7 @@ import pytest
 from django.core.management import call_command
 from django.utils import translation
 
-from catalog.web.causes import CAUSES, PLACEHOLDER, translated_cause
+from catalog.web.filters import translated_cause
 from rules.errors import UnreadableFileError
 from rules.formats import read_records
 from tests.samples import program
@@ -76,16 +75,6 @@ def test_the_compiled_catalogue_is_current(entries):
     }
 
 
-def test_the_listed_causes_are_still_worded_so_by_the_readers():
-    sources = (CHECKOUT / "rules/formats").glob("*.py")
-    nodes = (node for path in sources for node in ast.walk(ast.parse(path.read_bytes())))
-    said = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
-    words = (part for cause in CAUSES for part in PLACEHOLDER.split(cause)[::2])
-    # A cause may be put together from two, at “holds”.
-    pieces = (piece for part in words for piece in part.split(" holds "))
-    assert [piece for piece in pieces if piece not in said] == []
-
-
 @pytest.mark.parametrize(
     ("data", "french"),
     [
@@ -104,7 +93,7 @@ def test_why_a_file_cannot_be_read_is_told_in_either_language(data, french):
     try:
         (cause,) = (entry.damage for entry in read_records(io.BytesIO(data)))
     except UnreadableFileError as error:
-        cause = str(error)
+        cause = error.cause
     with translation.override("fr"):
         assert translated_cause(cause) == french
     with translation.override("en"):
