@@ -46,10 +46,8 @@ def exported(
             try:
                 encoded.append(encode_record(content, writer))
             except UnwritableRecordError as error:
-                record = StoredRecord.with_deleted.get(pk=id_)
-                left_out.append(
-                    LeftOut(record.number, record.identifier, record.heading, error.cause)
-                )
+                row = StoredRecord.with_deleted.get(pk=id_)
+                left_out.append(LeftOut(row.number, row.identifier, row.heading, error.cause))
         yield ExportChunk(b"".join(encoded), len(encoded), left_out)
     yield ExportChunk(writer.closing, 0, [])
 

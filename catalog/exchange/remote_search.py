@@ -71,12 +71,10 @@ def search_server(server: SruServer, index: str, words: str, start: int) -> Remo
             groups.append([content])
     faults = [entry.damage for entry in response.entries if entry.damage]
     following = response.next_position or start + len(groups) + len(faults)
-    return RemoteResults(
-        response.total,
-        groups,
-        [*faults, response.warning] if response.warning else faults,
-        following if start < following <= response.total else 0,
-    )
+    if response.warning:
+        faults.append(response.warning)
+    next_start = following if start < following <= response.total else 0
+    return RemoteResults(response.total, groups, faults, next_start)
 
 
 def _ask_for_authorities(server: SruServer, query: str, start: int, most: int) -> SruResponse:
@@ -122,7 +120,6 @@ def fetch_authorities(server: SruServer, numbers: Iterable[str]) -> dict[str, Re
             for content in (entry.record for entry in response.entries if entry.record):
                 if content.is_authority and (number := record_number(content.identifier)) in asked:
                     found[number] = content
-            start = (
-                response.next_position if start < response.next_position <= response.total else 0
-            )
+            following = response.next_position
+            start = following if start < following <= response.total else 0
     return found

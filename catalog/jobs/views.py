@@ -74,28 +74,20 @@ def progress(request: UserRequest, pk: int) -> HttpResponse:
     return render(request, "jobs/_progress.html", {"job": job, "reload": "reload" in request.GET})
 
 
-@require_POST
-@access(permissions.REVIEW)
-def undo(request: UserRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, undo_job)
+def _view_of(action: Callable[[User, Job], Job]) -> Callable[..., HttpResponse]:
+    """The view that applies an action to a job, then shows the resulting job or the refusal."""
+
+    @require_POST
+    @access(permissions.REVIEW)
+    def view(request: UserRequest, pk: int) -> HttpResponse:
+        job = get_object_or_404(Job, pk=pk)
+        try:
+            return redirect(action(request.user, job))
+        except RefusedError as error:
+            messages.error(request, str(error))
+            return redirect(job)
+
+    return view
 
 
-@require_POST
-@access(permissions.REVIEW)
-def stop(request: UserRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, stop_job)
-
-
-@require_POST
-@access(permissions.REVIEW)
-def resume(request: UserRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, resume_job)
-
-
-def _act(request: UserRequest, pk: int, action: Callable[[User, Job], Job]) -> HttpResponse:
-    job = get_object_or_404(Job, pk=pk)
-    try:
-        return redirect(action(request.user, job))
-    except RefusedError as error:
-        messages.error(request, str(error))
-        return redirect(job)
+undo, stop, resume = _view_of(undo_job), _view_of(stop_job), _view_of(resume_job)

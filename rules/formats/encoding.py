@@ -11,12 +11,13 @@ from rules.reporting.causes import Cause
 
 ISO_5426 = "iso5426"
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
+# In the order in which they are tried: a UTF-32 mark starts like a UTF-16 one.
+_WIDE_STARTS = {
+    rb"\xff\xfe\x00\x00": "utf-32-le",
+    rb"\x00\x00\xfe\xff": "utf-32-be",
+    rb"\xfe\xff|(?:\x00[^\x00]){4}": "utf-16-be",
+    rb"\xff\xfe|(?:[^\x00]\x00){4}": "utf-16-le",
+}
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _BAD_BYTE = re.compile("[\udc80-\udcff]")
@@ -42,14 +43,7 @@ def canonical_name(encoding: str) -> str:
 
 def wide_encoding(head: bytes) -> str | None:
     """The encoding of a UTF-16 or UTF-32 file, known by its BOM or its zero bytes, or None."""
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return name
-    if re.match(rb"(?:[^\x00]\x00){4}", head):
-        return "utf-16-le"
-    if re.match(rb"(?:\x00[^\x00]){4}", head):
-        return "utf-16-be"
-    return None
+    return next((name for start, name in _WIDE_STARTS.items() if re.match(start, head)), None)
 
 
 def decode(

@@ -34,16 +34,8 @@ _KINDS = (
     + (b"^" * 0x1E).ljust(0x26)  # C2 to DF, diacritics
     + (b"E" * 3).ljust(0x18)  # E8 to EA
 )
-
-
-def _table() -> str:
-    characters = [chr(byte) for byte in range(128)] + [_UNASSIGNED] * 128
-    for start, row in _ROWS.items():
-        characters[start : start + len(row)] = row
-    return "".join(characters)
-
-
-_TABLE = _table()
+_CHARACTERS = {byte: each for start, row in _ROWS.items() for byte, each in enumerate(row, start)}
+_TABLE = "".join(chr(b) if b < 128 else _CHARACTERS.get(b, _UNASSIGNED) for b in range(256))
 
 
 def decode(data: bytes) -> str:

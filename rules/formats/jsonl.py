@@ -15,7 +15,6 @@ from rules.reporting.causes import Cause, located
 _COMMENT = re.compile("//.*")
 _BETWEEN_RECORDS = re.compile(r"(?:[\s,\[\]\ufeff\x1a]+|//.*\n|```\w*\s|```\Z)*+")
 _NEXT_RECORD = re.compile(r'\{\s*"guide"\s*:|(?<=\n)\{(?=\s*"zones")')
-_NOT_OURS = Cause("json-record-shape")
 
 
 def to_json(record: Record) -> dict[str, Any]:
@@ -35,7 +34,7 @@ def from_json(data: object) -> Record:
         case {"guide": str(guide), "zones": [*zones]}:
             numbered = enumerate(zones, 1)
             return checked(Record(guide, tuple(_zone_from_json(z, n) for n, z in numbered)))
-    raise DamagedRecordError(_NOT_OURS)
+    raise DamagedRecordError(Cause("json-record-shape"))
 
 
 def _zone_from_json(data: object, number: int) -> Zone:
@@ -70,7 +69,9 @@ def read(texts: Iterator[str], *, cut: bool = False) -> Iterator[Reading]:
         try:
             data = buffer.take_value()
             if first and not (isinstance(data, dict) and data.keys() & {"guide", "zones"}):
-                raise UnreadableFileError(Cause("json-not-records", cause=_NOT_OURS))
+                raise UnreadableFileError(
+                    Cause("json-not-records", cause=Cause("json-record-shape"))
+                )
             record = from_json(data)
             notices: list[str] = []
             record = record._replace(guide=fit_guide(record.guide, notices))

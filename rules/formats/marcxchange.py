@@ -1,7 +1,8 @@
 """Write MarcXchange (ISO 25577)."""
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
+from xml.sax.saxutils import escape
 
 from rules.errors import UnwritableRecordError
 from rules.formats.structure import looks_trimmed, zone_text
@@ -17,8 +18,8 @@ EXACT_008 = "vedette-exact-008"
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # A parser would turn a literal CR into LF, and white space in an attribute into a space.
-_SPECIAL = re.compile('[&<>"\t\n\r]')
-_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+_ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
+_escape = partial(escape, entities=_ENTITIES)
 
 
 def encode(record: Record) -> bytes:
@@ -56,11 +57,3 @@ def _element(zone: Zone, guide: str) -> str:
 def _opening(tag: str, indicators: str) -> str:
     first, second = map(_escape, indicators)
     return f'  <datafield tag="{tag}" ind1="{first}" ind2="{second}">\n'
-
-
-def _escape(text: str) -> str:
-    return _SPECIAL.sub(_reference, text)
-
-
-def _reference(found: re.Match[str]) -> str:
-    return _ENTITIES.get(found[0]) or f"&#{ord(found[0])};"

@@ -2,7 +2,8 @@
 
 import zlib
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -17,12 +18,13 @@ _GZIP_WINDOW = zlib.MAX_WBITS | 16
 
 def read_chunks(source: str | Path | BinaryIO) -> Generator[bytes, None, None]:
     """The decompressed bytes of a file. A path is opened and closed; a stream is left open."""
-    with naming_the_cause():
+    with naming_the_cause(), ExitStack() as opened:
         if isinstance(source, str | Path):
-            with Path(source).open("rb") as stream:
-                yield from _plain_chunks(stream)
-        else:
-            yield from _plain_chunks(source)
+            source = opened.enter_context(Path(source).open("rb"))
+        chunks = regroup(iter(partial(source.read, limits.CHUNK_SIZE), b""))
+        head = next(chunks, b"")
+        whole = chain([head], chunks)
+        yield from regroup(_gunzip(whole)) if head.startswith(_GZIP_MAGIC) else whole
 
 
 @contextmanager
@@ -54,13 +56,6 @@ def regroup(chunks: Iterable[bytes]) -> Iterator[bytes]:
         raise
     if pending:
         yield bytes(pending)
-
-
-def _plain_chunks(stream: BinaryIO) -> Iterator[bytes]:
-    chunks = regroup(iter(lambda: stream.read(limits.CHUNK_SIZE), b""))
-    head = next(chunks, b"")
-    whole = chain([head], chunks)
-    return regroup(_gunzip(whole)) if head.startswith(_GZIP_MAGIC) else whole
 
 
 def _gunzip(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -78,10 +78,7 @@ def record_fault(record: Record) -> str:
         return ""
     if found := FORBIDDEN.search(record.guide):
         return Cause("guide-character", character=describe_character(found[0]))
-    for zone in record.zones:
-        if fault := zone_fault(zone):
-            return fault
-    return ""
+    return next(filter(None, map(zone_fault, record.zones)), "")
 
 
 def checked(record: Record) -> Record:

@@ -5,15 +5,8 @@ from collections.abc import Sequence
 
 from rules.formats.entry import DamagedRecordError
 from rules.formats.structure import checked, fit_008, fit_guide, length_of_008
-from rules.formats.text_escapes import escape_codes, unescape
-from rules.formats.text_zone import (
-    HASH_OR_DOT,
-    SPACES,
-    as_plain_spaces,
-    format_zone,
-    parse_zone,
-    split_tag,
-)
+from rules.formats.text_escapes import SPACES, escape_codes, unescape
+from rules.formats.text_zone import HASH_OR_DOT, as_plain_spaces, format_zone, parse_zone, split_tag
 from rules.record import GUIDE_LENGTH, GUIDE_TAG, Record, Zone
 from rules.reporting.causes import Cause
 

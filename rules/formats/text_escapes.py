@@ -2,6 +2,7 @@
 
 import re
 
+SPACES = " \t\xa0\u202f"
 _NAMED = {"\\": "\\", "$": "$", "#": "#", ".": ".", "s": " ", "n": "\n", "r": "\r", "t": "\t"}
 _NAMES = {character: name for name, character in _NAMED.items()}
 _ESCAPE_OR_BLANK = re.compile(r"\\u([0-9A-Fa-f]{4})|\\([\\$#.snrt])|[#.]")

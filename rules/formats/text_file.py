@@ -47,16 +47,15 @@ def _lines(texts: Iterator[str]) -> Iterator[NumberedLine]:
 
 
 def _below_title(lines: Iterator[NumberedLine], notices: list[str]) -> Iterator[NumberedLine]:
-    titles = 0
+    """Skip the title lines above the first record, adding a notice for each to an empty list."""
     for number, line in lines:
         if _can_open_record(line):
             return chain([(number, line)], lines)
         if line.strip():
             notices.append(Cause("title-line", line=number))
-            titles += 1
-            if titles > _MAX_TITLE_LINES:
+            if len(notices) > _MAX_TITLE_LINES:
                 break
-    if titles:
+    if notices:
         raise UnreadableFileError(NO_RECORDS)
     return lines
 

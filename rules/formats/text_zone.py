@@ -4,14 +4,13 @@ import re
 
 from rules.formats.entry import DamagedRecordError
 from rules.formats.structure import is_control_tag, zone_fault
-from rules.formats.text_escapes import by_number, escape_codes, escape_text, unescape
+from rules.formats.text_escapes import SPACES, by_number, escape_codes, escape_text, unescape
 from rules.record import GUIDE_TAG, Subfield, Zone
 from rules.reporting.causes import Cause
 
 # Dots are data in control zones and subfields, and blanks in indicators and the Guide.
 HASH = "#"
 HASH_OR_DOT = "#."
-SPACES = " \t\xa0\u202f"
 
 _PLAIN_SPACES = str.maketrans(dict.fromkeys(SPACES, " "))
 _ESCAPE = r"\\u[0-9A-Fa-f]{4}|\\."

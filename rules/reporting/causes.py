@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any, Self
 
-from rules.reporting.messages import french_spacing, is_french
+from rules.reporting.messages import worded
 
 _ROWS = Path(__file__).with_suffix(".txt").read_text("utf-8").splitlines()[1:]
-WORDINGS = {code: (en, french_spacing(fr)) for code, en, fr in (r.split(" | ") for r in _ROWS)}
+WORDINGS = {code: (en, fr) for code, en, fr in (row.split(" | ") for row in _ROWS)}
 # No record can hold this character, so users' text is never taken for a stored cause.
 _STORED = "\x1f"
 
@@ -22,7 +22,7 @@ class Cause(str):
     details: dict[str, Any]
 
     def __new__(cls, code: str, /, **details: Any) -> Self:
-        cause = super().__new__(cls, _worded(code, details, "en"))
+        cause = super().__new__(cls, _filled(code, details, "en"))
         cause.code, cause.details = code, details
         return cause
 
@@ -38,14 +38,13 @@ def located(unit: str, number: int, cause: str) -> Cause:
 def in_language(value: Any, language: str | None) -> Any:
     """The text of a cause, or of a list of causes. Any other value is returned as it is."""
     if isinstance(value, list):
-        separator = "\xa0; " if is_french(language) else "; "
-        return separator.join(in_language(each, language) for each in value)
-    return _worded(value.code, value.details, language) if isinstance(value, Cause) else value
+        return worded("; ", " ; ", language).join(in_language(each, language) for each in value)
+    return _filled(value.code, value.details, language) if isinstance(value, Cause) else value
 
 
-def _worded(code: str, details: dict[str, Any], language: str | None) -> str:
+def _filled(code: str, details: dict[str, Any], language: str | None) -> str:
     words = {name: in_language(value, language) for name, value in details.items()}
-    return WORDINGS[code][is_french(language)].format_map(words)
+    return worded(*WORDINGS[code], language).format_map(words)
 
 
 def pack_cause(cause: str) -> str:

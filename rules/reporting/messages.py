@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 
 from rules.values.places import Test, visible
 
@@ -209,21 +210,16 @@ _MESSAGES = {
 }
 
 
-def french_spacing(text: str) -> str:
-    """French text with no-break spaces inside guillemets and before double punctuation."""
-    return re.sub(r"(?<=«) | (?=[»:;?!])", "\xa0", text)
-
-
-def is_french(language: str | None) -> bool:
-    return (language or "").startswith("fr")
-
-
-_MESSAGES = {key: (en, french_spacing(fr)) for key, (en, fr) in _MESSAGES.items()}
+@cache
+def worded(english: str, french: str, language: str | None) -> str:
+    """A wording in one language. French gets no-break spaces by guillemets and punctuation."""
+    is_french = (language or "").startswith("fr")
+    return re.sub(r"(?<=«) | (?=[»:;?!])", "\xa0", french) if is_french else english
 
 
 def render(key: str, language: str | None, details: Mapping[str, object]) -> str:
     def text(name: str) -> str:
-        return _MESSAGES[name][is_french(language)]
+        return worded(*_MESSAGES[name], language)
 
     words = dict(details)
     for name, value in details.items():

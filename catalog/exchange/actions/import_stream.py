@@ -65,10 +65,8 @@ class StreamImport:
         new = self._outcomes[Outcome.NEW]
         if not self._may_defer or new < _LARGE_LOAD or self._outcomes[Outcome.REPLACED]:
             return
-        if (
-            new * _UPKEEP_OVER_BUILDING
-            >= StoredRecord.with_deleted.aggregate(last=Max("pk"))["last"]
-        ):
+        size = StoredRecord.with_deleted.aggregate(last=Max("pk"))["last"]
+        if new * _UPKEEP_OVER_BUILDING >= size:
             self._may_defer = False
             deferred_indexes.defer()
 
@@ -78,8 +76,5 @@ class StreamImport:
         self._any_waited = True
 
     def _stop_waiting(self, incoming: Incoming) -> bool:
-        if not self._any_waited:
-            return False
-        return (
-            self._waiting.execute("DELETE FROM waiting WHERE key = ?", [incoming.key]).rowcount > 0
-        )
+        removal = "DELETE FROM waiting WHERE key = ?"
+        return self._any_waited and self._waiting.execute(removal, [incoming.key]).rowcount > 0

@@ -107,7 +107,9 @@ def _read_some(upload: Upload) -> bool:
     # Taken out meanwhile, so that a step that fails leaves no reader behind.
     reader = _readers.pop(key, None)
     if not reader or reader.position > upload.records_read:
-        _forget_finished_readers()
+        reading = Upload.objects.filter(state=Upload.State.READING)
+        for finished in _readers.keys() - set(reading.values_list("pk", "created_at", "encoding")):
+            _readers.pop(finished, None)
         reader = UploadReader(upload)
     entries: list[Entry] = []
     try:
@@ -137,12 +139,6 @@ def _next_entries(reader: UploadReader, most: int) -> Iterator[Entry]:
         yield entry
         if reader.bytes_read > end:
             break
-
-
-def _forget_finished_readers() -> None:
-    reading = Upload.objects.filter(state=Upload.State.READING)
-    for key in _readers.keys() - set(reading.values_list("pk", "created_at", "encoding")):
-        _readers.pop(key, None)
 
 
 def _stage(upload: Upload, entries: list[Entry]) -> None:

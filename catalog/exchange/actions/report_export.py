@@ -23,8 +23,7 @@ def reported(chunks: Iterable[ExportChunk], owner: str, format: str) -> Iterator
     for rank, (data, written, left_out) in enumerate(chunks, 1):
         report.written += written
         report.left_out_count += len(left_out)
-        room = MOST_NAMED - len(report.left_out)
-        for each in left_out[:room]:
+        for each in left_out[: MOST_NAMED - len(report.left_out)]:
             report.left_out.append(each._asdict() | {"cause": pack_cause(each.cause)})
         if left_out or rank % _CHUNKS_BETWEEN_SAVES == 0:
             _save(report)

@@ -84,9 +84,8 @@ def search(request: UserRequest) -> HttpResponse:
         raise BadRequest("index is not one of the choices")
     context: dict[str, Any] = {"server": server, "indexes": INDEXES, "index": index, "words": words}
     if len(words) > LONGEST_QUERY:
-        context["refusal"] = _("A search has %(most)s characters at most.") % {
-            "most": LONGEST_QUERY
-        }
+        refusal = _("A search has %(most)s characters at most.")
+        context["refusal"] = refusal % {"most": LONGEST_QUERY}
     elif server and words:
         try:
             results = search_server(server, index, words, start)

@@ -19,13 +19,7 @@ from catalog.core.tables import tables
 from catalog.exchange.actions import preview_upload
 from catalog.exchange.actions.discard_upload import KEPT_FOR, discard_upload
 from catalog.exchange.actions.import_upload import import_upload
-from catalog.exchange.actions.preview_upload import (
-    ERRORS,
-    WARNINGS,
-    read_again,
-    receive_upload,
-    too_large,
-)
+from catalog.exchange.actions.preview_upload import ERRORS, WARNINGS, read_again, too_large
 from catalog.exchange.remote_search import INDEXES
 from catalog.models import Job, StoredRecord
 from catalog.models.exchange import SruServer, StagedRecord, Upload
@@ -93,13 +87,12 @@ def _receive(request: UserRequest) -> HttpResponse:
     file = request.FILES.get("file")
     if not file:
         return _exchange_page(request, _("Choose a file."), 422)
-    encoding = request.POST.get("encoding", "")
+    name, size, encoding = file.name or "", file.size or 0, request.POST.get("encoding", "")
     try:
-        return redirect(
-            receive_upload(request.user, file, file.name or "", file.size or 0, encoding)
-        )
+        upload = preview_upload.receive_upload(request.user, file, name, size, encoding)
     except RefusedError as error:
         return _exchange_page(request, str(error), 422)
+    return redirect(upload)
 
 
 @require_safe
@@ -188,7 +181,7 @@ def discard(request: UserRequest, pk: int) -> HttpResponse:
 def _act(
     request: UserRequest, pk: int, action: Callable[[Upload], Job | None], then: str = ""
 ) -> HttpResponse:
-    """Go on to the job that the action starts, to `then`, or back to the upload."""
+    """Apply an action to an upload, then show the job it starts, `then`, or the upload."""
     upload = _upload(pk)
     if not upload:
         return _gone(request)
