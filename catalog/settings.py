@@ -118,6 +118,12 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
+            "loaders": [
+                (
+                    "django.template.loaders.cached.Loader",
+                    ["catalog.web.template_loader.CompactLoader"],
+                )
+            ],
             "builtins": ["django.templatetags.i18n", "catalog.web.filters"],
             "libraries": {"listing": "catalog.search.filters"},
         },

@@ -1,6 +1,5 @@
 """The control that an indicator, subfield or position gets from its table."""
 
-import json
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -27,8 +26,8 @@ class Control:
     readonly: bool = False
 
     @property
-    def choices_json(self) -> str:
-        return json.dumps(self.choices, ensure_ascii=False)
+    def template(self) -> str:
+        return f"editor/widgets/{'readonly' if self.readonly else self.widget}.html"
 
 
 def control_for(element: Element | None, kind: Kind, text: str, name: str = "") -> Control:

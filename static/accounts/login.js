@@ -3,7 +3,7 @@ const { url, probe, username } = document.getElementById("log-in-again").dataset
 const headers = { "HX-Request": "true" };
 let asking = null;
 
-// Read at each request, as a login here or in another tab changes it.
+// The CSRF token is read at each request, as a login here or in another tab changes it.
 export function csrfToken() {
   return document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
 }
@@ -54,7 +54,7 @@ async function ask() {
   return true;
 }
 
-// Resolves to whether the user did. Requests that fail together share one dialog.
+// Resolves to whether the user logged in. Requests that fail together share one dialog.
 export function logInAgain() {
   asking ??= ask().finally(() => (asking = null));
   return asking;

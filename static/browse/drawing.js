@@ -13,9 +13,10 @@ function make(tag, className, ...children) {
 
 const child = (element, selector) => element?.querySelector(`:scope > ${selector}`);
 const children = (element, selector) => [...element.querySelectorAll(`:scope > ${selector}`)];
+const oneLine = (element) => element.textContent.replace(/\s+/g, " ").trim();
 
 export class Drawing {
-  // The list's element for each drawn one, and the reverse.
+  // Maps from each drawn element to its element in the list of links, and back.
   sources = new WeakMap();
   drawn = new WeakMap();
   #sides = new WeakMap();
@@ -83,7 +84,7 @@ export class Drawing {
     const label = make("div", "graph-label", text);
     const count = child(button, ".link-count");
     if (page.hidden || count.textContent !== "1") label.append(count.cloneNode(true));
-    label.title = button.textContent;
+    label.title = oneLine(button);
     label.dataset.kind = group.dataset.kind;
     label.classList.toggle("folded", page.hidden);
     const inward = "inward" in group.dataset;
@@ -105,7 +106,7 @@ export class Drawing {
     text.dir = "auto";
     const node = make("div", "graph-node", text);
     Object.assign(node.dataset, member.dataset);
-    node.title = line.textContent.replace(/\s+/g, " ").trim();
+    node.title = oneLine(line);
     if (!link) {
       node.classList.add("absent");
       return this.#row(member, node);

@@ -44,7 +44,7 @@ defineCombo("code", {
 const rawOf = (holder) => holder.querySelector(":scope > header > input.code, :scope > .field > input.code");
 const controlOf = (position) => position.querySelector("select, input");
 
-// From the string to the controls.
+// Shows a fixed-length string in the controls of its positions.
 function readPositions(holder, except) {
   const raw = rawOf(holder).value;
   for (const position of holder.querySelectorAll(".position")) {
@@ -69,7 +69,7 @@ function readPositions(holder, except) {
   }
 }
 
-// From one control to the string.
+// Writes one position's control into its fixed-length string.
 function writePosition(holder, position) {
   const raw = rawOf(holder);
   const start = Number(position.dataset.start);
@@ -81,7 +81,7 @@ function writePosition(holder, position) {
   changed(raw);
 }
 
-// What was entered before these scripts came goes into its string, which would overwrite it.
+// Controls changed before the scripts loaded are written to their string, or it would reset them.
 export function keepEarlyPositions() {
   for (const position of form.querySelectorAll(".position")) {
     const control = controlOf(position);

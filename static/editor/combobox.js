@@ -8,7 +8,7 @@ let input = null;
 let latest = 0;
 let pending = Promise.resolve();
 
-// A kind gives options(input, query) and choose(input, option), and may give leave(input).
+// Each kind of searchable field gives options(input, query) and choose(input, option), and may give leave(input).
 export function defineCombo(name, kind) {
   kinds[name] = kind;
 }
@@ -74,7 +74,7 @@ function open(target, query) {
     input.setAttribute("aria-controls", listbox.id);
     place();
     activate(query ? listbox.querySelector("[data-value]:not([aria-disabled])") : null);
-  })().catch(() => {}); // The failure is already on show.
+  })().catch(() => {}); // The user has already been told that the request failed.
 }
 
 function place() {

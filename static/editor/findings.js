@@ -8,7 +8,7 @@ const findings = () => [...byId("feedback").querySelectorAll(".findings [data-an
 let shown = [];
 let visited = -1;
 
-// "z3", "z3-s1", or either with "@12-14" for positions. In text mode, a line number.
+// A finding's anchor is "z3" or "z3-s1", with "@12-14" for positions, or a line number in text mode.
 function locate(anchor) {
   const [id, span] = anchor.split("@");
   const holder = byId(id);
@@ -35,9 +35,9 @@ export function showFindings() {
       const row = holder.matches(".row") ? holder : null;
       if (row) row.querySelector(".field").append(note);
       else (holder.closest(".zone").querySelector(":scope > .positions") ?? holder.closest(".zone").querySelector("header")).after(note);
-      // There is no other record to write the wording in.
-      const answer = finding.dataset.rule === "link-unresolved" && holder.closest(".zone").querySelector(".answer input");
-      if (answer) answer.readOnly = true;
+      // An unresolved link has no other record to write the wording in.
+      const wording = finding.dataset.rule === "link-unresolved" && holder.closest(".zone").querySelector(".wording input");
+      if (wording) wording.readOnly = true;
       const marked = position || holder;
       const control = marked.matches(".zone") ? null : marked.querySelector("textarea, select, input:not([type=hidden])");
       marked.classList.add(`has-${severity}`);
@@ -45,7 +45,7 @@ export function showFindings() {
       if (severity === "error") control?.setAttribute("aria-invalid", "true");
       shown.push(() => {
         note.remove();
-        if (answer) answer.readOnly = false;
+        if (wording) wording.readOnly = false;
         marked.classList.remove(`has-${severity}`);
         for (const name of ["aria-describedby", "aria-invalid"]) control?.removeAttribute(name);
       });
@@ -78,7 +78,7 @@ export function jumpToFirstBlocking() {
   if (first) jumpTo(first);
 }
 
-// The address may name a finding, as `?finding=RULE&tag=TAG`. If it is gone, its zone will do.
+// The address may name a finding, as `?finding=RULE&tag=TAG`. If it is mended, its zone is shown.
 export function jumpToAsked() {
   const { finding: rule, tag } = Object.fromEntries(new URLSearchParams(location.search));
   const finding = findings().find(({ dataset }) => rule && dataset.rule === rule && (!tag || dataset.tag === tag));

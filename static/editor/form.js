@@ -1,4 +1,4 @@
-// The form, and the small requests that it makes.
+// The editor's form, and the small requests that it makes.
 import { showFailure, showTrouble } from "../vedette.js";
 
 export const form = document.getElementById("editor");
@@ -20,7 +20,7 @@ export function changed(element = form) {
   element.dispatchEvent(new CustomEvent("edited", { bubbles: true }));
 }
 
-// It stops whatever needed the answer; the user has been told why.
+// A failed request that the user has been told about. Throwing it stops the caller.
 class ShownFailure extends Error {}
 addEventListener("unhandledrejection", (event) => event.reason instanceof ShownFailure && event.preventDefault());
 

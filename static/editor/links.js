@@ -13,7 +13,7 @@ function link(input, number, label) {
   hidden.value = number;
   input.value = input.defaultValue = label;
   input.closest(".zone").toggleAttribute("data-just-linked", Boolean(number));
-  prepareAnswers(input.closest(".zone"));
+  prepareWordings(input.closest(".zone"));
   changed(input);
 }
 
@@ -45,10 +45,10 @@ defineCombo("link", {
   },
 });
 
-// The other record's wording is asked where it is required, offered for a new link that no
-// indicator words, and shown where it exists.
-export function prepareAnswers(root) {
-  for (const row of root.querySelectorAll(".answer")) {
+// The other record's wording is asked where it is required, offered for a new link whose first
+// indicator is blank, and shown where it exists.
+export function prepareWordings(root) {
+  for (const row of root.querySelectorAll(".wording")) {
     const input = row.querySelector("input");
     const zone = row.closest(".zone");
     const required = row.dataset.asks.includes(firstIndicator(zone));
@@ -59,7 +59,7 @@ export function prepareAnswers(root) {
 }
 
 form.addEventListener("input", ({ target }) => {
-  if (target.closest(".indicator")) prepareAnswers(target.closest(".zone"));
+  if (target.closest(".indicator")) prepareWordings(target.closest(".zone"));
 });
 
 export function tellOpener(created) {

@@ -135,7 +135,7 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
   }
 });
 
-// A closed question takes its answers with it.
+// Closing a dialog removes its fields, so that its choices are not posted later.
 byId("question").addEventListener(
   "close",
   ({ target }) => {

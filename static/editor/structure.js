@@ -2,7 +2,7 @@
 import { prepareCodes } from "./codes.js";
 import { defineCombo, optionsFrom } from "./combobox.js";
 import { byId, changed, fetchElements, fetchList, field, focusIn, form } from "./form.js";
-import { prepareAnswers } from "./links.js";
+import { prepareWordings } from "./links.js";
 
 const tools = { zone: byId("zone-tools"), row: byId("row-tools") };
 const toast = byId("undo");
@@ -14,7 +14,7 @@ const isZone = (element) => element.matches(".zone");
 
 export function prepare(root) {
   prepareCodes(root);
-  prepareAnswers(root);
+  prepareWordings(root);
 }
 
 function arrive(element) {
@@ -53,7 +53,7 @@ export function repeat(element) {
   return addRow(element.closest(".zone"), element.dataset.code, element);
 }
 
-// The neighbour moves, so that the focus stays where it is.
+// A zone or subfield is moved by moving its neighbour, so that it keeps the focus.
 export function move(element, upward) {
   const neighbour = upward ? element.previousElementSibling : element.nextElementSibling;
   if (!neighbour) return;
@@ -83,7 +83,7 @@ export function putBack() {
   arrive(element);
 }
 
-// What may occur once is no longer offered when it is there.
+// A zone or subfield that cannot repeat is not offered once the record has it.
 const lacking = (choices, present) => choices.filter(({ once, value }) => !once || !present(value));
 
 function asSearch(choose) {
