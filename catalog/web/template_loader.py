@@ -10,7 +10,7 @@ _LOGIC_LINE = re.compile(
     r"^(\{% (?:block|if|elif|else|for|empty|with|end(?:if|for|with))\b[^%]*%\})\n", re.M
 )
 _OPENING_TAG = re.compile(r"(<(\w+)(?:\{%.*?%\}|[^>])*+>)(\n?)")
-_UNWANTED_BREAK = re.compile(r"\n(?=</|\{% endblock)|\s*\{# no space #\}\s*")
+_UNWANTED_BREAK = re.compile(r"\n(?=(?:\{% endif %\})*</|\{% endblock)|\s*\{# no space #\}\s*")
 # A line break after these tags is a space between two things, or is eaten by the browser.
 _KEEP_BREAK = {"input", "textarea"}
 
