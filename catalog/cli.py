@@ -63,7 +63,7 @@ def _run(command: str, *, needs_catalogue: bool) -> None:
         from catalog.site.upgrading import prepare
 
         prepare()
-    # The tables never change, and records hold no cycles: collecting less often saves a fifth.
+    # Tables never change and records hold no cycles: rarer garbage collection saves a fifth.
     gc.freeze()
     gc.set_threshold(50_000, 20, 20)
     execute_from_command_line(["vedette", *sys.argv[1:]])

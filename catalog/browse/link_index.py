@@ -1,4 +1,4 @@
-"""Reads the links that point at a record from one index, at a cost that their number leaves flat.
+"""Reads the links that point at a record from one index, as quickly for many as for few.
 
 The links to one number in one role are a run of that index, already in filing order. Each run is
 read with a limit of its own, which the ORM cannot say in a union on SQLite.
@@ -30,7 +30,8 @@ class Run(NamedTuple):
 
 
 def roles_at(numbers: Sequence[str]) -> list[Run]:
-    """Hops from each role to the next, without reading the links in between."""
+    """The runs of links to these numbers, found by hopping from role to role in the index."""
+    marks = ", ".join(["%s"] * len(numbers))
     following = (
         "SELECT role FROM catalog_link WHERE target = {} AND role > {} ORDER BY role LIMIT 1"
     )
@@ -39,7 +40,7 @@ def roles_at(numbers: Sequence[str]) -> list[Run]:
         for row in select(
             f"""WITH RECURSIVE runs(target, role) AS (
                 SELECT number, ({following.format("number", "''")}) FROM catalog_record
-                WHERE number IN ({_marks(numbers)})
+                WHERE number IN ({marks})
                 UNION ALL
                 SELECT target, ({following.format("runs.target", "runs.role")}) FROM runs
                 WHERE role IS NOT NULL
@@ -57,7 +58,7 @@ class Sources:
         self._without = (without or record).pk
 
     def counts(self, groups: Sequence[Sequence[Run]]) -> list[int]:
-        """How many records each group has; any figure above the limit means "more"."""
+        """How many records each group has; a figure above `COUNT_LIMIT` means "more"."""
         found: Counter[int] = Counter()
         for union, values in self._unions(groups, COUNT_LIMIT + 1):
             counting = f"SELECT part, COUNT(DISTINCT source_id) FROM ({union}) found GROUP BY part"
@@ -111,7 +112,3 @@ def linked_through(ids: Collection[int], own: Iterable[str], others: Iterable[st
     # As a column, not a filter, so that it is tried on these few records only.
     rows = StoredRecord.objects.filter(pk__in=ids, format=AUTHORITY).values_list("pk", linked)  # type: ignore[arg-type]
     return {id_ for id_, is_linked in rows if is_linked}
-
-
-def _marks(values: Sequence[object]) -> str:
-    return ", ".join(["%s"] * len(values))

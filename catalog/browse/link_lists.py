@@ -31,7 +31,7 @@ GROUPS_A_PAGE = 20
 def unfold(
     neighbours: Neighbours, groups: Sequence[Group], style: Style, at: str = FIRST
 ) -> Sequence[Group]:
-    """Read a page of as many groups as fit."""
+    """Read the page at the cursor `at` of as many groups as fit the style's budget."""
     room, opened = style.budget, []
     for group in groups:
         if (rows := min(group.count, style.size)) <= room:
@@ -52,7 +52,7 @@ def unfold(
 
 
 def page_of_groups(groups: Sequence[Group], at: str) -> tuple[list[Group], Steps]:
-    """The kinds take turns, so that a long run of one does not push the others off the page."""
+    """One page of groups. The kinds take turns, so that none pushes the others off the page."""
     turns: Counter[LinkKind] = Counter()
     order = []
     for index, group in enumerate(groups):

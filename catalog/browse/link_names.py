@@ -17,7 +17,7 @@ from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
 
 
 class LinkKind(TextChoices):
-    """In the order in which they are shown. Some are also options of the link tables."""
+    """The kinds of link, in the order shown. Some are also options of the link tables."""
 
     AUTHOR = "author", gettext_lazy("Authors and works")
     BROADER = "broader", gettext_lazy("Broader terms")
@@ -57,7 +57,7 @@ def kind_of(format_name: str, rule: LinkRule) -> LinkKind:
 
 
 def own_name(kind: Kind, zone: Zone, link: Link) -> Name:
-    """Of a link that the record holds."""
+    """The name of a link that the record itself holds."""
     if link.is_subdivision:
         return Name("subdivisions", LinkKind.SUBJECT, _("Subject subdivisions"))
     if functions := functions_in(tables(), kind, zone):
@@ -67,7 +67,7 @@ def own_name(kind: Kind, zone: Zone, link: Link) -> Name:
 
 
 def incoming_names(kind: Kind, role: LinkRole) -> tuple[list[Name], str]:
-    """The groups that a link to a record of this kind falls in, and the tag that answers it."""
+    """The groups that a link to a record of this kind falls in, and the tag of its reciprocal."""
     rules = tables()
     rule = rules.links(role.kind).get(role.tag)
     if not rule:
@@ -101,11 +101,7 @@ def _zone_name(prefix: str, kind: Kind, zone: Zone, rule: LinkRule) -> Name:
     if sort in (LinkKind.AUTHOR, *HIERARCHY):
         label = _("Author") if sort == LinkKind.AUTHOR else str(sort.label)
         return Name(f"{prefix}-{sort}", sort, label)
-    if (
-        words := "".join(zones.notes_at_other_end(rules, kind, zone))
-        if prefix != "incoming"
-        else ""
-    ):
+    if prefix != "incoming" and (words := "".join(zones.notes_at_other_end(rules, kind, zone))):
         return Name(_key(prefix, "back", words), sort, words, is_french=True, inward=True)
     table = rules.zone(kind, zone.tag)
     key = f"{prefix}-{kind.format}-{zone.tag}"

@@ -21,14 +21,14 @@ from rules.links.roles import LinkRole
 from rules.record import Record
 
 FIRST, LAST = "first", "last"
-_CURSOR = re.compile(r"first|last|[0-9]{1,9}|(?:after|before)\.[0-9]{1,18}\.[^\0]{0,300}")
+CURSOR = re.compile(r"first|last|[0-9]{1,9}|(?:after|before)\.[0-9]{1,18}\.[^\0]{0,300}")
 
 
 @dataclass
 class Member:
     number: str
     text: str = ""
-    """The heading as the link copied it, for want of the record."""
+    """The heading as the link copied it, shown when the record is not in the catalogue."""
     title: str = ""
     """A work's heading without its author's, where that goes without saying."""
     note: str = ""
@@ -46,7 +46,7 @@ class Steps(NamedTuple):
 
 @dataclass
 class Group:
-    """Either `listed` in the record itself, or found through `runs` of the links to it."""
+    """Links of one name: `listed` in the record itself, or found in `runs` of the links to it."""
 
     name: Name
     listed: list[Member] = field(default_factory=list)
@@ -58,12 +58,8 @@ class Group:
     steps: Steps = field(default_factory=Steps)
 
 
-def is_cursor(text: str) -> bool:
-    return bool(_CURSOR.fullmatch(text))
-
-
 def slice_at(length: int, size: int, at: str) -> tuple[slice, Steps]:
-    """A page of a list that is at hand. Its cursors are offsets."""
+    """The slice for one page of a list in memory, whose cursors are offsets."""
     last = max(length - 1, 0) // size * size
     start = last if at == LAST else min(int(at), last) if at.isdigit() else 0
     previous = str(max(start - size, 0)) if start else ""
@@ -72,8 +68,8 @@ def slice_at(length: int, size: int, at: str) -> tuple[slice, Steps]:
 
 
 class Neighbours:
-    """`content` is what the user may see of the record. Links with `via`, the record from which
-    this one was reached, are left out."""
+    """The records linked to one record, of which the user may see `content`. Links with `via`,
+    the record from which this one was reached, are left out."""
 
     def __init__(
         self,

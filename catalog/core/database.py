@@ -28,7 +28,7 @@ def configure_connection(connection: BaseDatabaseWrapper, **signal: Any) -> None
 
 
 def tune_for_bulk() -> None:
-    """A load meets each index at random: keep more in memory, and copy the log back less."""
+    """Set SQLite up for a large import: a bigger cache for the indexes, and fewer checkpoints."""
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA cache_size = -70000")
@@ -38,7 +38,7 @@ def tune_for_bulk() -> None:
 
 
 def finish_bulk() -> None:
-    """Put on disk all that was loaded."""
+    """Undo the risk taken by `tune_for_bulk`: make SQLite put all that was loaded on disk."""
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA synchronous = FULL")
@@ -46,15 +46,15 @@ def finish_bulk() -> None:
 
 
 def refresh_statistics() -> None:
-    """After a load, so that PostgreSQL's plans do not wait for its own round."""
+    """Have PostgreSQL analyse the tables after a load, without waiting for its autovacuum."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"ANALYZE {', '.join(_LOADED)}")
 
 
 def mend_empty_statistics() -> None:
-    """A table counted while all its rows were dead or uncommitted is planned as if it had one,
-    however many arrive, and a join of a thousand records then takes minutes."""
+    """Analyse again the tables that PostgreSQL counted while all their rows were dead or
+    uncommitted: it plans them as one row, and a join of a thousand records takes minutes."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(
@@ -68,7 +68,7 @@ def mend_empty_statistics() -> None:
 
 @cache
 def _process_turn(process: int) -> BaseFileLock:
-    """A forked process needs a lock object of its own."""
+    """The file lock on which writers queue, cached by process since a fork needs its own."""
     return FileLock(home() / "writing.lock")
 
 
@@ -80,7 +80,7 @@ def _sqlite_turn() -> Iterator[None]:
 
 @contextmanager
 def writing(*, exclusive: bool = True) -> Iterator[None]:
-    """A transaction that is alone in changing records.
+    """Open a transaction during which no other can change records.
 
     A save can reach any record through its links, so one lock for all of them rules out
     deadlocks and doubled reciprocals. SQLite's own lock is polled, which lets a busy job starve

@@ -1,4 +1,4 @@
-"""Stops a query that takes too long, so that one question cannot keep a server thread."""
+"""Stops a query that takes too long, so that one request cannot keep a server thread."""
 
 import time
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from django.db import OperationalError, connection, transaction
 
 @contextmanager
 def deadline(seconds: float) -> Iterator[None]:
-    """Raises `TimeoutError`. For a block of one query that only reads."""
+    """Raise `TimeoutError` if the block's one read-only query runs for longer than this."""
     end = time.monotonic() + seconds
     try:
         with _on_sqlite(end) if connection.vendor == "sqlite" else _on_postgresql(seconds):

@@ -30,7 +30,7 @@ def create_home() -> None:
 
 
 def secret_key() -> str:
-    """A throwaway key serves the commands that need no data folder."""
+    """The data folder's secret key, or a throwaway one for commands that need no data folder."""
     try:
         return (home() / "secret-key").read_text().strip()
     except OSError:

@@ -27,7 +27,7 @@ def review_types(user: User | AnonymousUser) -> list[str]:
 
 
 def may(user: User | AnonymousUser | None, permission: str, type_code: str | None = None) -> bool:
-    """No user means a command, run by someone who holds the database anyway."""
+    """Whether the user has the permission. No user means a command, which may do anything."""
     if user is None:
         return True
     if not user.has_perm(permission):

@@ -31,7 +31,7 @@ class Note:
 
 @dataclass(slots=True)
 class Echo:
-    """What the system has to show under a field: a link's copy, or a code in words."""
+    """What the editor shows under a field: a link's copy, or a code in words."""
 
     anchor: str
     value: str

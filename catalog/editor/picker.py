@@ -37,7 +37,7 @@ class Offer:
 def offer(
     kind: Kind, rule: LinkRule, indicator: str, query: str, earlier: list[str], own_number: str
 ) -> Offer:
-    """`earlier` holds the numbers of the elements before this one in a subject string."""
+    """The candidates for a link. `earlier` numbers the elements before it in a subject string."""
     rules = tables()
     rank = len(earlier) if "subject" in rule.options else 0
     types = target_types(rules, kind, rule, indicator, rank)

@@ -34,7 +34,7 @@ class Editing:
     """Opened inside another record's editor, to create an authority that it lacks."""
     tab: EditorTab = field(default_factory=new_tab)
     lines: Lines | None = None
-    """Set in text mode."""
+    """The lines of the text, in text mode; None in the form."""
     fields: list[tuple[str, str]] = field(default_factory=list)
 
     @classmethod
@@ -92,7 +92,7 @@ class Editing:
 
     @property
     def url(self) -> str:
-        """Where the form is saved."""
+        """The address to which the form is posted to be saved."""
         if self.record:
             return reverse("edit", args=[self.record.number])
         return reverse("create", args=[self.sheet.kind.type or "record"])

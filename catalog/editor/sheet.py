@@ -5,7 +5,7 @@ browser cannot show. The order of the fields is the order of the zones and subfi
 
     zone.KEY            the original zone, as JSON
     zone.KEY.ind1       zone.KEY.value       zone.KEY.ROW.CODE
-    zone.KEY.answer     the other record's wording of this link
+    zone.KEY.answer     the wording of this link's reciprocal
 """
 
 import json
@@ -26,7 +26,7 @@ from rules.schema.definitions import BIBLIOGRAPHIC, Element, Kind
 from rules.values.places import blanks, visible
 
 _FIELD = re.compile(r"zone\.(\w+)(?:\.(\w+)(?:\.(.))?)?", re.DOTALL)
-# No stored value holds these, and no draft can.
+# NUL and the ISO 2709 separators, which neither a stored value nor a draft can hold.
 _SEPARATORS = re.compile("[\0\x1d-\x1f]")
 
 
@@ -39,7 +39,7 @@ def new_key() -> str:
 
 
 def as_posted(shown: str) -> str:
-    """What a browser makes of a value, left untouched."""
+    """A value as a browser posts it back when its field was left untouched."""
     return re.sub(r"[\r\n\0\ufffd]", "", shown)
 
 
@@ -48,7 +48,7 @@ class SheetRow:
     key: str
     code: str
     text: str
-    """As the field shows it."""
+    """The subfield's value as its field shows it."""
 
 
 @dataclass
@@ -56,7 +56,7 @@ class SheetZone:
     key: str
     original: Zone
     fresh: bool
-    """Not in the stored record, so that its empty fields are left out."""
+    """Whether the zone is absent from the stored record; its empty fields are then left out."""
     indicators: str = ""
     text: str = ""
     rows: list[SheetRow] = field(default_factory=list)
@@ -158,13 +158,13 @@ class SheetZone:
 @dataclass
 class Sheet:
     guide: str
-    """As the field shows it."""
+    """The Guide as its field shows it, with `#` for a blank."""
     original_guide: str
     zones: list[SheetZone]
 
     @classmethod
     def of(cls, content: Record, before: Record | None) -> "Sheet":
-        """`before` is the stored record that this content comes from, if any."""
+        """The sheet for this content. `before` is the stored record that it comes from, if any."""
         stored = set(before.zones if before else ())
         rules = tables()
         kind = rules.kind_of(content)
@@ -214,7 +214,7 @@ class Sheet:
 
     @property
     def kind(self) -> Kind:
-        """The type is the system's, whatever is typed over it; a document type can change."""
+        """The record's kind. Typing over the Guide can change it only in a bibliographic record."""
         original = tables().kind_of(Record(self.original_guide))
         typed = tables().kind_of(Record(self.typed_guide))
         may_change = typed.type and typed.format == original.format == BIBLIOGRAPHIC
@@ -241,7 +241,7 @@ class Sheet:
                 each.old_wording = each.old_wording if wording.seen is None else wording.seen
 
     def wordings(self, kept: list[tuple[SheetZone, Zone]]) -> Wordings:
-        """Those that were typed, and those that follow their link to another record."""
+        """The reciprocals' wordings that were typed, or that follow a link to a new target."""
         found = {}
         for each, zone in kept:
             if each.wording and zone.first("3") != each.original.first("3"):

@@ -24,7 +24,7 @@ class Draft(models.Model):
 
     author = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
-    # What it was started from; no record and version 0 for a new one.
+    # The record and version that the draft started from; none and 0 for a new record.
     record = models.ForeignKey(
         StoredRecord, null=True, on_delete=models.PROTECT, related_name="drafts"
     )
@@ -34,12 +34,12 @@ class Draft(models.Model):
     type = models.CharField(max_length=8, blank=True)
     heading = models.TextField(blank=True)
     snapshot = models.TextField()
-    # What was typed for the other ends of links: see `listed_wordings`.
+    # The wordings typed for reciprocals: see `listed_wordings`.
     wordings = models.JSONField(default=list)
     # The editor's fields as last posted, in JSON: empty and unreadable ones come back too.
     fields = models.TextField(blank=True)
 
-    # The editor page that writes to it, and how often it has been written. Together they keep
+    # The editor tab that writes the draft, and how often it has been written. Together they keep
     # two tabs from overwriting each other.
     page = models.CharField(max_length=32)
     serial = models.PositiveIntegerField(default=0)
@@ -47,7 +47,7 @@ class Draft(models.Model):
     reviewer = models.ForeignKey(
         settings.AUTH_USER_MODEL, null=True, on_delete=models.PROTECT, related_name="+"
     )
-    # The version that its approval made.
+    # The version of the record that approving the draft made.
     published_version = models.PositiveIntegerField(default=0)
     updated_at = models.DateTimeField(auto_now=True)
 

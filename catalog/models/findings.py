@@ -6,7 +6,7 @@ UPKEEP = "upkeep"
 """The severity of what is amiss between records, and is no fault of the one that holds it."""
 UNRESOLVED, NO_RECIPROCAL, STALE_COPY = "link-unresolved", "reciprocal-missing", "copy-stale"
 UPKEEP_RULES = (UNRESOLVED, NO_RECIPROCAL, STALE_COPY)
-# These need the linked records, so the background check finds them, not the save.
+# These rules need the linked records, so the background check finds them, not the save.
 LINK_RULES = (*UPKEEP_RULES, "link-type", "link-not-allowed")
 
 
@@ -18,9 +18,9 @@ class StoredFinding(models.Model):
     severity = models.CharField(max_length=7)
     tag = models.CharField(max_length=3)
     where = models.CharField(max_length=12, blank=True)
-    # The other record that it is about, if any.
+    # The other record that the finding is about, if any.
     number = models.CharField(max_length=12, blank=True)
-    # The type under which it was tallied, which the record may have left by the time it goes.
+    # The type under which it was tallied, since the record's own type may change later.
     type = models.CharField(max_length=8, blank=True, default="")
 
     class Meta:

@@ -6,9 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from catalog.models.records import StoredRecord
 
 LATEST_CHANGES = "changes"
-"""The subject of the check that follows saves and imports, and is not of the whole catalogue."""
+"""The `Job.subject` of the check that follows saves and imports, unlike a whole recheck."""
 CHANGED, UNCHANGED, REFUSED, NOT_ALLOWED = "changed", "unchanged", "refused", "not allowed"
-"""What a batch change can make of a record."""
+"""The outcomes of a batch change for one record."""
 
 
 class Job(models.Model):
@@ -33,7 +33,7 @@ class Job(models.Model):
     kind = models.CharField(max_length=20, choices=Kind)
     # The number of the record, or the id of the job, that this one is about.
     subject = models.CharField(max_length=12, blank=True)
-    # Its `title` is shown beside the kind.
+    # What the job's steps need. The entry `title` is shown beside the job's kind.
     arguments = models.JSONField(default=dict)
     state = models.CharField(max_length=10, choices=State, default=State.PENDING, db_index=True)
     cursor = models.BigIntegerField(default=0)
@@ -63,7 +63,7 @@ class JobItem(models.Model):
     # Both 0 if the record was not changed; the first alone if the job brought it in.
     version_before = models.PositiveIntegerField(default=0)
     version_after = models.PositiveIntegerField(default=0)
-    # Imported records can be broader than themselves, and undoing then has to allow it.
+    # Whether the change ended an imported cycle of broader terms, which undoing may restore.
     broke_cycle = models.BooleanField(db_default=False, default=False)
 
     class Meta:

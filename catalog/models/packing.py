@@ -10,7 +10,7 @@ _find_subfields = re.compile("\x1f([^\x1f])([^\x1f]*)").findall
 _new = tuple.__new__
 
 ZoneRow = tuple[int, str, str, str]
-"""Position, tag, indicators and data."""
+"""A `StoredZone` as its position, tag, indicators and data."""
 
 
 def zone_rows(content: Record) -> list[ZoneRow]:

@@ -6,7 +6,7 @@ from catalog.models.records import StoredRecord
 
 class Profile(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, on_delete=models.CASCADE)
-    # Empty: the browser's.
+    # The language of the interface; empty to follow the browser.
     language = models.CharField(max_length=8, blank=True)
     # The types of record that a reviewer is limited to. Empty: all of them.
     review_types = models.JSONField(default=list, blank=True)

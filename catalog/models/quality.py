@@ -33,10 +33,10 @@ class Tally(models.Model):
 class CheckState(models.Model):
     """How far the background check has got. There is one row."""
 
-    # Of the rules under which the stored findings were made, and since when.
+    # The digest of the rules under which the stored findings were made, and since when.
     fingerprint = models.CharField(max_length=32, blank=True)
     fingerprint_at = models.DateTimeField(null=True)
-    # The changes up to this revision have been followed.
+    # The changes up to this revision have been checked.
     revision = models.BigIntegerField(default=0)
     checked_at = models.DateTimeField(null=True)
 
@@ -60,7 +60,7 @@ class DueCheck(models.Model):
 
 
 class NameKey(models.Model):
-    """A form of an authority, under a key that ignores word order, accents and dates."""
+    """An authority's designation, under a key that ignores word order, accents and dates."""
 
     record = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="+")
     key = models.BigIntegerField(db_index=True)
@@ -80,7 +80,7 @@ class DuplicatePair(models.Model):
     other = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="+")
     rule = models.CharField(max_length=20)
     type = models.CharField(max_length=8)
-    # As they were when compared: a dismissal holds until one of them changes.
+    # The headings as they were when compared: a dismissal holds until one of them changes.
     headings = models.TextField()
     dismissed = models.BooleanField(default=False)
 

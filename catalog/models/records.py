@@ -19,7 +19,7 @@ class LiveRecords(models.Manager["StoredRecord"]):
 
 
 class StoredRecord(models.Model):
-    """A deleted or merged record keeps its row, for its history and its number."""
+    """A record of the catalogue. Once deleted or merged it stays, for its history and number."""
 
     number = KeyField(max_length=12, unique=True)
     guide = models.TextField()

@@ -1,5 +1,3 @@
-"""Tokens for programs."""
-
 import hashlib
 
 from django.conf import settings
@@ -8,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 
 def digest_of(secret: str) -> str:
-    """A secret is 256 random bits, so a fast hash without salt is enough, and can be looked up."""
+    """Hash a token's secret. It is 256 random bits, so a fast hash without salt is enough."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 

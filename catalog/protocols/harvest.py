@@ -20,7 +20,7 @@ def _of_types(records: QuerySet[StoredRecord], types: list[str]) -> QuerySet[Sto
 def next_records(
     among: QuerySet[StoredRecord], types: list[str], after_id: int, limit: int
 ) -> list[StoredRecord]:
-    """In order of arrival."""
+    """The records that follow `after_id`, in order of arrival."""
     records = among.filter(pk__gt=after_id).order_by("pk")
     return list((_of_types(records, types) if types else records)[:limit])
 
@@ -28,7 +28,7 @@ def next_records(
 def changed_records(
     group: str, since: datetime | None, after_id: int, before: datetime | None, limit: int
 ) -> list[StoredRecord]:
-    """By last change, deleted ones included. `group` is a format, a type, or empty.
+    """The records by last change, deleted ones included. `group` is a format, a type, or empty.
 
     A whole batch is changed at one moment, so at `since` only those past `after_id` are taken.
     """
@@ -47,5 +47,5 @@ def changed_records(
 
 
 def earliest_creation() -> datetime | None:
-    """No change is older than the first record."""
+    """When the first record was created, and so the date that no change precedes."""
     return StoredRecord.with_deleted.order_by("pk").values_list("created_at", flat=True).first()

@@ -39,7 +39,7 @@ def declaring(schema: Schema, attribute: str = "xmlns") -> dict[str, str]:
 
 
 def metadata(client: Client, schema: Schema, record: StoredRecord, content: Record) -> Markup:
-    """Raises `UnwritableRecordError` if MarcXchange cannot carry the record as it is."""
+    """The record as XML in this schema; `UnwritableRecordError` if MarcXchange cannot carry it."""
     if schema == MARCXCHANGE:
         visible = content if client.sees_confidential else public_part(tables(), content)
         declared = " ".join(f'{name}="{value}"' for name, value in declaring(schema).items())

@@ -38,12 +38,12 @@ class ProtocolError(VedetteError):
         self.code = code
 
 
-def answer(client: Client, given: Mapping[str, list[str]]) -> Markup:
+def respond(client: Client, given: Mapping[str, list[str]]) -> Markup:
     # Taken first: a harvester asks next time for what changed from this date on.
     now = element("responseDate", _datestamp(timezone.now()))
     asked = {name: values[0] for name, values in given.items()}
     try:
-        body = element(asked.get("verb", ""), _checked_verb(given).answer(client, asked))
+        body = element(asked.get("verb", ""), _checked_verb(given).respond(client, asked))
     except ProtocolError as error:
         body = element("error", str(error), {"code": error.code})
         asked = {} if error.code in ("badVerb", "badArgument") else asked
@@ -182,7 +182,7 @@ def _get_record(client: Client, asked: Arguments) -> Iterator[Markup]:
 
 
 class Resumption(NamedTuple):
-    """All that a resumption token holds, so that it never expires and any process can answer it."""
+    """A place in a list. The token holds it all, so it never expires and suits any process."""
 
     prefix: str
     group: str
@@ -236,7 +236,7 @@ def _list(client: Client, asked: Arguments) -> Iterator[Markup]:
 
 
 class Verb(NamedTuple):
-    answer: Callable[[Client, Arguments], Iterator[Markup]]
+    respond: Callable[[Client, Arguments], Iterator[Markup]]
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
 

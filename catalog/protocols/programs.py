@@ -32,7 +32,7 @@ def client_of(request: HttpRequest) -> Client:
 
 
 def for_programs(refuse: Refusal, scheme: str) -> Callable[[View], View]:
-    """As `access(READERS)`, with a 401 in the protocol's own words instead of the login page."""
+    """Guard a view as `access(READERS)` does, with the protocol's own 401 for a login page."""
 
     def decorate(view: View) -> View:
         guarded = access(READERS)(view)
@@ -55,7 +55,7 @@ def for_programs(refuse: Refusal, scheme: str) -> Callable[[View], View]:
 
 
 def _sign_in(request: HttpRequest) -> str:
-    """Why the request is not let in, or an empty string."""
+    """Set the request's user from its token. Return why it is refused, or an empty string."""
     secret = _secret(request.headers.get("Authorization", ""))
     if secret is not None:
         token = use_token(secret)
@@ -68,8 +68,8 @@ def _sign_in(request: HttpRequest) -> str:
 
 
 def _secret(header: str) -> str | None:
-    """SRU and OAI clients know only Basic authentication, which a proxy in front may use too:
-    there, only what looks like a token is taken for one."""
+    """The token in an Authorization header. SRU and OAI clients know only Basic authentication,
+    which a proxy may use too: there, only what looks like a token is taken for one."""
     scheme, _space, value = header.partition(" ")
     if scheme.lower() == "bearer":
         return value.strip()

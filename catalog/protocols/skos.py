@@ -25,7 +25,7 @@ _CONTEXT = {
 
 
 def skos_graph(origin: str, records: Sequence[StoredRecord]) -> dict[str, Any]:
-    """The concepts, after the scheme of each type among them."""
+    """The JSON-LD graph of these authorities: a scheme for each type, then the concepts."""
     loaded = with_contents(records)
     targets = resolve(linked_numbers(*(content for _, content in loaded)))
     addresses = {n: origin + t.get_absolute_url() for n, t in targets.items() if t.is_authority}

@@ -16,7 +16,7 @@ def _arguments(request: HttpRequest) -> QueryDict:
 
 
 def _parameters(request: HttpRequest) -> dict[str, str]:
-    """Without the fields that a form left empty."""
+    """The request's parameters, without those that a form left empty."""
     return {name: values[-1] for name, values in _arguments(request).lists() if values[-1]}
 
 
@@ -30,7 +30,7 @@ def _sru_refusal(request: HttpRequest, cause: str, fault: Fault | None = None) -
 
 
 def _oai_refusal(request: HttpRequest, cause: str) -> HttpResponse:
-    """OAI-PMH leaves authentication to HTTP."""
+    """A refusal in plain text, since OAI-PMH has no error of its own for authentication."""
     return HttpResponse(cause, content_type="text/plain; charset=utf-8")
 
 
@@ -43,11 +43,11 @@ def sru_service(request: HttpRequest) -> HttpResponse:
         response = _sru_refusal(request, cause, Fault.UNSUPPORTED_OPERATION)
         response.status_code = 415
         return response
-    return _xml(service.answer(client_of(request), _parameters(request)))
+    return _xml(service.respond(client_of(request), _parameters(request)))
 
 
 @csrf_exempt
 @require_http_methods(["GET", "HEAD", "POST"])
 @for_programs(_oai_refusal, "Basic")
 def oai_service(request: HttpRequest) -> HttpResponse:
-    return _xml(oai.answer(client_of(request), dict(_arguments(request).lists())))
+    return _xml(oai.respond(client_of(request), dict(_arguments(request).lists())))

@@ -72,7 +72,7 @@ class Preview:
 def preview(
     user: User, operation: Operation, records: QuerySet[StoredRecord], after: int
 ) -> Preview:
-    """The next records that the change has a bearing on."""
+    """What the change would do to the next records that it affects. Nothing is stored."""
     found = Preview()
     rows = list(records.filter(pk__gt=after).order_by("pk")[: PREVIEW_READ + 1])
     for record, before in with_contents(rows[:PREVIEW_READ]):

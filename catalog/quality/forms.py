@@ -5,10 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy
 
-from catalog.quality.operations import (
-    ADD_ZONE,
-    operation_from,
-)
+from catalog.quality.operations import ADD_ZONE, operation_from
 from rules.editing.managed import clean_text
 from rules.editing.operations import Action, Operation
 
@@ -17,7 +14,7 @@ _LONGEST = 9999
 
 
 class _Text(forms.CharField):
-    """Spaces count: replacing " ; " is not replacing ";"."""
+    """A text field that keeps its spaces: replacing " ; " is not replacing ";"."""
 
     def __init__(self, max_length: int = _LONGEST) -> None:
         super().__init__(required=False, strip=False, max_length=max_length)

@@ -16,13 +16,13 @@ _REBUILD = "; check_catalog --rebuild mends it"
 
 
 def index_problems() -> Iterator[str]:
-    """Call inside `writing()`, as SQLite checks its index only in a write."""
+    """The search index's faults. Call inside `writing()`: SQLite checks it only in a write."""
     if fault := search_index.fault():
         yield f"The search index is faulty: {fault}"
 
 
 def problems() -> Iterator[str]:
-    """One line for each, with what mends it where something does."""
+    """A line for each inconsistency in what is stored, with the command that mends it, if any."""
     # Copies that a job has still to reach are on their way, not wrong.
     pending = Job.objects.filter(kind=Job.Kind.PROPAGATE, state=Job.State.PENDING)
     spreading = set(pending.values_list("subject", flat=True))

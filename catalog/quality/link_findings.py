@@ -16,7 +16,7 @@ from rules.record import Record
 from rules.reporting.findings import Finding, finding
 from rules.values.places import Place
 
-# These can bring a record in under a number that was dead, or give it another's numbers.
+# Revisions that can bring a record in under an unused number, or give it another's numbers.
 _ARRIVALS = {Reason.IMPORT, Reason.RESTORE, Reason.MERGE}
 
 
@@ -64,14 +64,14 @@ def reach_of(revisions: list[Revision]) -> tuple[set[int], QuerySet[StoredLink]]
         earlier |= Q(record=edit.record_id, version=edit.version - 1)
     rows = Revision.objects.filter(earlier).values_list("record", "version", "snapshot")
     snapshots = {(id_, version + 1): snapshot for id_, version, snapshot in rows}
-    answered: set[str] = set()
+    other_ends: set[str] = set()
     for edit in edits:
         before = unpack(snapshots[edit.record_id, edit.version])
         after = with_managed_parts(tables(), edit.content, before)
         if _as_links_see_it(before) != _as_links_see_it(after):
             seen_anew.add(edit.record_id)
-        answered |= {number for *_, number in _links(before) ^ _links(after)}
-    ids |= {record.pk for record in resolve(answered).values()}
+        other_ends |= {number for *_, number in _links(before) ^ _links(after)}
+    ids |= {record.pk for record in resolve(other_ends).values()}
     merged = Q(merged_into__in=seen_anew, merged_into__isnull=False)
     numbers = [
         number

@@ -26,7 +26,7 @@ class Figure(NamedTuple):
     count: int  # type: ignore[assignment]
     url: str
     width: str = ""
-    """Of its bar, in percent."""
+    """The width of the figure's bar, in percent."""
 
 
 class ReportLine(NamedTuple):
@@ -38,7 +38,7 @@ class ReportLine(NamedTuple):
 
 
 class Report:
-    """On the whole catalogue, or narrowed to a rule, a zone or a type."""
+    """The quality report on the whole catalogue, or narrowed to a rule, a zone or a type."""
 
     def __init__(self, parameters: Mapping[str, object]) -> None:
         asked = {name: str(parameters.get(name) or "").replace("\0", "") for name in FACETS}
@@ -78,7 +78,7 @@ class Report:
         return self._lines("tag", self._of_zones, zone_label)
 
     def by_type(self) -> list[ReportLine]:
-        return self._lines("type", self._of_types, lambda code, _types: type_label(code))
+        return self._lines("type", self._of_types, lambda code, _types: tables().type_label(code))
 
     def _lines(
         self, facet: str, tallies: list[Tally], label: Callable[[str, set[str]], str]
@@ -108,14 +108,8 @@ class Report:
         return Figure(severity, count, f"{reverse('search')}?{urlencode(asked)}", width)
 
 
-def type_label(code: str) -> str:
-    kind = tables().kind_named(code)
-    found = tables().record_type(kind) if kind else None
-    return found.label if found else ""
-
-
 def zone_label(tag: str, types: Iterable[str]) -> str:
-    """One tag can mean two things, in an authority and in a bibliographic record."""
+    """The tag's labels in these types: it can mean one thing in each of the two formats."""
     if tag == GUIDE_TAG:
         return "Guide"
     kinds = filter(None, map(tables().kind_named, types))

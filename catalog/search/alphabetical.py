@@ -16,7 +16,7 @@ from rules.values.filing import filed, fold, year_key
 PAGE_SIZE = 40
 MOST_COUNTED = 10_000
 TITLES = ""
-"""The `Form.type` of bibliographic records."""
+"""The `StoredDesignation.type` of bibliographic records."""
 
 _LINKED = (
     "SELECT count(*) FROM (SELECT DISTINCT source_id FROM catalog_link "
@@ -35,7 +35,7 @@ class IndexEntry(NamedTuple):
 
 
 def _keys(types: Sequence[str], cursor: Cursor, limit: int) -> list[tuple[str, int]]:
-    """Each type is filed apart, so the nearest of each are merged."""
+    """The sort keys and ids nearest to the cursor, merged from each type's own order."""
     way = "DESC" if cursor.backwards else "ASC"
     order = f"ORDER BY sort_key {way}, id {way} LIMIT {limit:d}"
     # Identifiers have no sort key; in a walk forwards, no cursor comes before theirs.
@@ -50,7 +50,7 @@ def _keys(types: Sequence[str], cursor: Cursor, limit: int) -> list[tuple[str, i
 
 
 def starting_at(types: Sequence[str], text: str) -> Cursor:
-    """A year files as it is typed, unless the heading gives it a sort key."""
+    """The cursor for typed text. A year files as typed, unless the heading gives it a sort key."""
     plain = fold(filed(text))[:KEY_LENGTH]
     dated = re.sub(r"\b[0-9]{1,4}\b", lambda year: year_key(year[0]), plain)[:KEY_LENGTH]
     for key in (plain, dated) if dated != plain else ():
@@ -63,7 +63,7 @@ def index_page(types: Sequence[str], cursor: Cursor) -> KeysetPage:
     page = keyset_page(cursor, _keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
     if page.previous and not cursor.backwards and not _keys(types, page.previous, 1):
         page = page._replace(previous=None)
-    forms = StoredDesignation.objects.select_related("record").annotate(linked=RawSQL(_LINKED, []))
-    found = forms.in_bulk(page.rows)
+    rows = StoredDesignation.objects.select_related("record").annotate(linked=RawSQL(_LINKED, []))
+    found = rows.in_bulk(page.rows)
     entries = [IndexEntry(found[id_], found[id_].linked) for id_ in page.rows if id_ in found]
     return page._replace(rows=entries)

@@ -37,7 +37,7 @@ class Facet(NamedTuple):
 def facets(
     selection: Selection, counts: Counter[Combination], possible: Counter[Combination]
 ) -> list[Facet]:
-    """`possible` adds the values that a part of the answer not yet read may hold."""
+    """The facets of a selection. `possible` adds values that results not yet read may hold."""
     found = []
     for at, name in enumerate(FACETS if selection.staff else FACETS[:-1]):
         chosen = selection.facets.get(name, [])
@@ -61,9 +61,7 @@ def _label(facet: str, value: str) -> str:
     if facet == "findings":
         return str(_FINDINGS.get(value, value))
     if facet == "type":
-        kind = rules.kind_named(value)
-        record_type = rules.record_type(kind) if kind else None
-        return record_type.label if record_type else value
+        return rules.type_label(value) or value
     format_name, code = AUTHORITY, value
     if facet == "status":
         format_name, code = AUTHORITY if value[0] == "a" else BIBLIOGRAPHIC, value[1:]

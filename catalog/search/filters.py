@@ -23,9 +23,8 @@ def narrowed(selection: Selection, name: str, value: str = "") -> str:
 @register.filter
 def finding_filter(value: str, name: str) -> str:
     if name == "severity":
-        return {"error": _("Errors"), "warning": _("Warnings"), UPKEEP: _("Links")}.get(
-            value, value
-        )
+        titles = {"error": _("Errors"), "warning": _("Warnings"), UPKEEP: _("Links")}
+        return titles.get(value, value)
     return rule_title(value) if name == "rule" else _("Zone %(tag)s") % {"tag": value}
 
 

@@ -8,7 +8,7 @@ from django.db.models.expressions import RawSQL
 
 from catalog.models import RecordTally, StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
-from catalog.queries.matching import Match, matches
+from catalog.queries.matching import matches
 from catalog.search.selection import Selection
 from catalog.storage.search_index import matching
 from catalog.storage.tallies import Combination, combination
@@ -17,7 +17,7 @@ from catalog.web.paging import Cursor, KeysetPage, keyset_page
 
 PAGE_SIZE = 50
 WINDOW = 1000
-"""How many matches are ranked together. A longer answer is read a window at a time."""
+"""How many matches are ranked together. A longer result is read a window at a time."""
 _LIKELIEST = 100
 
 
@@ -30,7 +30,7 @@ class Window:
 
 
 def tallies(selection: Selection) -> Counter[Combination]:
-    """The whole catalogue, under the selection's facets alone."""
+    """The number of records for each combination of facets, under the selection's facets alone."""
     chosen = Q(*((f"{name}__in", values) for name, values in selection.facets.items()))
     rows = RecordTally.objects.filter(chosen, count__gt=0).values_list(*FACETS, "count")
     return Counter({row[:4]: row[4] for row in rows})
@@ -46,7 +46,7 @@ def _facet_terms(selection: Selection) -> list[list[str]]:
 
 
 def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> KeysetPage:
-    """For a selection made of facets alone, which `total` records have."""
+    """One page, in filing order, of a selection by facets alone that holds `total` records."""
     records = selection.filtered()
     if selection.facets.keys() - {"type"} and total <= 5 * WINDOW:
         # So few would be slow to meet by walking the filing order.
@@ -73,15 +73,12 @@ def window(selection: Selection, after: int = 0) -> Window:
         found = query.ranked(found, numbered)
     else:
         found.sort(key=lambda each: (each.sort_key, each.id))
-    return Window([each.id for each in found], Counter(map(_combination, found)), resume_after)
-
-
-def _combination(found: Match) -> Combination:
-    return combination(*found[4:])
+    counts = Counter(combination(*each[4:]) for each in found)
+    return Window([each.id for each in found], counts, resume_after)
 
 
 def _matches(selection: Selection, after: int) -> QuerySet[StoredRecord]:
-    """The lowest ids past `after`. Where one index holds the whole answer, it stops early."""
+    """The matches with the lowest ids past `after`. If one index suffices, it stops early."""
     query, limit = selection.query, WINDOW + 1
     if query and not query.words:
         return StoredRecord.objects.none()

@@ -24,7 +24,7 @@ _WORST_FINDING = {
 
 class Selection:
     def __init__(self, parameters: Mapping[str, object], user: User | AnonymousUser | None) -> None:
-        """What the user may not know of is left out. No user is a command."""
+        """Read the parameters, less those that the user may not use. No user means a command."""
         self.staff = user is None or sees_confidential(user)
         names = ["q", *FACETS, *_FINDING_FILTERS] if self.staff else ["q", *FACETS[:-1]]
         ranks = [

@@ -31,7 +31,7 @@ class FaultyFilterError(VedetteError):
 
 
 def condition(where: str, test: str, value: str, *, confidential: bool) -> Q:
-    """Without `confidential`, records are tested as if they had no such zones."""
+    """The condition for one test. Without `confidential`, confidential zones count as absent."""
     place = Place.typed(where)
     if not place or (place.tag == GUIDE_TAG and not place.end):
         message = _(
@@ -66,7 +66,7 @@ def condition(where: str, test: str, value: str, *, confidential: bool) -> Q:
 
 
 def _pattern(place: Place, test: str, value: str) -> str:
-    """A regular expression that Python and PostgreSQL read alike."""
+    """The regular expression for one test, written so that Python and PostgreSQL read it alike."""
     start, end = (place.indicator - 1, place.indicator) if place.indicator else place[3:]
     opening = f"\x1f{place.code}" if place.code else "^"
     if end:
@@ -106,7 +106,7 @@ def _spellings() -> dict[str, str]:
 
 
 def _loosely(value: str) -> str:
-    """Whatever the case, accents, ligatures and apostrophes."""
+    """A pattern that matches the value whatever its case, accents, ligatures and apostrophes."""
 
     def one(char: str) -> str:
         letters = _spellings().get(char) or ("'’" if char in "'’" else "")

@@ -1,4 +1,4 @@
-"""For a load balancer or a monitor. It tells nothing about the records."""
+"""The health check, for a load balancer or a monitor. It tells nothing about the records."""
 
 from datetime import timedelta
 

@@ -11,8 +11,8 @@ Handler = Callable[[HttpRequest], HttpResponseBase]
 
 
 def no_body_for_head(get_response: Handler) -> Handler:
-    """Django leaves this to the server, and waitress to the application. A client would read the
-    body as the start of its next answer."""
+    """Drop the body of a response to HEAD, which neither Django nor waitress does. A client
+    would read it as the start of the next response."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
@@ -30,7 +30,7 @@ logger = logging.getLogger(__name__)
 
 _SLOW_SECONDS = 2
 
-# Sent by themselves while someone types, or posted only because they are long.
+# Routes whose POSTs are routine: sent while someone types, or read-only queries.
 _ROUTINE = ("editor-", "presence", "sru", "oai")
 
 

@@ -68,7 +68,7 @@ def _alone() -> Iterator[None]:
 
 
 def copy_before_migrating(plan: list[Any], **signal: Any) -> None:
-    """No copy, no upgrade."""
+    """Copy an SQLite catalogue into `backups` before migrating it. If that fails, stop there."""
     if not plan or connection.vendor != "sqlite":
         return
     _finish_load()

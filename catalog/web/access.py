@@ -1,4 +1,4 @@
-"""Every view states who may reach it."""
+"""The `access` decorator, by which every view states who may reach it."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -34,12 +34,12 @@ def ask_for_login(request: HttpRequest) -> HttpResponse:
         return HttpResponse(status=401)
     if request.method in ("GET", "HEAD"):
         return redirect_to_login(request.get_full_path())
-    # The address of a form may not be a page. The login view ignores one of another site.
+    # The address of a form may not be a page. The login view ignores a foreign Referer.
     return redirect_to_login(request.headers.get("Referer", "/"))
 
 
 def access(rule: str) -> Callable[[View], View]:
-    """`rule` is one of the three above, or the name of a permission."""
+    """Guard a view. `rule` is `ANYONE`, `READERS`, `USERS` or the name of a permission."""
 
     def decorate(view: View) -> View:
         @wraps(view)

@@ -10,7 +10,7 @@ from rules.editing.comparison import difference
 
 
 def settled_in(fields: QueryDict) -> dict[str, Any]:
-    """The answers to a question about conflicts, as the actions take them."""
+    """The sides that the user chose for each conflict, as the actions take them."""
     choices = {
         int(name[7:]): str(side)
         for name, side in fields.items()

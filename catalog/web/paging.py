@@ -13,7 +13,7 @@ PAGE_SIZE = 50
 
 
 class Cursor(NamedTuple):
-    """The page starts after this place in the order, or ends before it."""
+    """A place in a sorted list: a page starts after it, or ends before it if `backwards`."""
 
     key: str = ""
     id: int = 0
@@ -21,7 +21,7 @@ class Cursor(NamedTuple):
 
     @property
     def sql(self) -> str:
-        """A condition on a table that has `sort_key` and `id`."""
+        """The SQL condition for rows beyond the cursor, in a table with `sort_key` and `id`."""
         return f"(sort_key, id) {'<' if self.backwards else '>'} (%s, %s)"
 
     @property

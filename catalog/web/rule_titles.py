@@ -41,5 +41,5 @@ TITLES = {
 
 
 def rule_title(rule: str) -> str:
-    """A library's own rule goes by the name that its table gives it."""
+    """The rule's title in reports. A library's own rule goes by the name in its table."""
     return str(TITLES.get(rule, rule))

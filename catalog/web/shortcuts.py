@@ -1,12 +1,15 @@
 """Small things that many views need."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
+from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django_htmx.http import HttpResponseClientRedirect
 
+from catalog.core.errors import RefusedError
 from catalog.core.permissions import sees_confidential
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
@@ -38,3 +41,12 @@ def kind_in(request: HttpRequest) -> Kind:
 
 def go_to(request: HttpRequest, url: str) -> HttpResponse:
     return HttpResponseClientRedirect(url) if is_htmx(request) else redirect(url)
+
+
+@contextmanager
+def refusal_shown(request: HttpRequest) -> Iterator[None]:
+    """Leave the block if an action refuses, and give its reason on the next page."""
+    try:
+        yield
+    except RefusedError as error:
+        messages.error(request, str(error))

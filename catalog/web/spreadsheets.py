@@ -1,4 +1,4 @@
-"""CSV that French Excel opens with a double click, and in which no text can run."""
+"""CSV that French Excel opens with a double click, and in which no text runs as a formula."""
 
 import csv
 import re
@@ -37,7 +37,7 @@ def cell(value: object) -> int | str:
 
 
 def csv_text(header: Cells, rows: Iterable[Cells]) -> Iterator[str]:
-    """The byte order mark is how Excel knows UTF-8; French Excel splits at semicolons."""
+    """Yield the CSV, with the byte order mark and the semicolons that French Excel expects."""
     writer = csv.writer(_Lines(), delimiter=";", quoting=csv.QUOTE_NONNUMERIC)
     yield "\ufeff"
     for chunk in chunks(chain([header], rows), 500):

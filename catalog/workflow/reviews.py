@@ -1,4 +1,4 @@
-"""Which changes need a reviewer, and what is waiting for whom."""
+"""Who may review or see a draft, what is waiting for whom, and who has a record open."""
 
 from datetime import timedelta
 from typing import Any
@@ -26,7 +26,7 @@ def waiting_for(user: User) -> QuerySet[Draft]:
 
 
 def visible_drafts(user: User) -> QuerySet[Draft]:
-    """One's own, and those that have been put before the team."""
+    """The user's own drafts, and those that anyone has ever submitted."""
     shown = Q(pk__in=Comment.objects.filter(event=Comment.Event.SUBMITTED).values("draft"))
     return Draft.objects.filter(Q(author=user) | shown)
 

@@ -16,7 +16,7 @@ def beyond_title(rules: Ruleset, record: Record) -> str:
 
 
 def access_points(rules: Ruleset, record: Record) -> list[str]:
-    """The names, with their functions, and the titles and subjects of its link zones."""
+    """The names, with their functions, titles and subjects in a record's link zones."""
     kind = rules.kind_of(record)
     texts = (zones.text(rules, kind, z) for z in record.zones if z.tag in rules.links(kind))
     return list(dict.fromkeys(filter(None, texts)))

@@ -68,7 +68,7 @@ def _run_in_words(rules: Ruleset, run: list[Element], value: str) -> str:
 
 
 def _date(year: str, month: str, day: str) -> str:
-    """Empty if the parts make no date."""
+    """A date in French words, or an empty string if the parts make no date."""
     month, day = month.strip(" .").lstrip("0"), day.strip(" .").lstrip("0")
     if not month:
         return "" if day else year.strip()

@@ -1,4 +1,4 @@
-"""The forms under which a record is shown, filed and found."""
+"""Designations: the headings, titles and identifiers by which a record is shown and found."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from rules.links.transfer import author_zone
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import AUTHORITY, Kind
 from rules.schema.punctuation import scheme
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.filing import filed, fold
 
 HEADING, PARALLEL, REJECTED, TITLE, IDENTIFIER = "h", "p", "r", "t", "i"
@@ -31,15 +31,16 @@ def heading(rules: Ruleset, record: Record) -> str:
 
 
 def designations(rules: Ruleset, record: Record) -> list[Designation]:
-    """The heading first, then parallel and rejected forms, other titles and identifiers."""
+    """A record's heading, then its parallel and rejected forms, other titles and identifiers."""
     kind = rules.kind_of(record)
     first = rules.heading_zone(record)
-    roles = rules.derived(("forms", kind), lambda: _roles(rules, kind))
+    roles = _roles(rules, kind)
     zones = [(HEADING, first)] if first else []
     zones += [(roles[z[0]], z) for z in record.zones if z[0] in roles and z is not first]
-    return [form for form in _designations(rules, record, zones) if form.text]
+    return [each for each in _designations(rules, record, zones) if each.text]
 
 
+@per_ruleset
 def _roles(rules: Ruleset, kind: Kind) -> dict[str, str]:
     roles = {}
     for tag, zone in rules.formats[kind.format].zones.items():

@@ -8,7 +8,7 @@ from rules.display.headings import heading
 from rules.display.zones import Part
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Element, Kind
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 
 HEADINGS, REJECTED, LINKS, NOTES, CODED, MANAGEMENT = SECTIONS = (
     *("headings", "rejected", "links", "notes", "coded", "management"),
@@ -50,12 +50,10 @@ def public_part(rules: Ruleset, record: Record) -> Record:
     return record.with_zones(zone for zone in record.zones if zone.tag not in hidden)
 
 
+@per_ruleset
 def confidential_tags(rules: Ruleset, format_name: str) -> frozenset[str]:
     tables = rules.formats[format_name].zones
-    return rules.derived(
-        ("confidential", format_name),
-        lambda: frozenset(tag for tag, zone in tables.items() if "confidential" in zone.options),
-    )
+    return frozenset(tag for tag, zone in tables.items() if "confidential" in zone.options)
 
 
 def display(rules: Ruleset, record: Record) -> Display:
@@ -79,8 +77,8 @@ def display(rules: Ruleset, record: Record) -> Display:
             entry = entries[section].setdefault(
                 (zone.tag, label), Paragraph(zone.tag, label, [], secret)
             )
-            is_form = section in (HEADINGS, REJECTED) and zone.tag not in rules.links(kind)
-            notes = zones.form_notes(rules, kind, zone) if is_form else []
+            is_designation = section in (HEADINGS, REJECTED) and zone.tag not in rules.links(kind)
+            notes = zones.designation_notes(rules, kind, zone) if is_designation else []
             if section == LINKS:
                 own = zones.link_notes(rules, kind, zone)
                 notes += own or zones.notes_at_other_end(rules, kind, zone)

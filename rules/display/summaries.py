@@ -1,11 +1,11 @@
-"""What a list shows of a record besides its heading, and what it is sorted into."""
+"""What a list shows of a record besides its heading, and the facets that it falls under."""
 
 from typing import NamedTuple
 
 from rules.record import GUIDE_TAG, Record
 from rules.schema.definitions import AUTHORITY, Element
 from rules.schema.punctuation import Scheme, scheme
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 
 
 class Summary(NamedTuple):
@@ -15,7 +15,7 @@ class Summary(NamedTuple):
     status: str
     language: str
     addresses: list[str]
-    """The control zones that identify it, such as its ARK."""
+    """The control zones that identify the record, such as its ARK."""
 
 
 class _Sources(NamedTuple):
@@ -26,6 +26,7 @@ class _Sources(NamedTuple):
     facets: dict[str, Element]
 
 
+@per_ruleset
 def _sources(rules: Ruleset, format_name: str) -> _Sources:
     zones = rules.formats[format_name].zones
     return _Sources(
@@ -56,15 +57,11 @@ def _name_scheme(rules: Ruleset, format_name: str, tag: str) -> Scheme:
 
 
 def facet_element(rules: Ruleset, format_name: str, facet: str) -> Element | None:
-    return _sources_of(rules, format_name).facets.get(facet)
-
-
-def _sources_of(rules: Ruleset, format_name: str) -> _Sources:
-    return rules.derived(("summary", format_name), lambda: _sources(rules, format_name))
+    return _sources(rules, format_name).facets.get(facet)
 
 
 def summary(rules: Ruleset, format_name: str, record: Record) -> Summary:
-    authors, named, address_tags, facets = _sources_of(rules, format_name)
+    authors, named, address_tags, facets = _sources(rules, format_name)
     author, names, addresses = "", [], []
     for tag, _, subfields, value in record.zones:
         if tag in named:

@@ -50,9 +50,8 @@ def parts(rules: Ruleset, kind: Kind, zone: Zone) -> list[Part]:
     subfields = _decoded(rules, table, list(zone.subfields))
     marks = scheme(rules, kind.format, zone.tag)
     texts = [s for s in subfields if s[0] != "w" and s[1].strip()]
-    plain = table.options.get("role") in ("rejected", "title") or zone.tag in rules.heading_tags(
-        kind
-    )
+    role = table.options.get("role")
+    plain = role in ("rejected", "title") or zone.tag in rules.heading_tags(kind)
     if marks.marks or plain or all(code == "a" for code, _ in texts):
         suffixes = [value.options.get("suffix") for value in _indicator_values(table, zone)]
         return [Part(" ".join(filter(None, (marks.join(subfields), *suffixes))))]
@@ -66,7 +65,7 @@ def text(rules: Ruleset, kind: Kind, zone: Zone) -> str:
     return separator.join(part.text for part in found)
 
 
-def form_notes(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
+def designation_notes(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
     """The words that follow a heading, drawn from its `$w`: language, "pseudonyme"."""
     table = rules.zone(kind, zone.tag)
     layout = table.subfields.get("w") if table else None
@@ -95,7 +94,7 @@ def link_notes(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
 
 
 def notes_at_other_end(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
-    """Some pairs of indicators are named on one side only, such as a musical work's librettist."""
+    """The notes of the reciprocal, for links named on one side only, such as a librettist's."""
     rule = rules.links(kind).get(zone.tag)
     reciprocal = reciprocal_of(rule, zone.indicators[:1]) if rule else None
     if not reciprocal or not reciprocal.indicator or phrase(rules, kind, zone):

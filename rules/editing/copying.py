@@ -8,8 +8,9 @@ _STATUS = slice(5, 7)
 
 
 def starting_copy(rules: Ruleset, record: Record, *, keep_heading: bool = True) -> Record:
-    """Without what belongs to the original alone: its identifiers, status and management data.
-    A template also leaves out the heading and the other forms of it."""
+    """A copy of the record without its identifiers, status and management data.
+
+    Without `keep_heading`, as for a template, its heading is blank and its variants go."""
     kind = rules.kind_of(record)
     heading = rules.heading_zone(record)
     dropped_roles = ("identifier",) if keep_heading else ("identifier", "rejected", "title")

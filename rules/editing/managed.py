@@ -7,7 +7,7 @@ from datetime import date
 
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Element, Kind
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 
 _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\x9f\u2028\u2029][\s\x00-\x1f]*")
 _NOT_TEXT = re.compile("[\ud800-\udfff\ufeff\ufffe\uffff]")
@@ -20,7 +20,7 @@ def splice(value: str, position: Element, text: str) -> str:
 
 
 def clean_text(value: str) -> str:
-    """NFC, with a space for each run of control characters, which files could not carry."""
+    """The text in NFC, with a space for each run of control characters, which files forbid."""
     return unicodedata.normalize("NFC", _NOT_TEXT.sub("", _CONTROL.sub(" ", value)))
 
 
@@ -89,13 +89,11 @@ def without_system_positions(rules: Ruleset, kind: Kind, zone: Zone) -> Zone:
     return zone._replace(value=value)
 
 
+@per_ruleset
 def _system_positions(rules: Ruleset, kind: Kind) -> dict[str, list[Element]]:
-    def compute() -> dict[str, list[Element]]:
-        zones = rules.formats[kind.format].zones.items()
-        found = {tag: [p for p in zone.positions if "system" in p.options] for tag, zone in zones}
-        return {tag: positions for tag, positions in found.items() if positions}
-
-    return rules.derived(("system positions", kind.format), compute)
+    zones = rules.formats[kind.format].zones.items()
+    found = {tag: [p for p in zone.positions if "system" in p.options] for tag, zone in zones}
+    return {tag: positions for tag, positions in found.items() if positions}
 
 
 def _with_system_positions(

@@ -20,7 +20,7 @@ class Choice(NamedTuple):
 
     tag: str
     zones: dict[str, Zone]
-    """By side; a side may have none."""
+    """The line's zone on each side, `kept` or `absorbed`; a side may have none."""
     names: dict[str, str]
     mode: str
     """`one` of the two, `any` of them, `always` or `never` kept, or `fixed` by the system."""
@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 def choices(
     rules: Ruleset, kept: Record, absorbed: Record, numbers: Collection[str] = ()
 ) -> list[Choice]:
-    """`numbers` are those of the two records, whose links to each other cannot stay."""
+    """The side-by-side lines. `numbers` are the two records', whose mutual links cannot stay."""
     kind = rules.kind_of(kept)
     sides = {KEPT: with_guide(kept), ABSORBED: with_guide(absorbed)}
     first_headings = {
@@ -84,8 +84,8 @@ def choices(
 
 
 def default_selection(rules: Ruleset, lines: list[Choice], kept: Record) -> set[str]:
-    """Everything, the kept record's zone winning where only one can stay, unless it is a link
-    that only the other record words."""
+    """The zones selected at first: all of them. Where only one can stay, the kept record's wins,
+    unless it is a link for which only the other record has a wording."""
     heading_tags = rules.heading_tags(rules.kind_of(kept))
 
     def preferred(line: Choice) -> str:
@@ -109,8 +109,8 @@ def merged(
     selection: Collection[str],
     numbers: Collection[str],
 ) -> Record:
-    """The selected zones, every link but those between the two records (`numbers`), and the
-    headings that were not selected as rejected forms."""
+    """The merged record: the selected zones, every link but those between the two records
+    (`numbers`), and the headings that were not selected as rejected forms."""
     kind = rules.kind_of(kept)
     heading_tags = rules.heading_tags(kind)
     result = Record(kept.guide)
@@ -140,7 +140,7 @@ def merged(
 
 
 def _as_rejected_form(heading: Zone) -> Zone:
-    """Each 1XX has its 4XX, whose `$w` leaves positions 00 and 01 unused."""
+    """The heading (1XX) as a rejected form (4XX), whose `$w` leaves positions 00 and 01 unused."""
     subfields = ((c, ".." + v[2:] if c == "w" else v) for c, v in heading.subfields)
     return Zone("4" + heading.tag[1:], heading.indicators, tuple(subfields))
 
@@ -153,7 +153,7 @@ def with_links_moved(
     chosen: Collection[Reciprocal] = (),
 ) -> Record:
     """Point the links to the `old` numbers at the kept record. Where that doubles a link, the one
-    that moved stays only if it answers a `chosen` zone, or if it alone is worded."""
+    that moved stays only if it is a `chosen` reciprocal, or if it alone has a wording."""
     kind = rules.kind_of(record)
     targets = dict.fromkeys(old, kept)
     zones = [refreshed(rules, kind, zone, targets) for zone in record.zones]

@@ -42,7 +42,8 @@ def applied(rules: Ruleset, operation: Operation, record: Record) -> Record:
     place = operation.place
     if added := operation.zone:
         kind = rules.kind_of(record)
-        present = [_composed_zone(typed_part(rules, kind, z)) for z in record.all(added.tag)]
+        typed = (typed_part(rules, kind, zone) for zone in record.all(added.tag))
+        present = [z.with_subfields((c, _composed(v)) for c, v in z.subfields) for z in typed]
         if typed_part(rules, kind, added) in present or (present and operation.only_if_absent):
             return record
         return record.with_zone_added(added)
@@ -68,7 +69,7 @@ def applied(rules: Ruleset, operation: Operation, record: Record) -> Record:
 
 
 def _as_stored(rules: Ruleset, record: Record, zone: Zone, operation: Operation) -> Operation:
-    """In coded values, cataloguers write a blank as `#`."""
+    """The operation with each `#` read as a blank, if it applies to a coded value."""
     place = operation.place._replace(tag=zone.tag)
     element = rules.element(rules.kind_of(record).format, place)
     coded = element and (element.positions or element.length)
@@ -148,9 +149,5 @@ def _found_in(value: str, text: str) -> bool:
 
 
 def _composed(value: str) -> str:
-    """Imported text may spell an accent as two characters, and typed text never does."""
+    """The value in NFC, as typed text is; imported text may spell an accent as two characters."""
     return unicodedata.normalize("NFC", value)
-
-
-def _composed_zone(zone: Zone) -> Zone:
-    return zone.with_subfields((code, _composed(value)) for code, value in zone.subfields)

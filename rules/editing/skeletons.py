@@ -1,7 +1,7 @@
 """Empty records and zones, with what the tables require already in place."""
 
 from rules.editing.managed import splice
-from rules.links.eligibility import conditions_for, role_of
+from rules.links.eligibility import conditions_for, role_in_string
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Element, Kind
 from rules.schema.ruleset import Ruleset
@@ -102,7 +102,7 @@ def new_link_target(
     for condition in conditions_for(rules, source, tag):
         test = condition.test
         position = rules.element(kind.format, test.place)
-        applies = not condition.before and condition.role in ("any", role_of(rank))
+        applies = not condition.before and condition.role in ("any", role_in_string(rank))
         if position and applies and test.verb == "is" and not test.holds(test.values_in(record)):
             values = [v for v in offered_values(position, kind) if v in test.values]
             for index, zone in test.place.zones(record) if values else ():

@@ -1,1 +1,1 @@
-"""Links between records: what they copy, how they are answered, and what they may point at."""
+"""Links between records: what they copy, their reciprocals, and what they may point at."""

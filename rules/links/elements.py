@@ -41,15 +41,10 @@ def links_in(rules: Ruleset, record: Record) -> Iterator[Link]:
                     rank += 1
 
 
-def codes_marked(rules: Ruleset, kind: Kind, tag: str, *options: str) -> frozenset[str]:
-    return _codes_marked(rules, kind.format, tag, options)
-
-
 @lru_cache(maxsize=8192)
-def _codes_marked(
-    rules: Ruleset, format_name: str, tag: str, options: tuple[str, ...]
-) -> frozenset[str]:
-    zone = rules.formats[format_name].zones.get(tag)
+def codes_marked(rules: Ruleset, kind: Kind, tag: str, *options: str) -> frozenset[str]:
+    """The codes of the zone's subfields that have any of these options in the tables."""
+    zone = rules.zone(kind, tag)
     subfields = zone.subfields.items() if zone else ()
     return frozenset(code for code, s in subfields if any(o in s.options for o in options))
 

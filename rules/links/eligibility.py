@@ -9,36 +9,33 @@ from rules.links.transfer import Targets
 from rules.record import Record
 from rules.reporting.findings import WARNING, Finding, finding
 from rules.schema.definitions import AUTHORITY, Kind, LinkCondition, LinkRule
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.places import Place, tag_matches, visible
 
 
+@per_ruleset
 def target_types(
     rules: Ruleset, kind: Kind, rule: LinkRule, indicator: str, rank: int = 0
 ) -> dict[str, tuple[str, ...]]:
     """The types that the link may point at, each with the headings that it must then have."""
-
-    def compute() -> dict[str, tuple[str, ...]]:
-        names = tuple(rule.subdivisions) if rank and "subject" in rule.options else rule.targets
-        found = {}
-        for tables in rules.formats.values():
-            for code, type_ in tables.types.items():
-                same_format = tables.name == kind.format
-                whole = (
-                    code in names
-                    or (same_format and "any" in names)
-                    or (same_format and ("same" if code == kind.type else "other") in names)
-                )
-                headings = tuple(tag for tag in type_.headings if tag in names)
-                if (whole or headings) and _can_reciprocate(rules, rule, indicator, code):
-                    found[code] = () if whole else headings
-        return found
-
-    return rules.derived(("target types", kind, rule.tag, indicator, bool(rank)), compute)
+    names = tuple(rule.subdivisions) if rank and "subject" in rule.options else rule.targets
+    found = {}
+    for tables in rules.formats.values():
+        for code, type_ in tables.types.items():
+            same_format = tables.name == kind.format
+            whole = (
+                code in names
+                or (same_format and "any" in names)
+                or (same_format and ("same" if code == kind.type else "other") in names)
+            )
+            headings = tuple(tag for tag in type_.headings if tag in names)
+            if (whole or headings) and _can_reciprocate(rules, rule, indicator, code):
+                found[code] = () if whole else headings
+    return found
 
 
 def _can_reciprocate(rules: Ruleset, rule: LinkRule, indicator: str, type_code: str) -> bool:
-    """Both ends must be allowed: the reciprocal, with its indicator, in the target."""
+    """Whether a target of this type may hold the link's reciprocal, with its indicator."""
     reciprocal = reciprocal_of(rule, indicator)
     kind = rules.kind_named(type_code)
     zone = rules.zone(kind, reciprocal.tag) if reciprocal and kind else None
@@ -49,15 +46,13 @@ def _can_reciprocate(rules: Ruleset, rule: LinkRule, indicator: str, type_code: 
     return zone.status(kind) != "I" and not (value and value.status(kind) == "I")
 
 
+@per_ruleset
 def conditions_for(rules: Ruleset, kind: Kind, tag: str) -> list[LinkCondition]:
-    def compute() -> list[LinkCondition]:
-        conditions = rules.formats[kind.format].link_conditions
-        return [c for c in conditions if any(tag_matches(pattern, tag) for pattern in c.tags)]
-
-    return rules.derived(("link conditions", kind.format, tag), compute)
+    conditions = rules.formats[kind.format].link_conditions
+    return [c for c in conditions if any(tag_matches(pattern, tag) for pattern in c.tags)]
 
 
-def role_of(rank: int) -> str:
+def role_in_string(rank: int) -> str:
     return "subdivision" if rank else "head"
 
 
@@ -82,7 +77,7 @@ def objections(
 
     conditions = conditions_for(rules, kind, link.tag) if target.is_authority else []
     for condition in conditions:
-        applies = not condition.before and condition.role in ("any", role_of(link.rank))
+        applies = not condition.before and condition.role in ("any", role_in_string(link.rank))
         if applies and not _meets(rules, target, condition):
             yield _refusal(rules, link, target, condition)
 
@@ -91,7 +86,7 @@ def objections(
         _refusal(rules, link, record, condition, "link-after")
         for rank, record in enumerate(earlier)
         for condition in conditions
-        if record and condition.before == entry and condition.role == role_of(rank)
+        if record and condition.before == entry and condition.role == role_in_string(rank)
         if not _meets(rules, record, condition)
     ]
     # A place may narrow a place, and one element that admits a place is enough.

@@ -1,4 +1,4 @@
-"""The zone that answers a link in the record it points at."""
+"""Reciprocals: the zones by which a linked record points back at the one that links to it."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -25,15 +25,15 @@ class Wording(NamedTuple):
 
     text: str
     seen: str | None = None
-    """What it said when this was typed; None replaces whatever it says."""
+    """The reciprocal's wording when this one was typed; None replaces whatever it is."""
 
 
 Wordings = Mapping[tuple[str, str, str], Wording]
-"""By the link's tag, first indicator and target."""
+"""The wordings of reciprocals, by their link's tag, first indicator and target."""
 
 
 def listed_wordings(wordings: Wordings) -> list[list[str | None]]:
-    """For JSON."""
+    """The wordings as lists that JSON can hold; `wordings_from` reads them back."""
     return [[*link, *wording] for link, wording in wordings.items()]
 
 

@@ -16,10 +16,10 @@ ROLE_LENGTH = 4 + _MOST_FUNCTIONS * (_LONGEST_CODE + 1)
 
 
 class LinkRole(NamedTuple):
-    """A role read back. It holds no label, so it stays true when the tables change."""
+    """A link's role, parsed from its text. It holds no label, so it outlasts changed tables."""
 
     kind: Kind
-    """Of the record that holds the link; a document's type is not kept."""
+    """The kind of the record that holds the link; a document's type is not kept."""
     tag: str
     indicator: str = " "
     functions: tuple[str, ...] = ()
@@ -41,11 +41,11 @@ def role_prefix(format_name: str, tag: str) -> str:
 
 
 def role_of(rules: Ruleset, kind: Kind, zone: Zone, link: Link) -> str:
-    """`a3211TIC`, `b700 0070 0550`, `b606` or `b606--`."""
+    """The link's role as text, such as `a3211TIC`, `b700 0070 0550`, `b606` or `b606--`."""
     prefix = role_prefix(kind.format, zone.tag)
     if kind.format == AUTHORITY:
         return f"{prefix}{link.indicator or ' '}{kind.type}"
-    if link.rank and link.is_subdivision:
+    if link.is_subdivision:
         return prefix + SUBDIVISION
     return " ".join([prefix, *functions_in(rules, kind, zone)])
 
@@ -53,16 +53,8 @@ def role_of(rules: Ruleset, kind: Kind, zone: Zone, link: Link) -> str:
 def functions_in(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
     """The zone's function codes, known or not; text that cannot be a code is left out."""
     codes = _function_codes(rules, kind.format, zone.tag)
-    if not codes:
-        return []
-    found: list[str] = []
-    for code, value in zone.subfields:
-        if code in codes:
-            value = value.strip()
-            if value.isalnum() and len(value) <= _LONGEST_CODE and value not in found:
-                found.append(value)
-    found.sort()
-    return found[:_MOST_FUNCTIONS]
+    values = {value.strip() for code, value in zone.subfields if code in codes}
+    return sorted(v for v in values if v.isalnum() and len(v) <= _LONGEST_CODE)[:_MOST_FUNCTIONS]
 
 
 @lru_cache(maxsize=1024)

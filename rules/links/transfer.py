@@ -8,7 +8,7 @@ from rules.links.elements import codes_marked, links_in, number_of, split, with_
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
 from rules.schema.punctuation import scheme
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.checksums import record_number
 from rules.values.places import Place, blanks
 
@@ -20,35 +20,28 @@ KnownCopies = dict[tuple[Kind, Zone], Zone]
 
 def author_zone(rules: Ruleset, record: Record) -> Zone | None:
     """The first author of a title authority."""
-    kind = rules.kind_of(record)
-    tags = rules.derived(
-        ("authors", kind),
-        lambda: {t for t, rule in rules.links(kind).items() if "author" in rule.options},
-    )
+    tags = _author_tags(rules, rules.kind_of(record))
     return next((zone for zone in record.zones if zone.tag in tags), None) if tags else None
 
 
+@per_ruleset
 def transferred_tags(rules: Ruleset) -> frozenset[str]:
     """Every zone that a link reads from its target, so that the rest need not be loaded."""
-
-    def compute() -> frozenset[str]:
-        tags = {"001"}
-        for tables in rules.formats.values():
-            links = [rule for found in tables.links.values() for rule in found]
-            tags |= {tag for each in tables.types.values() for tag in each.headings}
-            tags |= {rule.tag for rule in links if "author" in rule.options}
-            tags |= {rule.options["carries"] for rule in links if "carries" in rule.options}
-            tags |= {condition.test.place.tag for condition in tables.link_conditions}
-            tags |= tables.titles.keys()
-            subfields = (s for zone in tables.zones.values() for s in zone.subfields.values())
-            tags |= {s.options["from"][:3] for s in subfields if "from" in s.options}
-        return frozenset(tags)
-
-    return rules.derived("transferred tags", compute)
+    tags = {"001"}
+    for tables in rules.formats.values():
+        links = [rule for found in tables.links.values() for rule in found]
+        tags |= {tag for each in tables.types.values() for tag in each.headings}
+        tags |= {rule.tag for rule in links if "author" in rule.options}
+        tags |= {rule.options["carries"] for rule in links if "carries" in rule.options}
+        tags |= {condition.test.place.tag for condition in tables.link_conditions}
+        tags |= tables.titles.keys()
+        subfields = (s for zone in tables.zones.values() for s in zone.subfields.values())
+        tags |= {s.options["from"][:3] for s in subfields if "from" in s.options}
+    return frozenset(tags)
 
 
 def copied_content(rules: Ruleset, record: Record) -> object:
-    """Changes whenever something that links copy from this record changes."""
+    """All that links copy from this record, as a value to compare between versions."""
     if not record.is_authority:
         sources = _sources(rules).values()
         return _title(rules, record), [_first_value(record, place) for place in sources]
@@ -67,13 +60,7 @@ def copied_content(rules: Ruleset, record: Record) -> object:
 
 def copies_differ(rules: Ruleset, before: Record, after: Record) -> bool:
     if not (before.is_authority or after.is_authority):
-        read = rules.derived(
-            "copied from documents",
-            lambda: {
-                *rules.formats[BIBLIOGRAPHIC].titles,
-                *(p.tag for p in _sources(rules).values()),
-            },
-        )
+        read = _tags_copied_from_documents(rules)
         if [z for z in before.zones if z[0] in read] == [z for z in after.zones if z[0] in read]:
             return False
     return copied_content(rules, before) != copied_content(rules, after)
@@ -189,10 +176,10 @@ def with_carried_zones(
 
 def is_carried(rules: Ruleset, record: Record, zone: Zone) -> bool:
     return any(
-        rule.options.get("carries") == zone.tag
+        rule.options["carries"] == zone.tag
         and zone.indicators == blanks(rule.options["as"])
         and _carrying(rules, record, rule)
-        for rule in rules.links(rules.kind_of(record)).values()
+        for rule in _carriers(rules, rules.kind_of(record))
     )
 
 
@@ -221,11 +208,19 @@ def with_fresh_copies(
     return with_carried_zones(rules, record.with_zones(zones), targets)
 
 
+@per_ruleset
 def _carriers(rules: Ruleset, kind: Kind) -> list[LinkRule]:
-    return rules.derived(
-        ("carriers", kind),
-        lambda: [r for r in rules.links(kind).values() if r.options.get("carries")],
-    )
+    return [rule for rule in rules.links(kind).values() if rule.options.get("carries")]
+
+
+@per_ruleset
+def _author_tags(rules: Ruleset, kind: Kind) -> set[str]:
+    return {tag for tag, rule in rules.links(kind).items() if "author" in rule.options}
+
+
+@per_ruleset
+def _tags_copied_from_documents(rules: Ruleset) -> set[str]:
+    return {*rules.formats[BIBLIOGRAPHIC].titles, *(p.tag for p in _sources(rules).values())}
 
 
 def _carrying(rules: Ruleset, record: Record, rule: LinkRule) -> list[str]:
@@ -235,13 +230,11 @@ def _carrying(rules: Ruleset, record: Record, rule: LinkRule) -> list[str]:
     return [k.number for k in links_in(rules, record) if k.rule is rule and k.indicator == when]
 
 
+@per_ruleset
 def _sources(rules: Ruleset) -> dict[str, Place]:
-    def compute() -> dict[str, Place]:
-        zones = [zone for tables in rules.formats.values() for zone in tables.zones.values()]
-        texts = (s.options.get("from") for zone in zones for s in zone.subfields.values())
-        return {text: Place.parse(text) for text in texts if text}
-
-    return rules.derived("sources", compute)
+    zones = [zone for tables in rules.formats.values() for zone in tables.zones.values()]
+    texts = (s.options.get("from") for zone in zones for s in zone.subfields.values())
+    return {text: Place.parse(text) for text in texts if text}
 
 
 def _first_value(record: Record, place: Place) -> str:

@@ -1,4 +1,4 @@
-"""Rows of the `dublin core` and `skos` tables."""
+"""Reads the rows of the `dublin core` and `skos` tables."""
 
 from rules.loading.rows import Row, check_known
 from rules.loading.sections import check_test, quoted

@@ -1,6 +1,7 @@
-"""Rows of every table but `zones`."""
+"""Reads the rows of every table but `zones`."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from rules.loading.rows import Row, check_known, parse_options
@@ -37,10 +38,7 @@ def add_type(rules: Ruleset, row: Row) -> None:
     tables = rules.formats[row.subject]
     code, label, guide, headings, starting, usual = row.columns(6)
     needed, given = {}, {}
-    for word in guide.split():
-        found = re.fullmatch(r"(\(?)([01]\d|2[0-3])=(.)\)?", word)
-        if not found:
-            raise ValueError(f'"{word}" is not a Guide value such as 09=p')
+    for found in _words(guide, r"(\(?)([01]\d|2[0-3])=(.)\)?", "a Guide value such as 09=p"):
         given[int(found[2])] = blanks(found[3])
         if not found[1]:
             needed[int(found[2])] = blanks(found[3])
@@ -144,7 +142,7 @@ def add_area(rules: Ruleset, row: Row) -> None:
 
 
 def check_test(tables: Format, test: Test) -> None:
-    """A typo in a test would otherwise give a rule that never holds, or always does."""
+    """Refuse a test on an unknown place or a misfit value: it would never hold, or always."""
     place = test.place
     if "X" not in place.tag:
         check_known([place.tag], tables.zones, "zone")
@@ -156,28 +154,25 @@ def check_test(tables: Format, test: Test) -> None:
             raise ValueError(f'the value "{value}" does not fit {place}; write # for a blank')
 
 
+def _words(text: str, pattern: str, what: str) -> Iterator[re.Match[str]]:
+    """Match each word of a cell; `what` tells the table's author what was expected."""
+    for word in text.split():
+        if not (found := re.fullmatch(pattern, word)):
+            raise ValueError(f'"{word}" is not {what}')
+        yield found
+
+
 def _tags(text: str) -> tuple[str, ...]:
-    for tag in text.split():
-        if not re.fullmatch(r"[0-9A-Za-z]{3}", tag):
-            raise ValueError(f'"{tag}" is not a tag')
-    return tuple(text.split())
+    return tuple(found[0] for found in _words(text, r"[0-9A-Za-z]{3}", "a tag"))
 
 
 def _codes(text: str) -> str:
-    for word in text.split():
-        if not re.fullmatch(r"\$\w", word):
-            raise ValueError(f'"{word}" is not a subfield such as $a')
-    return "".join(word[1] for word in text.split())
+    return "".join(found[1] for found in _words(text, r"\$(\w)", "a subfield such as $a"))
 
 
 def _pairs(text: str, pattern: str, example: str) -> dict[str, str]:
-    pairs = {}
-    for word in text.split():
-        found = re.fullmatch(pattern, word)
-        if not found:
-            raise ValueError(f'"{word}" is not a pair such as {example}')
-        pairs[blanks(found[1])] = blanks(found[2])
-    return pairs
+    pairs = _words(text, pattern, f"a pair such as {example}")
+    return {blanks(found[1]): blanks(found[2]) for found in pairs}
 
 
 def quoted(text: str) -> str:

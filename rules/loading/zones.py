@@ -1,4 +1,4 @@
-"""Rows of the `zones` tables. A row for a place that exists changes only the cells it fills."""
+"""Reads the `zones` tables. A row for a place that exists changes only the cells it fills."""
 
 from functools import cache
 
@@ -63,7 +63,7 @@ def add_zone_row(rules: Ruleset, row: Row) -> None:
 
 
 def _standings(row: Row, text: str, parent: Element | None) -> Standings:
-    """`official, repeat reported`: one standing for the row, then any for a single fact."""
+    """Read a cell like `official, repeat reported`: the row's standing, then single facts'."""
     if not text and parent and not row.local:
         return parent.standings
     first, *others = (part.strip() for part in text.split(","))
@@ -77,7 +77,7 @@ def _standings(row: Row, text: str, parent: Element | None) -> Standings:
 
 @cache
 def _statuses(text: str, columns: tuple[str, ...]) -> dict[str, str]:
-    """One letter a column, as in the official tables, or clauses such as `I; A PEP ORG`."""
+    """Read a status cell: one letter a column, or clauses such as `I; A PEP ORG`."""
     words = text.split()
     if len(words) > 1 and _STATUSES.issuperset(words):
         if len(words) != len(columns):
@@ -131,15 +131,9 @@ def _set_options(
 
 
 def _find(tables: Format, place: Place) -> Element | None:
-    found = (tables.layouts if place.tag[0] == "@" else tables.zones).get(place.tag)
-    if found and place.indicator:
-        return found.indicators.get(place.indicator)
-    if found and place.code:
-        found = found.subfields.get(place.code)
-    if found and place.end:
-        span = (place.start, place.end)
-        return next((p for p in found.positions if (p.place.start, p.place.end) == span), None)
-    return found
+    zone = (tables.layouts if place.tag[0] == "@" else tables.zones).get(place.tag)
+    found = zone.at(place) if zone else None
+    return found if found and found.place.end == place.end else None
 
 
 def _existing(tables: Format, place: Place) -> Element:

@@ -62,8 +62,17 @@ class Element:
     positions: list["Element"] = field(default_factory=list)
     values: dict[str, "Element"] = field(default_factory=dict)
 
+    def at(self, place: Place) -> "Element | None":
+        """The element of this zone at a place. Positions are found by where they start."""
+        if place.indicator:
+            return self.indicators.get(place.indicator)
+        found = self.subfields.get(place.code) if place.code else self
+        if found and place.end:
+            return next((p for p in found.positions if p.place.start == place.start), None)
+        return found
+
     def status(self, kind: Kind) -> str:
-        """O, A, F, I or C, or an empty string where it is not known."""
+        """The element's status in this kind of record: O, A, F, I or C, or empty if not known."""
         found = self.statuses.get(kind.column)
         return found[0] if found else ""
 
@@ -83,7 +92,7 @@ class Element:
         return self.status(kind) == "O" and self.exists_in(kind)
 
     def is_offered(self, kind: Kind) -> bool:
-        """Whether a cataloguer is invited to enter it."""
+        """Whether a cataloguer is invited to enter this element."""
         return (
             self.status(kind) not in ("I", "C")
             and self.exists_in(kind)
@@ -114,7 +123,7 @@ class Condition(NamedTuple):
     standing: Standing
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False, slots=True)
 class LinkRule:
     tag: str
     source_types: tuple[str, ...]

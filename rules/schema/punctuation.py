@@ -1,10 +1,11 @@
 """Joins subfields with the punctuation that the tables give them."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from rules.record import Subfield
 from rules.schema.definitions import Mark
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.filing import has_sort_key, shown
 from rules.values.places import tag_matches
 
@@ -26,9 +27,9 @@ class Scheme:
         self.opening, _, self.closing = (whole[0].pattern if whole else "%").partition("%")
         others = self.marks.get("other")
         self.default = others[0].pattern if others else _DEFAULT
-        self._steps: dict[tuple[str, str], _Step] = {}
+        self._step = lru_cache(_REMEMBERED)(self._find_step)
 
-    def _step(self, code: str, previous: str) -> _Step:
+    def _find_step(self, code: str, previous: str) -> _Step:
         fitting = (
             mark.pattern
             for mark in self.marks.get(code, ())
@@ -37,18 +38,14 @@ class Scheme:
         # Digits and $w hold numbers and codes, not text.
         pattern = next(fitting, "" if code == "w" or code.isdigit() else self.default)
         before, *between, after = (pattern or " %").split("%")
-        step = pattern, before, before.lstrip(" ,.;:/=+-"), between, after
-        if len(self._steps) < _REMEMBERED:
-            self._steps[code, previous] = step
-        return step
+        return pattern, before, before.lstrip(" ,.;:/=+-"), between, after
 
     def join(self, subfields: Iterable[Subfield], *, raw: bool = False, start: str = "") -> str:
-        """`raw` keeps filing marks, for a title that is stored in a link; `start` is text that
-        the subfields continue."""
-        text, previous, open_pattern, steps = start, "", "", self._steps
+        """The subfields as punctuated text. `raw` keeps filing marks, for a title that is stored
+        in a link; `start` is text that the subfields continue."""
+        text, previous, open_pattern = start, "", ""
         for code, value in subfields:
-            step = steps.get((code, previous)) or self._step(code, previous)
-            pattern, before, at_start, between, after = step
+            pattern, before, at_start, between, after = self._step(code, previous)
             if not (pattern or has_sort_key(value)):
                 continue
             value = shown(value) if not raw and ("|" in value or "+" in value) else value.strip()
@@ -68,9 +65,7 @@ class Scheme:
         return text
 
 
+@per_ruleset
 def scheme(rules: Ruleset, format_name: str, tag: str) -> Scheme:
-    def compute() -> Scheme:
-        marks = rules.formats[format_name].marks
-        return Scheme([m for m in marks if any(tag_matches(t, tag) for t in m.tags)])
-
-    return rules.derived(("scheme", format_name, tag), compute)
+    marks = rules.formats[format_name].marks
+    return Scheme([m for m in marks if any(tag_matches(t, tag) for t in m.tags)])

@@ -1,7 +1,8 @@
 """The loaded tables, and the questions that everything else asks of them."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from functools import cache, wraps
+from typing import Any, TypeVar, cast
 
 from rules.record import Record, Zone
 from rules.schema.definitions import (
@@ -17,6 +18,7 @@ from rules.schema.definitions import (
 from rules.values.places import Place
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 class Ruleset:
@@ -24,16 +26,14 @@ class Ruleset:
         self.formats = {AUTHORITY: Format(AUTHORITY), BIBLIOGRAPHIC: Format(BIBLIOGRAPHIC)}
         self.codes: dict[str, dict[str, Code]] = {}
         self._kinds: dict[tuple[str, str], Kind] = {}
-        self._links: dict[Kind, dict[str, LinkRule]] = {}
         self._derived: dict[Hashable, Any] = {}
+        self.links = cache(self._links)
 
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute once something that depends on the tables alone."""
-        try:
-            found: T = self._derived[key]
-        except KeyError:
-            found = self._derived[key] = compute()
-        return found
+        if key not in self._derived:
+            self._derived[key] = compute()
+        return cast(T, self._derived[key])
 
     def kind_of(self, record: Record) -> Kind:
         key = record[0][7:10], record[0][22:23]
@@ -64,6 +64,10 @@ class Ruleset:
     def record_type(self, kind: Kind) -> RecordType | None:
         return self.formats[kind.format].types.get(kind.type)
 
+    def type_label(self, code: str) -> str:
+        kind = self.kind_named(code)
+        return self.formats[kind.format].types[code].label if kind else ""
+
     def types_of(self, kind: Kind) -> list[RecordType]:
         """The record type, then the document type, as far as they are known."""
         document = self.formats[kind.format].document_types.get(kind.column)
@@ -74,13 +78,7 @@ class Ruleset:
 
     def element(self, format_name: str, place: Place) -> Element | None:
         found = self.formats[format_name].zones.get(place.tag)
-        if found and place.indicator:
-            return found.indicators.get(place.indicator)
-        if found and place.code:
-            found = found.subfields.get(place.code)
-        if found and place.end:
-            return next((p for p in found.positions if p.place.start == place.start), None)
-        return found
+        return found.at(place) if found else None
 
     def heading_tags(self, kind: Kind) -> tuple[str, ...]:
         if found := self.record_type(kind):
@@ -95,17 +93,14 @@ class Ruleset:
                 return zone
         return None
 
-    def links(self, kind: Kind) -> dict[str, LinkRule]:
+    def _links(self, kind: Kind) -> dict[str, LinkRule]:
         """The link rule of each zone that is a link in this kind of record."""
-        found = self._links.get(kind)
-        if found is None:
-            found = self._links[kind] = {
-                tag: rule
-                for tag, candidates in self.formats[kind.format].links.items()
-                for rule in reversed(candidates)
-                if not rule.source_types or kind.type in rule.source_types
-            }
-        return found
+        return {
+            tag: rule
+            for tag, candidates in self.formats[kind.format].links.items()
+            for rule in reversed(candidates)
+            if not rule.source_types or kind.type in rule.source_types
+        }
 
     def label_of(self, element: Element, value: str) -> str:
         """What a coded value means, or an empty string."""
@@ -115,3 +110,13 @@ class Ruleset:
         if not code and value.startswith(" "):
             code = self.codes.get(element.options.get("former", ""), {}).get(value[1:])
         return code.label if code else ""
+
+
+def per_ruleset(function: F) -> F:
+    """Cache a function's results in the `Ruleset` that is its first argument."""
+
+    @wraps(function, updated=())
+    def cached(rules: Ruleset, *args: Hashable) -> Any:
+        return rules.derived((function, args), lambda: function(rules, *args))
+
+    return cast(F, cached)

@@ -2,11 +2,12 @@
 
 from rules.record import Record
 from rules.reporting.findings import Finding
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.validation.records import RecordChecker
+
+_checker_for = per_ruleset(RecordChecker)
 
 
 def validate(rules: Ruleset, record: Record) -> list[Finding]:
     """Check a record on its own, without following its links."""
-    kind = rules.kind_of(record)
-    return rules.derived(("checker", kind), lambda: RecordChecker(rules, kind)).check(record)
+    return _checker_for(rules, rules.kind_of(record)).check(record)

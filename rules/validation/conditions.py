@@ -42,7 +42,7 @@ class ConditionChecker:
         self.readers = {tag: _reader(inside) for tag, inside in self.watched.items() if inside}
 
     def check(self, record: Record, indexes: dict[str, list[int]]) -> list[Finding]:
-        """Most records look alike to the conditions, so those found sound are remembered."""
+        """The record's breaches of conditions. Most records look alike: sound ones are cached."""
         readers, zones = self.readers, record.zones
         seen: list[object] = []
         if GUIDE_TAG in readers:
@@ -89,7 +89,7 @@ class ConditionChecker:
         return [(index, record.zones[index]) for tag in tags for index in indexes.get(tag, ())]
 
     def _readable(self, place: Place, zones: Located) -> bool:
-        """Positions of a missing zone, or of one with the wrong length, prove nothing."""
+        """Whether the place can be tested: not positions of a missing or wrongly sized zone."""
         if place.code or not place.end or place.tag not in self.zones:
             return True
         length = self.zones[place.tag].length

@@ -83,12 +83,12 @@ class RecordChecker:
             if zone.repeatable is False:
                 found += [self.shaper.repeated(zone).at(index) for index in repeats[1:]]
             elif (code := zone.options.get("distinct")) and tag not in self.links:
-                forms = [(record.zones[i].first(code) or "").replace(".", " ") for i in repeats]
+                values = [(record.zones[i].first(code) or "").replace(".", " ") for i in repeats]
                 severity, place = zone.standings.repeat.severity, Place(tag, code=code)
                 found += [
                     finding("parallel-form", severity, place, tag=tag, code=code).at(index)
                     for rank, index in enumerate(repeats)
-                    if forms[rank] in forms[:rank]
+                    if values[rank] in values[:rank]
                 ]
         return found
 

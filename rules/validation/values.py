@@ -14,7 +14,7 @@ from rules.values.places import Place, visible
 _REMEMBERED = 20_000
 _HALF_COUNT = re.compile(r"[0-9]+ +| +[0-9]+")
 _CODED = {"codes", "form", "number"}
-# With two of these, `itemgetter` gives a tuple however few runs there are.
+# Given this slice twice, `itemgetter` gives a tuple however few runs there are.
 _ALL = slice(None)
 _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 

@@ -1,5 +1,6 @@
 """Checks that depend only on a zone's shape: its tag, indicators and subfield codes."""
 
+from functools import cache, partial
 from typing import NamedTuple
 
 from rules.record import GUIDE_TAG
@@ -23,12 +24,7 @@ class Shape(NamedTuple):
 class ShapeChecker:
     def __init__(self, rules: Ruleset, kind: Kind) -> None:
         self.rules, self.kind = rules, kind
-        self.checkers: dict[Element, ValueChecker] = {}
-
-    def checker(self, element: Element) -> ValueChecker:
-        if element not in self.checkers:
-            self.checkers[element] = ValueChecker(self.rules, self.kind, element)
-        return self.checkers[element]
+        self.checker = cache(partial(ValueChecker, rules, kind))
 
     def missing(self, element: Element) -> Finding:
         rule = "subfield-required" if element.place.code else "zone-required"

@@ -41,7 +41,7 @@ def _identifier_is_sound(value: str) -> bool:
     found = _IDENTIFIER.fullmatch(value)
     if not found or not found[5]:
         return not value.startswith("FRBNF")
-    # An ANL nested in an SRU answer carries its parent's check character.
+    # An ANL nested in an SRU response carries its parent's check character.
     whole = found[2] + (found[3] or "") + (found[4] or "")
     return found[5] == _check_character(whole) or found[5] == _check_character(found[2])
 

@@ -32,7 +32,7 @@ def filed(value: str) -> str:
 
 
 def year_key(year: str, *, before_christ: bool = False) -> str:
-    """Years before Christ count down, and come before all others."""
+    """A year's sort key. Years before Christ count down, and come before all others."""
     return f"0{9999 - int(year):04}" if before_christ else f"1{year:0>4}"
 
 
@@ -51,7 +51,7 @@ def _fold_character(char: str) -> str:
 
 
 class _Folding(dict[int, str]):
-    """Punctuation becomes `BREAK`, so that one pass serves both ways of reading it."""
+    """A table for `str.translate` that folds characters, and turns punctuation into `BREAK`."""
 
     def __missing__(self, point: int) -> str:
         char = chr(point)
@@ -69,7 +69,7 @@ _LATIN_1 = bytes(
 
 
 def fold_with_breaks(text: str) -> str:
-    """Folded, with `BREAK` for each mark of punctuation and the spaces left as they are."""
+    """The text folded, with `BREAK` for each mark of punctuation and its spaces left alone."""
     try:
         quick = text.encode("latin-1").translate(_LATIN_1)
         if 0 not in quick:
@@ -80,5 +80,5 @@ def fold_with_breaks(text: str) -> str:
 
 
 def fold(text: str) -> str:
-    """Lower-case words without accents, ligatures or punctuation, one space apart."""
+    """The text as lower-case words without accents, ligatures or punctuation, one space apart."""
     return " ".join(fold_with_breaks(text).replace(BREAK, " ").split())

@@ -23,7 +23,7 @@ def blanks(text: str) -> str:
 
 
 def tag_matches(pattern: str, tag: str) -> bool:
-    """`X` in a pattern stands for any character, as in `16X`."""
+    """Whether the tag fits the pattern, in which `X` stands for any character, as in `16X`."""
     return len(tag) == 3 and all(p in ("X", t) for p, t in zip(pattern, tag, strict=True))
 
 

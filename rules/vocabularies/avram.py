@@ -18,7 +18,7 @@ def type_codes(rules: Ruleset) -> list[str]:
 
 
 def avram_schema(rules: Ruleset, kind: Kind) -> Definition:
-    """Without a document type, a bibliographic schema holds what is true of all of them."""
+    """The Avram schema of a kind. Without a document type, it holds what is true of them all."""
     builder = _Builder(rules, kind)
     zones = sorted(rules.formats[kind.format].zones.items())
     fields = [builder.field(zone) for _, zone in zones if builder.allows(zone)]

@@ -10,7 +10,7 @@ from rules.links.elements import codes_marked, split
 from rules.loading.mappings import DUBLIN_CORE, SKOS, SKOS_LINKS
 from rules.record import Record, Zone
 from rules.schema.definitions import Kind, Mapping
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.filing import shown
 from rules.values.places import Place, tag_matches
 
@@ -47,7 +47,7 @@ def skos(rules: Ruleset, record: Record, address_of: Addresses) -> MappedValues:
 
 
 def _terms(rules: Ruleset, record: Record, vocabulary: str, address_of: Addresses) -> MappedValues:
-    """Whatever a local table maps, confidential zones stay out."""
+    """The record's values by term. Confidential zones stay out, whatever a local table maps."""
     record = public_part(rules, record)
     kind = rules.kind_of(record)
     present = {zone.tag for zone in record.zones}
@@ -64,12 +64,12 @@ def _terms(rules: Ruleset, record: Record, vocabulary: str, address_of: Addresse
 
 
 def _meeting_test(rules: Ruleset, kind: Kind, row: Mapping, record: Record) -> Record:
-    """A test on the mapped zones picks among them; a test on others is about the whole record."""
+    """The zones that pass the row's test. A test on unmapped zones keeps all or none of them."""
     test = row.when
     if not test:
         return record
     tested = test.place.tag
-    mapped = row.tags or rules.derived(("form tags", kind), lambda: _form_tags(rules, kind))
+    mapped = row.tags or _designation_tags(rules, kind)
     if not any(tag_matches(tested, tag) for tag in mapped):
         return record if test.holds(test.values_in(record)) else Record("")
     return record.with_zones(
@@ -79,7 +79,8 @@ def _meeting_test(rules: Ruleset, kind: Kind, row: Mapping, record: Record) -> R
     )
 
 
-def _form_tags(rules: Ruleset, kind: Kind) -> tuple[str, ...]:
+@per_ruleset
+def _designation_tags(rules: Ruleset, kind: Kind) -> tuple[str, ...]:
     tables = rules.formats[kind.format].zones.items()
     others = (tag for tag, zone in tables if zone.options.get("role") in ("rejected", "title"))
     return (*rules.heading_tags(kind), *others)
@@ -89,7 +90,7 @@ def _values(rules: Ruleset, kind: Kind, row: Mapping, record: Record) -> Iterato
     if row.take == "type":
         yield from (each.label for each in rules.types_of(rules.kind_of(record)))
     elif role := _ROLES.get(row.take):
-        yield from (form.text for form in headings.designations(rules, record) if form.role == role)
+        yield from (each.text for each in headings.designations(rules, record) if each.role == role)
     for zone in record.zones:
         if zone.tag not in row.tags:
             continue

@@ -10,7 +10,7 @@ from django.views.decorators.vary import vary_on_headers
 
 from catalog.browse.link_lists import GRAPH, LIST, STYLES, TREE, Style, page_of_groups, unfold
 from catalog.browse.link_names import HIERARCHY, LinkKind
-from catalog.browse.neighbours import FIRST, Neighbours, is_cursor
+from catalog.browse.neighbours import CURSOR, FIRST, Neighbours
 from catalog.core.permissions import sees_confidential
 from catalog.models import StoredRecord
 from catalog.storage.reading import content_of, resolve
@@ -72,7 +72,7 @@ def _branch(request: HttpRequest, record: StoredRecord, style: Style) -> dict[st
 
 
 def _fragment(request: HttpRequest, template: str, context: dict[str, Any]) -> HttpResponse:
-    """Outside htmx, as when a page of a list is opened in a new tab, it gets a page around it."""
+    """Render a list of links: bare for htmx, or inside a page when opened in a new tab."""
     return render(request, template if is_htmx(request) else "browse/links/links.html", context)
 
 
@@ -92,6 +92,6 @@ def _neighbours(request: HttpRequest, record: StoredRecord) -> tuple[Neighbours,
 
 def _cursor(request: HttpRequest) -> str:
     at = request.GET.get("at") or FIRST
-    if not is_cursor(at):
+    if not CURSOR.fullmatch(at):
         raise BadRequest("at is not a place in a list")
     return at

@@ -71,7 +71,7 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
 
 
 def _link_sections(neighbours: Neighbours) -> dict[str, Sequence[Group]]:
-    """The groups that the labelled view does not show among the record's own zones."""
+    """The groups of links that the labelled view shows apart from the record's own zones."""
     sections: dict[str, list[Group]] = {"tree": [], "contents": [], "uses": [], "mentions": []}
     for group in neighbours.groups():
         kind = group.name.kind

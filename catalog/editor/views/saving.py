@@ -29,7 +29,7 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
     # Whatever happens next, what was typed is on the server.
     draft = editing.keep(request.user)
     if draft.state not in Draft.EDITABLE:
-        # The same form again, because the answer to the first was lost.
+        # The same form again, because the response to the first was lost.
         return _done(request, editing, draft)
     if editing.lines and editing.lines.faults:
         return _ask(request, editing, 422, faults=editing.lines.faults)
@@ -53,7 +53,7 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
 
 
 def _question(request: UserRequest, editing: Editing, settled: dict[str, Any]) -> dict[str, Any]:
-    """A change that reaches other records is confirmed first, unless a reviewer will see it."""
+    """What to confirm first: a change that reaches other records and that nobody will review."""
     if not editing.record or request.POST.keys() & {"confirmed", "review"}:
         return {}
     record = live_record(editing.record.number)

@@ -23,7 +23,7 @@ class NotUndone(NamedTuple):
 
 
 def batch_reversal(item: JobItem, record: StoredRecord) -> list[Change] | NotUndone:
-    """Errors that the batch mended come back; what links have brought since stays."""
+    """The changes that undo a batch in one record, keeping what links have brought since."""
     if _edited_since(item, record, (Reason.RECIPROCAL, *_COPIES)):
         return NotUndone(EDITED_SINCE)
     current = content_of(record)
@@ -64,7 +64,7 @@ def _renamed_since(revision: Revision, number: str, target: StoredRecord) -> boo
 
 
 def _reciprocals(own: Change, made: Revision) -> Iterator[Change]:
-    """The other end of each link as it was, with its own wording and in its own place."""
+    """The changes that put each reciprocal back, with its own wording and in its own place."""
     for change in reciprocal_changes(own.record, own.before, own.after, {}):
         other = change.record
         reciprocal = other.revisions.filter(
@@ -80,7 +80,7 @@ def _reciprocals(own: Change, made: Revision) -> Iterator[Change]:
 def import_reversal(
     job: Job, item: JobItem, record: StoredRecord, current: Record
 ) -> list[Change] | NotUndone:
-    """As it was stored: an import writes no reciprocals, so its undoing removes none."""
+    """The change that undoes a record's import. Imports write no reciprocals, so none goes."""
     if _edited_since(item, record, _COPIES):
         return NotUndone(EDITED_SINCE)
     earlier = record.revisions.get(version=item.version_before) if item.version_before else None
@@ -95,7 +95,7 @@ def import_reversal(
 
 
 def _is_in_use(job: Job, record: StoredRecord) -> bool:
-    """Whether someone has since linked a record to it, or made a part under it."""
+    """Whether someone has since linked to this record, or made a part under it."""
     typed = Revision.objects.filter(created_at__gt=job.created_at).exclude(reason__in=BY_THE_SYSTEM)
     sources = links_to(record).filter(source__edited_here=True).values("source")
     if typed.filter(record__in=sources).exists():
@@ -146,7 +146,7 @@ def _edited_since(item: JobItem, record: StoredRecord, harmless: Collection[str]
 
 
 def _was_edited(record: StoredRecord, version: int) -> bool:
-    """Whether, at that version, anyone had worked on it since it was last imported."""
+    """Whether, at that version, anyone had worked on the record since its last import."""
     earlier = record.revisions.filter(version__lte=version).order_by("version")
     last = earlier.exclude(reason__in=_COPIES).last()
     if last and last.reason == Reason.UNDO:

@@ -10,14 +10,14 @@ from catalog.actions.commit import commit
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.jobs.actions.reversals import EDITED_SINCE, NotUndone, batch_reversal, import_reversal
+from catalog.jobs.actions.reversals import NotUndone, batch_reversal, import_reversal
 from catalog.jobs.actions.work_through import briefly, undo_of
 from catalog.models import Job, JobItem, StoredRecord
 from catalog.models.jobs import NOT_ALLOWED
 from catalog.storage.reading import with_contents
 from catalog.storage.writing import Change
 
-__all__ = ["EDITED_SINCE", "UNDOABLE", "UNDONE", "can_undo", "undo_job", "undo_of", "undo_step"]
+__all__ = ["can_undo", "undo_job", "undo_of", "undo_step"]
 
 UNDOABLE = {"import": permissions.IMPORT, "batch": permissions.REVIEW}
 UNDONE = "undone"
@@ -25,7 +25,7 @@ STEP = 200
 
 
 def can_undo(job: Job) -> bool:
-    """Once; and again for the types that whoever undid it could not touch."""
+    """Whether the job can be undone: once, then again for types that its undoer may not touch."""
     if job.kind not in UNDOABLE or job.state == Job.State.PENDING:
         return False
     earlier = undo_of(job)
@@ -63,7 +63,7 @@ def _items(job: Job, left_by: int) -> QuerySet[JobItem]:
 
 
 def undo_step(undo: Job) -> bool:
-    """Last first, so that a record changed twice by the job goes all the way back."""
+    """Undo the job's next items, last first, so that a record changed twice goes right back."""
     job = Job.objects.get(pk=undo.subject)
     items = _items(job, undo.arguments.get("left_by", 0)).order_by("-pk")
     step = list((items.filter(pk__lt=undo.cursor) if undo.cursor else items)[:STEP])
@@ -75,7 +75,7 @@ def undo_step(undo: Job) -> bool:
 
 
 def _undo_changes(undo: Job, job: Job, items: list[JobItem]) -> list[JobItem]:
-    """One at a time, since each can reach the next through a link."""
+    """Undo a batch's items one at a time, since each can reach the next through a link."""
     lines = []
     for item in briefly(items):
         record = StoredRecord.with_deleted.get(pk=item.record_id or 0)
@@ -88,7 +88,7 @@ def _undo_changes(undo: Job, job: Job, items: list[JobItem]) -> list[JobItem]:
 
 
 def _undo_imports(undo: Job, job: Job, items: list[JobItem]) -> list[JobItem]:
-    """Many in one write, as they came. A record that came twice starts the next step."""
+    """Undo an import's items in one write. A record that came twice starts the next step."""
     records = StoredRecord.with_deleted.filter(pk__in=[item.record_id for item in items])
     loaded = {record.pk: (record, content) for record, content in with_contents(records)}
     lines, changes = [], []
@@ -106,7 +106,7 @@ def _undo_imports(undo: Job, job: Job, items: list[JobItem]) -> list[JobItem]:
 
 
 def _line(undo: Job, record: StoredRecord, reversal: list[Change] | NotUndone) -> JobItem:
-    """Call before the reversal is stored."""
+    """The report's line for one record. Call it before the reversal is stored."""
     if isinstance(reversal, NotUndone):
         return JobItem(job=undo, record=record, outcome=reversal.outcome)
     line = JobItem(job=undo, record=record, outcome=UNDONE)

@@ -22,7 +22,7 @@ _RESUMABLE = (*_STOPPABLE, Job.Kind.UNDO, Job.Kind.PROPAGATE)
 
 
 def queue_job(job: Job, records: QuerySet[StoredRecord]) -> Job:
-    """The list is fixed now, since the job's own changes would alter what a search finds."""
+    """Queue a job with its records listed now, since its changes would alter a search's result."""
     ids = records.order_by("pk").values_list("pk", flat=True)
     parts = [JobPart(job=job, record_ids=chunk) for chunk in chunks(ids.iterator(5000), PART)]
     if not parts:
@@ -35,7 +35,7 @@ def queue_job(job: Job, records: QuerySet[StoredRecord]) -> Job:
 
 
 def next_ids(job: Job) -> Iterator[int]:
-    """The records of one step, each counted as done. Read it to its end."""
+    """Yield the ids for one step, counting each as done. The caller must exhaust it."""
     if not (part := job.parts.order_by("pk").first()):
         return
     for id_ in briefly(list(part.record_ids)):
@@ -49,7 +49,7 @@ def next_ids(job: Job) -> Iterator[int]:
 
 
 def briefly(items: Iterable[T]) -> Iterator[T]:
-    """At least one, and then no more than a step has time for: editors are waiting to save."""
+    """Yield at least one item, then only those that a step has time for: editors are waiting."""
     deadline = time.monotonic() + STEP_SECONDS
     for item in items:
         yield item
@@ -71,7 +71,7 @@ def can_resume(job: Job) -> bool:
 
 
 def stop_job(user: User | None, job: Job) -> Job:
-    """What it has done stays, and can be undone."""
+    """Stop a job. What it has done stays, and can be undone."""
     permissions.require(user, permissions.REVIEW)
     with writing():
         job.refresh_from_db()
@@ -83,7 +83,7 @@ def stop_job(user: User | None, job: Job) -> Job:
 
 
 def resume_job(user: User | None, job: Job) -> Job:
-    """It goes on in the name of whoever started it, so they or an administrator decide."""
+    """Resume a job. It runs in its starter's name, so only they or an administrator may."""
     own = user is None or job.user_id == user.pk or job.kind == Job.Kind.PROPAGATE
     permissions.require(user, permissions.REVIEW if own else permissions.ADMINISTER)
     with writing():

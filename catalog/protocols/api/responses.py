@@ -1,4 +1,4 @@
-"""Records, submissions and refusals as HTTP answers."""
+"""Records, submissions and refusals as HTTP responses."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ def problem(status: int, detail: str, **more: Any) -> HttpResponse:
 
 
 def problems(*statuses: int) -> dict[int, Any]:
-    """For the description of an operation."""
+    """The error responses of an operation, for its OpenAPI description."""
     return dict.fromkeys((401, *statuses), schemas.Problem)
 
 
@@ -38,7 +38,7 @@ def next_page(request: HttpRequest, **position: int) -> str:
 
 
 def found_record(number: str) -> StoredRecord:
-    """A merged record is returned as it is, for the caller to follow or refuse."""
+    """The record, or a 404 or 410. A merged one is returned for the caller to follow or refuse."""
     rows = StoredRecord.with_deleted.select_related("merged_into")
     record = rows.filter(number=number).first() if number.isprintable() else None
     if not record or (record.merged_into or record).deleted:

@@ -1,4 +1,7 @@
-"""What the API takes and gives. A record has the shape of the JSON file format."""
+"""What the API takes and gives. A record has the shape of the JSON file format.
+
+The OpenAPI description publishes these class names, so they stay even where `rules` has the same.
+"""
 
 from datetime import datetime
 from typing import Literal

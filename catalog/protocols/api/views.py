@@ -21,7 +21,7 @@ _for_programs = for_programs(lambda request, cause: problem(401, cause), "Bearer
 
 
 def operation_routes() -> list[URLPattern]:
-    """Each operation behind the same door; those that write then ask for more."""
+    """A route for each operation, open to readers; those that write check further rights."""
     routes = {each.name: each for each in api.urls[0] if isinstance(each, URLPattern)}
     del routes["api-root"]
     return [
@@ -32,14 +32,14 @@ def operation_routes() -> list[URLPattern]:
 
 def _with_head(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
     @wraps(view)
-    def answer(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+    def respond(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
         method = request.method
         request.method = "GET" if method == "HEAD" else method
         response = view(request, **arguments)
         request.method = method
         return response
 
-    return answer
+    return respond
 
 
 @cache
@@ -56,7 +56,7 @@ def openapi(request: HttpRequest) -> HttpResponse:
 @require_safe
 @access(READERS)
 def documentation(request: HttpRequest) -> HttpResponse:
-    """Drawn from the OpenAPI description, with no script, in the reader's language."""
+    """The API's manual, drawn from its OpenAPI description in the reader's language."""
     described = _description()
     operations = [
         _operation(method, address, operation)
@@ -77,9 +77,9 @@ def documentation(request: HttpRequest) -> HttpResponse:
 
 
 def _operation(method: str, address: str, operation: Json) -> Json:
-    answers = [
-        {"status": status, "meaning": HTTPStatus(status).phrase, "shape": _body_shape(answer)}
-        for status, answer in sorted(operation["responses"].items())
+    responses = [
+        {"status": status, "meaning": HTTPStatus(status).phrase, "shape": _body_shape(response)}
+        for status, response in sorted(operation["responses"].items())
     ]
     return operation | {
         "method": method.upper(),
@@ -90,8 +90,8 @@ def _operation(method: str, address: str, operation: Json) -> Json:
             if each["in"] != "path"
         ],
         "body": _body_shape(operation.get("requestBody", {})),
-        "answers": [answer for answer in answers if answer["status"] < 400],
-        "refusals": [answer for answer in answers if answer["status"] >= 400],
+        "answers": [each for each in responses if each["status"] < 400],
+        "refusals": [each for each in responses if each["status"] >= 400],
     }
 
 

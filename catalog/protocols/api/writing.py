@@ -1,4 +1,4 @@
-"""The operations of the editor: validate, create, update."""
+"""The operations that need a token with the right to write: validate, create, update."""
 
 import re
 from typing import Annotated, cast
@@ -104,7 +104,7 @@ def update_record(
     review: Review = False,
 ) -> HttpResponse:
     found_record(number)
-    # A proxy that compresses an answer marks its ETag as weak.
+    # A proxy that compresses a response marks its ETag as weak.
     tag = re.fullmatch(rf'(?:W/)?"?([0-9]{{1,9}})({PUBLIC_MARK})?"?', if_match.strip())
     if not tag:
         raise HttpError(428, _("Send the record's ETag in the If-Match header."))

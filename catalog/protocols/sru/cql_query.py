@@ -39,7 +39,7 @@ def _parser() -> CQLParser12:
 
 
 def condition_of(query: str) -> Q:
-    """Raises `DiagnosticError` for whatever cannot be answered as it was asked."""
+    """The condition that a CQL query states. Raises `DiagnosticError` if it is not supported."""
     if len(query) > LONGEST_QUERY:
         raise DiagnosticError(Fault.TOO_MANY_CHARACTERS_IN_QUERY, LONGEST_QUERY)
     try:
@@ -146,7 +146,7 @@ def _clause(clause: CQLSearchClause, sets: dict[str, str]) -> Q:
 
 
 def _unescaped(term: str) -> str:
-    """Only truncation keeps its `*`: as punctuation, an escaped mark is not searched anyway."""
+    """The term without its escaped marks, which are not searched. Only a final `*` may mask."""
     term = re.sub(r"\\([*?^\\])|\0", " ", term).strip()
     if "^" in term:
         raise DiagnosticError(Fault.ANCHORING_CHARACTER_NOT_SUPPORTED, term.index("^"))

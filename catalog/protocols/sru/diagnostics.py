@@ -7,7 +7,7 @@ from rules.errors import VedetteError
 
 
 class Fault(IntEnum):
-    """Each name is the diagnostic's message, and each value its number."""
+    """The SRU diagnostics: each name is the message, and each value the standard number."""
 
     AUTHENTICATION_ERROR = 3
     UNSUPPORTED_OPERATION = 4

@@ -40,7 +40,7 @@ class Words(NamedTuple):
 
 
 class Index(NamedTuple):
-    """It is searched either by words, or by whole values such as numbers and codes."""
+    """A CQL index, searched either by words, or by whole values such as numbers and codes."""
 
     title: str
     format: str
@@ -49,7 +49,7 @@ class Index(NamedTuple):
 
 
 def either(conditions: Iterable[Q]) -> Q:
-    """PostgreSQL answers an OR between subqueries by reading every record, so it gets a union.
+    """Join conditions by OR: as a union on PostgreSQL, which would otherwise read every record.
     SQLite makes that union by itself, and its parser has no room for so many nested subqueries."""
     first, *others = [each for each in conditions if each != NOTHING] or [NOTHING]
     if not others or connection.vendor == "sqlite":
@@ -58,29 +58,29 @@ def either(conditions: Iterable[Q]) -> Q:
     return Q(pk__in=ids[0].union(*ids[1:], all=True))
 
 
-def _forms(words: Words, roles: str) -> QuerySet[StoredDesignation]:
-    forms = matching_designations(words.text, prefix=words.prefix).filter(role__in=list(roles))
+def _designations(words: Words, roles: str) -> QuerySet[StoredDesignation]:
+    found = matching_designations(words.text, prefix=words.prefix).filter(role__in=list(roles))
     folded = fold(words.text)
     if words.order is Order.WHOLE:
         return (
-            forms.filter(words__startswith=folded) if words.prefix else forms.filter(words=folded)
+            found.filter(words__startswith=folded) if words.prefix else found.filter(words=folded)
         )
     if words.order is Order.ANY:
-        return forms
+        return found
     if spaced(folded) != folded:  # A script that has no spaces.
-        return forms.filter(words__contains=folded)
+        return found.filter(words__contains=folded)
     padded = Concat(Value(" "), "words", Value(" "), output_field=TextField())
-    return forms.alias(phrase=padded).filter(
+    return found.alias(phrase=padded).filter(
         phrase__contains=f" {folded}" if words.prefix else f" {folded} "
     )
 
 
-def _in_forms(roles: str, words: Words) -> Q:
-    return Q(pk__in=_forms(words, roles).values("record"))
+def _designated(roles: str, words: Words) -> Q:
+    return Q(pk__in=_designations(words, roles).values("record"))
 
 
 def _named_author(words: Words) -> Q:
-    """By the name in the record itself, whose authority may not be in the catalogue."""
+    """Match an author by the name in the record, whose authority may not be in the catalogue."""
     query = Query(words.text, prefix=words.prefix)
     runs = query.words.copy() if words.order is Order.ANY else [query.text]
     runs[-1] += r"[^ |]*" if words.prefix else ""
@@ -90,10 +90,10 @@ def _named_author(words: Words) -> Q:
 
 
 def _linked_author(words: Words) -> Q:
-    """By any form of the linked authority, or of one that was merged into it."""
+    """Match an author by any designation of the linked authority, or of one merged into it."""
     mapped = tables().formats[BIBLIOGRAPHIC].mappings[DUBLIN_CORE]
     tags = [tag for row in mapped if row.term in ("creator", "contributor") for tag in row.tags]
-    ids = _forms(words, _NAMES).values("record")
+    ids = _designations(words, _NAMES).values("record")
     own = StoredRecord.objects.filter(pk__in=ids).values("number")
     merged = StoredRecord.with_deleted.filter(merged_into__in=ids, merged_into__isnull=False)
     numbers = own.union(merged.values("number"), all=True)
@@ -108,7 +108,7 @@ def _anywhere(format_name: str, words: Words) -> Q:
     if words.order is Order.ANY:
         found = [Query(words.text, prefix=words.prefix).condition()]
     else:
-        found = [_in_forms(_NAMES + TITLE + IDENTIFIER, words), _named_author(words)]
+        found = [_designated(_NAMES + TITLE + IDENTIFIER, words), _named_author(words)]
     return either([*found, _linked_author(words)] if format_name == BIBLIOGRAPHIC else found)
 
 
@@ -117,7 +117,7 @@ def _number(value: str) -> Q:
 
 
 def _ark(value: str) -> Q:
-    """The number inside an ARK also stands in other agencies' ARKs, and in an ANL's."""
+    """Match the whole ARK, since its number also stands in other agencies' ARKs and in ANLs'."""
     ark = value[value.find("ark:") :] if "ark:" in value else f"/{value}"
     holders = StoredRecord.objects.filter(
         Query(ark if "ark:" in ark else f"ark:/0{ark}").condition()
@@ -132,10 +132,10 @@ def _standard_number(shape: str, value: str) -> Q:
     spellings = {closed_up}
     if isbn.is_valid(closed_up) and (long := isbn.to_isbn13(closed_up)).startswith("978"):
         spellings |= {long, isbn.to_isbn10(long).lower()}
-    forms = matching_designations(closed_up, prefix=False).filter(
+    found = matching_designations(closed_up, prefix=False).filter(
         role=IDENTIFIER, words__in=spellings
     )
-    return Q(pk__in=forms.values("record"))
+    return Q(pk__in=found.values("record"))
 
 
 def _coded(column: str, codes: dict[str, str], value: str) -> Q:
@@ -151,7 +151,7 @@ def _type(format_name: str, value: str) -> Q:
 
 
 def _document_type(value: str) -> Q:
-    """By its code in the Guide, as at the BnF, or by its name in the tables."""
+    """Match a document type by its Guide code, as at the BnF, or by its name in the tables."""
     types = tables().formats[BIBLIOGRAPHIC].document_types.values()
     codes = {name: t.code for t in types for name in (*t.guide.values(), t.code.lower())}
     return _coded("document_type", codes, value)
@@ -160,13 +160,13 @@ def _document_type(value: str) -> Q:
 A, B = AUTHORITY, BIBLIOGRAPHIC
 INDEXES = {
     "aut.anywhere": Index("Forms and identifiers", A, partial(_anywhere, A)),
-    "aut.accesspoint": Index("Headings and rejected forms", A, partial(_in_forms, _NAMES)),
+    "aut.accesspoint": Index("Headings and rejected forms", A, partial(_designated, _NAMES)),
     "aut.recordid": Index("Record number", A, by_value=_number),
     "aut.persistentid": Index("ARK", A, by_value=_ark),
     "aut.type": Index("Type of authority", A, by_value=partial(_type, A)),
     "aut.isni": Index("ISNI", A, by_value=partial(_standard_number, "[0-9]{15}[0-9x]")),
     "bib.anywhere": Index("Titles, authors and identifiers", B, partial(_anywhere, B)),
-    "bib.title": Index("Titles", B, partial(_in_forms, HEADING + TITLE)),
+    "bib.title": Index("Titles", B, partial(_designated, HEADING + TITLE)),
     "bib.author": Index("Authors and contributors", B, _author),
     "bib.isbn": Index("ISBN", B, by_value=partial(_standard_number, "([0-9]{3})?[0-9]{9}[0-9x]")),
     "bib.issn": Index("ISSN", B, by_value=partial(_standard_number, "[0-9]{7}[0-9x]")),
@@ -174,7 +174,7 @@ INDEXES = {
     "bib.persistentid": Index("ARK", B, by_value=_ark),
     "bib.recordtype": Index("Type of record", B, by_value=partial(_type, B)),
     "bib.doctype": Index("Type of document", B, by_value=_document_type),
-    "dc.title": Index("Titles", B, partial(_in_forms, HEADING + TITLE)),
+    "dc.title": Index("Titles", B, partial(_designated, HEADING + TITLE)),
     "dc.creator": Index("Authors and contributors", B, _author),
     "cql.serverChoice": Index("As the search page, in both formats", "", partial(_anywhere, "")),
     "cql.allRecords": Index("Every record", ""),

@@ -40,7 +40,7 @@ _PARAMETERS = {
 Parameters = Mapping[str, str]
 
 
-def answer(client: Client, asked: Parameters) -> Markup:
+def respond(client: Client, asked: Parameters) -> Markup:
     try:
         _check(asked)
         parts = _search(client, asked) if _is_search(asked) else [_explain(client, asked)]
@@ -100,8 +100,8 @@ def _schema(asked: Parameters) -> Schema:
 
 
 def _matching_ids(query: str) -> list[int]:
-    """In order of arrival, so that new records do not shift the pages. Counting them apart would
-    run the search twice."""
+    """The ids that match, in order of arrival so that new records do not shift the pages. All
+    are read, since counting them apart would run the search twice."""
     records = StoredRecord.objects.filter(condition_of(query)).order_by("pk")
     try:
         with deadline(LONGEST_SEARCH):

@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 
 from django.contrib.auth.models import User
 from django.db.models import F, OuterRef, Q, Subquery, Window
@@ -50,7 +51,8 @@ def pair_duplicates(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> 
     held = DuplicatePair.objects.filter(Q(one__in=ids) | Q(other__in=ids))
     old = {(pair.one_id, pair.other_id): pair for pair in held}
     new = _pairs(wanted | old.keys(), found)
-    kept = {at for at in old.keys() & new.keys() if _gist(old[at]) == _gist(new[at])}
+    gist = attrgetter("type", "headings")
+    kept = {at for at in old.keys() & new.keys() if gist(old[at]) == gist(new[at])}
     gone, added = ([pairs[at] for at in sorted(pairs.keys() - kept)] for pairs in (old, new))
     for chunk in chunks(pair.pk for pair in gone):
         DuplicatePair.objects.filter(pk__in=chunk).delete()
@@ -81,7 +83,7 @@ def _keys(record: StoredRecord, content: Record) -> Iterator[Key]:
 
 
 def _namesakes(keys: list[Key]) -> Iterator[Ids]:
-    """Records whose heading has the same words as a form of the other."""
+    """The pairs in which one record's heading has the words of a designation of the other."""
     sharing: dict[int, list[tuple[int, str, bool]]] = defaultdict(list)
     rank = Window(RowNumber(), partition_by=F("key"), order_by="record")
     for chunk in chunks({key for _, key, _, _ in keys}):
@@ -96,7 +98,7 @@ def _namesakes(keys: list[Key]) -> Iterator[Ids]:
 
 
 def _neighbours(ids: list[int]) -> Iterator[Ids]:
-    """Records that file side by side and differ by a slip."""
+    """The pairs of records that file side by side and differ by a typing slip."""
     same_type = StoredRecord.objects.filter(type=OuterRef("type")).exclude(pk=OuterRef("pk"))
     for side in (
         same_type.filter(sort_key__gte=OuterRef("sort_key")).order_by("sort_key", "pk"),
@@ -110,7 +112,7 @@ def _neighbours(ids: list[int]) -> Iterator[Ids]:
 
 
 def _pairs(candidates: set[Ids], found: set[Ids]) -> dict[Ids, DuplicatePair]:
-    """A link between two records, as from a name to a pseudonym, shows that both are meant."""
+    """The candidates that are still pairs. Linked ones, like a name and a pseudonym, are not."""
     records = StoredRecord.objects.in_bulk({id_ for ids in candidates for id_ in ids})
     linked = {
         link
@@ -138,10 +140,6 @@ def _alike(one: str, other: str) -> bool:
 
 def _ordered(one: int, other: int) -> Ids:
     return min(one, other), max(one, other)
-
-
-def _gist(pair: DuplicatePair) -> tuple[str, str]:
-    return pair.type, pair.headings
 
 
 def _tally_key(pair: DuplicatePair) -> TallyKey:

@@ -31,7 +31,7 @@ _RETRY_AFTER = timedelta(minutes=10)
 
 
 def schedule_if_due() -> bool:
-    """For an idle worker. When nothing is due, it costs two reads by primary key."""
+    """Start a check if one is due. Idle workers call it; with none due, it costs two reads."""
     if not _is_due(CheckState.current()):
         return False
     with writing():
@@ -77,7 +77,7 @@ def _start_whole(user: User | None) -> Job:
 
 
 def _bounds() -> dict[str, object]:
-    """Later changes are left to the next check, so that this one ends."""
+    """The last revision that a check covers. Later ones wait for the next, so that it ends."""
     return {"until": Revision.objects.aggregate(last=Max("pk"))["last"] or 0}
 
 
@@ -110,7 +110,7 @@ def _follow_changes(job: Job) -> bool:
 
 
 def _revalidate(job: Job) -> bool:
-    """Take the next records under the rules in force. False when there are none."""
+    """Check the next records under the rules in force. False when there are none."""
     records = list(StoredRecord.with_deleted.filter(pk__gt=job.cursor).order_by("pk")[:STEP])
     if not records:
         return False
@@ -136,12 +136,12 @@ def _check(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> None:
 
 
 def _queue(ids: Iterable[int]) -> int:
-    """Returns how many were not queued yet."""
+    """Queue these records for a check, and return how many were not queued yet."""
     return _insert_due("VALUES (%s)", [(id_,) for id_ in ids])
 
 
 def _queue_sources(links: QuerySet[StoredLink]) -> int:
-    """Inside the database, as one heading can be used by any number of records."""
+    """Queue the records that hold these links, in SQL since there can be any number of them."""
     if not links.exists():
         return 0
     select, parameters = links.values("source").query.sql_with_params()

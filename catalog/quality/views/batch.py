@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from urllib.parse import parse_qsl
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from catalog.core import permissions
-from catalog.core.errors import RefusedError
 from catalog.quality.actions.change_batch import start_batch
 from catalog.quality.batches import preview
 from catalog.quality.forms import BatchForm
@@ -18,7 +16,7 @@ from catalog.quality.report import severity_title
 from catalog.search.selection import Selection
 from catalog.web.access import UserRequest, access
 from catalog.web.rule_titles import rule_title
-from catalog.web.shortcuts import integer
+from catalog.web.shortcuts import integer, refusal_shown
 
 _COUNTED = 10_000
 _WORDED: dict[str, Callable[[str], str]] = {"rule": rule_title, "severity": severity_title}
@@ -27,15 +25,13 @@ _WORDED: dict[str, Callable[[str], str]] = {"rule": rule_title, "severity": seve
 @require_http_methods(["GET", "HEAD", "POST"])
 @access(permissions.REVIEW)
 def batch(request: UserRequest) -> HttpResponse:
-    """The URL holds the records and the change, so what is run is what was previewed."""
+    """Preview or start a batch change. The URL holds it whole, so what runs was previewed."""
     selection = Selection(request.GET, request.user)
     asked = request.method == "POST" or "change-action" in request.GET
     form = BatchForm(request.GET if asked else None, initial=_suggestion(selection))
     if request.method == "POST" and form.is_valid():
-        try:
+        with refusal_shown(request):
             return redirect(start_batch(request.user, selection, form.cleaned_data))
-        except RefusedError as error:
-            messages.error(request, str(error))
     records = selection.records()
     count = records.values("pk")[: _COUNTED + 1].count()
     criteria = parse_qsl(selection.query_string)
@@ -64,7 +60,7 @@ def batch(request: UserRequest) -> HttpResponse:
 
 
 def _suggestion(selection: Selection) -> dict[str, object]:
-    """Coming from a figure of the dashboard, start from the change that its rule calls for."""
+    """The form's initial values: the change that the selection's rule, if any, calls for."""
     rule, tag = (str(selection.parameters.get(name, "")) for name in ("rule", "tag"))
     subject, _, fault = rule.partition("-")
     place = f"{tag} $" if tag and subject == "subfield" else tag

@@ -1,6 +1,5 @@
 """The quality dashboard, and the list of probable duplicates."""
 
-from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
@@ -9,7 +8,6 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from catalog.core import permissions
-from catalog.core.errors import RefusedError
 from catalog.models.findings import NO_RECIPROCAL, STALE_COPY, UNRESOLVED
 from catalog.models.quality import DUPLICATE_RULES, SAME_HEADING, SIMILAR_HEADING, DuplicatePair
 from catalog.quality.actions import recheck
@@ -19,6 +17,7 @@ from catalog.quality.report import Report, freshness, severity_title
 from catalog.web.access import UserRequest, access
 from catalog.web.paging import numbered_page
 from catalog.web.rule_titles import rule_title
+from catalog.web.shortcuts import refusal_shown
 from catalog.web.spreadsheets import csv_response
 
 
@@ -81,11 +80,9 @@ def check_again(request: UserRequest) -> HttpResponse:
 @require_POST
 @access(permissions.REVIEW)
 def repair(request: UserRequest) -> HttpResponse:
-    try:
+    with refusal_shown(request):
         return redirect(repair_reported(request.user))
-    except RefusedError as error:
-        messages.error(request, str(error))
-        return redirect("quality")
+    return redirect("quality")
 
 
 def _pairs(request: UserRequest) -> QuerySet[DuplicatePair]:

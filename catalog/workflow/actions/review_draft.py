@@ -48,7 +48,7 @@ def submit_draft(
             raise RefusedError(_("Nothing had changed."))
         version = proposal.record.version if proposal.record else 0
         if version != draft.base_version or wordings != draft.typed_wordings:
-            draft.fields = ""  # They lack what the other person changed.
+            draft.fields = ""  # The posted fields lack what the other person changed.
         content = proposal.content
         if not draft.record:
             content = content.with_zones(zone for zone in content.zones if zone.tag != "001")
@@ -67,7 +67,7 @@ def approve_draft(
     choices: Mapping[int, str] | None = None,
     choices_version: int = 0,
 ) -> StoredRecord:
-    """Publish under the author's name. `serial` is that of the draft as the reviewer saw it."""
+    """Publish a draft in its author's name. `serial` is the draft's as the reviewer saw it."""
     with writing():
         draft = _under_review(user, draft_id, serial)
         proposal, wordings = proposal_of(draft, choices, choices_version)

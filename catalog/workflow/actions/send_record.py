@@ -32,7 +32,7 @@ def send_new(user: User, typed: Record, parent: str, *, review: bool) -> StoredR
 def send_change(
     user: User, number: str, typed: Record, version: int, *, review: bool
 ) -> StoredRecord | Draft:
-    """Unlike the editor, it merges nothing: nobody is there to look at the result."""
+    """Publish or submit a change. A stale one is refused, since nobody could check a merge."""
     permissions.require(user, permissions.DRAFT)
     with writing():
         record = live_record(number)

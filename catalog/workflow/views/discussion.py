@@ -1,6 +1,5 @@
 """Comments, assignments and templates: small forms that go back to the page they are on."""
 
-from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
@@ -13,10 +12,9 @@ from django.views.decorators.http import require_POST
 
 from catalog.accounts.roles import users_who_may
 from catalog.core import permissions
-from catalog.core.errors import RefusedError
 from catalog.models import Assignment, Draft, RecordTemplate, StoredRecord
 from catalog.web.access import UserRequest, access
-from catalog.web.shortcuts import integer, record_or_404
+from catalog.web.shortcuts import integer, record_or_404, refusal_shown
 from catalog.workflow.actions import discuss
 from catalog.workflow.actions.keep_template import delete_template, save_template
 from catalog.workflow.reviews import discussion, visible_drafts
@@ -33,33 +31,25 @@ def discussion_panel(request: HttpRequest, about: StoredRecord | Draft) -> dict[
     }
 
 
-def _attempt(request: HttpRequest, action: Callable[[], object], done: str = "") -> bool:
-    try:
-        action()
-    except RefusedError as error:
-        messages.error(request, str(error))
-        return False
-    if done:
-        messages.success(request, done)
-    return True
-
-
 @require_POST
 @access(permissions.DRAFT)
 def add(request: UserRequest, number: str = "", pk: int = 0) -> HttpResponse:
-    """A comment; or, with someone named, an assignment and its note."""
+    """Add a comment or, if someone is named, an assignment with its note."""
     about = (
         record_or_404(number) if number else get_object_or_404(visible_drafts(request.user), pk=pk)
     )
     text = request.POST.get("text", "")
     if assignee_id := integer(request.POST, "assignee"):
         assignee = get_object_or_404(User, pk=assignee_id)
-        assigned = _attempt(request, lambda: discuss.assign(request.user, about, assignee, text))
-        if not assigned and text.strip():
+        with refusal_shown(request):
+            discuss.assign(request.user, about, assignee, text)
+            return redirect(about)
+        if text.strip():
             discuss.add_comment(request.user, about, text)
             messages.info(request, _("Your note has been kept as a comment."))
     else:
-        _attempt(request, lambda: discuss.add_comment(request.user, about, text))
+        with refusal_shown(request):
+            discuss.add_comment(request.user, about, text)
     return redirect(about)
 
 
@@ -76,8 +66,9 @@ def close_assignment(request: UserRequest, pk: int) -> HttpResponse:
 @access(permissions.DRAFT)
 def keep_template(request: UserRequest, number: str) -> HttpResponse:
     record, name = record_or_404(number), request.POST.get("name", "")
-    done = _("The template is on the “New record” page.")
-    _attempt(request, lambda: save_template(request.user, record, name), done)
+    with refusal_shown(request):
+        save_template(request.user, record, name)
+        messages.success(request, _("The template is on the “New record” page."))
     return redirect(record)
 
 

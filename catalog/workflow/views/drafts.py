@@ -19,8 +19,8 @@ from catalog.queries.proposals import NUMBER_TO_COME, Proposal, propose
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access
 from catalog.web.conflicts import conflict_question, settled_in
-from catalog.web.shortcuts import integer
-from catalog.workflow.actions.keep_draft import set_aside
+from catalog.web.shortcuts import integer, refusal_shown
+from catalog.workflow.actions import keep_draft
 from catalog.workflow.actions.review_draft import approve_draft, proposal_of, return_draft
 from catalog.workflow.reviews import may_review, visible_drafts
 from catalog.workflow.views.discussion import discussion_panel
@@ -82,37 +82,25 @@ def _effects(proposal: Proposal, wordings: Wordings) -> dict[str, Any]:
 def decide(request: UserRequest, pk: int) -> HttpResponse:
     draft = get_object_or_404(visible_drafts(request.user), pk=pk)
     serial, comment = integer(request.POST, "serial"), request.POST.get("comment", "")
-    try:
+    with refusal_shown(request):
         if request.POST.get("decision") == "approve":
             record = approve_draft(request.user, pk, serial, comment, **settled_in(request.POST))
             messages.success(request, _("Approved and published."))
             return redirect(record)
         return_draft(request.user, pk, serial, comment)
-    except RefusedError as error:
-        messages.error(request, str(error))
-        draft.refresh_from_db()
-        return _page(request, draft, 409, comment=comment)
-    messages.success(request, _("Returned to its author."))
-    return redirect("home")
+        messages.success(request, _("Returned to its author."))
+        return redirect("home")
+    draft.refresh_from_db()
+    return _page(request, draft, 409, comment=comment)
 
 
 @require_POST
 @access(permissions.DRAFT)
-def discard(request: UserRequest, pk: int) -> HttpResponse:
-    return _set_aside(request, pk, discard=True)
-
-
-@require_POST
-@access(permissions.DRAFT)
-def reopen(request: UserRequest, pk: int) -> HttpResponse:
-    return _set_aside(request, pk, discard=False)
-
-
-def _set_aside(request: UserRequest, pk: int, *, discard: bool) -> HttpResponse:
+def set_aside(request: UserRequest, pk: int, *, discard: bool) -> HttpResponse:
+    """Discard one of the user's drafts, or else reopen it in the editor."""
     draft = get_object_or_404(Draft, pk=pk, author=request.user)
-    try:
-        set_aside(request.user, pk, discard=discard)
-    except RefusedError as error:
-        messages.error(request, str(error))
-        return redirect(draft)
-    return redirect(draft) if discard else redirect("draft-edit", pk)
+    with refusal_shown(request):
+        keep_draft.set_aside(request.user, pk, discard=discard)
+        if not discard:
+            return redirect("draft-edit", pk)
+    return redirect(draft)
