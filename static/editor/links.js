@@ -45,8 +45,7 @@ defineCombo("link", {
   },
 });
 
-// The other record's wording is asked where it is required, offered for a new link whose first
-// indicator is blank, and shown where it exists.
+// The other record's wording is shown if required or filled in, and for a new link with a blank first indicator.
 export function prepareWordings(root) {
   for (const row of root.querySelectorAll(".wording")) {
     const input = row.querySelector("input");
