@@ -11,10 +11,11 @@ from catalog.actions.delete_record import delete_record
 from catalog.models import StoredRecord
 from catalog.protocols import oai
 from rules import Zone, read_records
-from tests.catalog.helpers import HEADINGS, book, foreign, heading, merge, receive
+from tests.catalog.helpers import book, foreign, heading, merge, receive
 from tests.catalog.protocols.programs import texts, token_for
 from tests.factories import edit, load, person, stored
-from tests.samples import AUTHORITIES, demo_and_real
+from tests.rules.building import records_in
+from tests.samples import AUTHORITIES, DEMO_FILES, demo_and_real
 
 pytestmark = pytest.mark.django_db
 ID = "oai:vedette.localhost:"
@@ -66,7 +67,7 @@ def test_sickle_harvests_a_private_catalogue(live_server, transactional_db, monk
     bodies = list(sickle.ListIdentifiers(metadataPrefix="oai_dc", set="ORG"))
     assert len(bodies) == StoredRecord.objects.filter(type="ORG").count() > 0
     *others, listed = sickle.ListRecords(metadataPrefix="oai_dc", set="bibliographic")
-    assert len(others) + 1 == StoredRecord.objects.exclude(type__in=HEADINGS).count()
+    assert len(others) == sum(not record.is_authority for record in records_in(DEMO_FILES))
     record = sickle.GetRecord(identifier=ID + essay, metadataPrefix="oai_dc")
     assert record.metadata["title"] == listed.metadata["title"] == ["Œuvre <1> & 2"]
     assert record.header.setSpecs == ["bibliographic", "MON"]

@@ -1,8 +1,9 @@
 import pytest
 from rdflib import RDF, SKOS, Graph, Literal, URIRef
 
+from catalog.core.tables import tables
 from catalog.models import StoredRecord
-from tests.catalog.helpers import HEADINGS, authority, book, merge
+from tests.catalog.helpers import authority, book, merge
 from tests.factories import W, load
 from tests.samples import AUTHORITIES, demo_and_real
 
@@ -52,7 +53,7 @@ def test_a_concept_with_its_labels_notes_and_neighbours(client):
 @pytest.mark.bnf
 def test_authorities_make_sound_skos(client, django_assert_max_num_queries):
     load(*demo_and_real(AUTHORITIES))
-    authorities = StoredRecord.objects.filter(type__in=HEADINGS)
+    authorities = StoredRecord.objects.exclude(type__in=tables().formats["bibliographic"].types)
     graph, url = Graph(), "/api/skos?limit=40"
     while url:
         with django_assert_max_num_queries(5):

@@ -18,7 +18,7 @@ from rules import Zone, read_records
 from tests.catalog.helpers import authority, book, foreign, heading, merge, receive
 from tests.catalog.protocols.programs import session_with, texts, token_for
 from tests.factories import W, load, person, stored
-from tests.samples import program, sru_responses
+from tests.samples import DEMO_FILES, has_shared, program, sru_responses
 
 pytestmark = pytest.mark.django_db
 
@@ -216,18 +216,23 @@ def test_records_come_back_whole_or_are_named(ask, client):
     assert client.post("/sru", "<Envelope/>", content_type="text/xml").status_code == 415
 
 
+@pytest.mark.bnf
 def test_real_clients_on_a_private_catalogue(live_server, transactional_db, tmp_path):
     asked = (b'aut.type any "tum"', b'bib.author all "victor hugo"')
-    load(*(path for path in sru_responses() if any(query in path.read_bytes() for query in asked)))
+    real = sru_responses() if has_shared() else []
+    load(*DEMO_FILES, *(path for path in real if any(q in path.read_bytes() for q in asked)))
     secret, url = token_for("reader"), f"{live_server.url}/sru"
     music = list(StoredRecord.objects.filter(type="TUM").order_by("pk"))
-    assert len(music) > 20
+    assert len(music) > (20 if real else 6)
 
-    client = sruthi.Client(url, maximum_records=7, record_schema="dc", session=session_with(secret))
+    client = sruthi.Client(url, maximum_records=3, record_schema="dc", session=session_with(secret))
     assert {"anywhere", "accesspoint", "recordid", "type"} <= client.explain().index["aut"].keys()
     found = client.searchretrieve('aut.type any "tum"')
     pages = [f"{live_server.url}{record.get_absolute_url()}" for record in music]
-    assert (found.count, [each["identifier"][0] for each in found]) == (len(music), pages)
+    # sruthi gives a list only where there are several identifiers.
+    identifiers = [each["identifier"] for each in found]
+    firsts = [each if isinstance(each, str) else each[0] for each in identifiers]
+    assert (found.count, firsts) == (len(music), pages)
     with pytest.raises(sruthi.SruError, match="Unsupported index"):
         client.searchretrieve("aut.colour = red")
     with pytest.raises(sruthi.SruthiError, match="401"):
