@@ -12,7 +12,7 @@ from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.exchange.actions.discard_upload import current
 from catalog.exchange.upload_chunks import remove_some
-from catalog.jobs.actions.undo_job import undo_of
+from catalog.jobs.actions.work_through import undo_of
 from catalog.models import Job, JobItem
 from catalog.models.exchange import StagedRecord, Upload
 from rules.reporting.causes import Cause, pack_cause, unpack_cause

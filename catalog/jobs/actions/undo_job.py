@@ -17,8 +17,6 @@ from catalog.models.jobs import NOT_ALLOWED
 from catalog.storage.reading import with_contents
 from catalog.storage.writing import Change
 
-__all__ = ["can_undo", "undo_job", "undo_of", "undo_step"]
-
 UNDOABLE = {"import": permissions.IMPORT, "batch": permissions.REVIEW}
 UNDONE = "undone"
 STEP = 200
