@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from catalog.models import JobItem
-from tests.catalog.exchange.test_upload import DAMAGED, authors, file_of, run, upload
+from tests.catalog.exchange.uploading import DAMAGED, authors, file_of, run, upload
 from tests.factories import member
 
 

@@ -6,7 +6,6 @@ from io import BytesIO
 
 import pytest
 from django.core.exceptions import PermissionDenied
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
@@ -21,15 +20,24 @@ from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, StoredRecord
 from catalog.models.exchange import StagedRecord, Upload, UploadChunk
 from catalog.site.worker import run_pending_jobs, run_step
-from rules.formats import FORMATS, limits, read_records, write_records
-from tests.catalog.helpers import foreign, heading, receive, row, state
+from rules.formats import FORMATS, limits, read_records
+from tests.catalog.exchange.uploading import (
+    DAMAGED,
+    act,
+    author,
+    authors,
+    file_of,
+    run,
+    send,
+    upload,
+)
+from tests.catalog.helpers import heading, receive, row, state
 from tests.factories import content, edit, member, stored
 from tests.rules import building
 from tests.rules.formats import examples
 from tests.samples import PERSONS, has_shared, shared
 
 pytestmark = pytest.mark.django_db
-DAMAGED = b"000 00000c0#ap2200000###45##\n10 broken\n\n"
 
 
 @pytest.fixture(autouse=True)
@@ -50,40 +58,6 @@ def small_steps(monkeypatch):
     monkeypatch.setattr(preview_upload, "_SKIPPED_A_STEP", 4)
     monkeypatch.setattr(preview_upload, "STEP", 3)
     monkeypatch.setattr(import_upload, "STEP", 3)
-
-
-def author(rank, name, *lines, **options):
-    return foreign(f"{10_000_000 + rank}", "PEP", heading("PEP", name), *lines, **options)
-
-
-def authors(count):
-    return [author(rank, f"Name {rank}") for rank in range(count)]
-
-
-def file_of(*records, format="text"):
-    stream = BytesIO()
-    write_records(records, stream, format)
-    return stream.getvalue()
-
-
-def send(client, data, name="records.dat", **fields):
-    return client.post(reverse("upload-file"), {"file": SimpleUploadedFile(name, data), **fields})
-
-
-def upload(client, data, **fields):
-    assert send(client, data, **fields).status_code == 302
-    return Upload.objects.latest("pk")
-
-
-def act(client, action, file, **fields):
-    return client.post(reverse(f"upload-{action}", args=[file.pk]), fields, follow=True)
-
-
-def run(client, file, **fields):
-    run_pending_jobs()
-    act(client, "import", file, **fields)
-    run_pending_jobs()
-    return Job.objects.filter(kind="import").latest("pk")
 
 
 def previewed(file):
