@@ -7,11 +7,6 @@ from tests.postgres import Postgres, binaries
 from tests.sites import Site
 
 
-def pytest_itemcollected(item):
-    if item.name == "test_bulk_import_stores_what_single_changes_do":
-        item.add_marker("bnf")
-
-
 @pytest.fixture(scope="session")
 def postgres():
     if not binaries():

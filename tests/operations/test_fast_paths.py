@@ -52,12 +52,14 @@ def everything(site):
     return found
 
 
+@pytest.mark.bnf
 def test_bulk_import_stores_what_single_changes_do(on_sqlite, on_postgresql, tmp_path):
     """The file is large enough to be read on other cores, and written by COPY or by the hundred."""
-    real = [entry.record for entry in read_records(samples.shared(samples.AUTHORITIES))]
+    files = samples.demo_and_real(samples.AUTHORITIES)
+    real = [entry.record for file in files for entry in read_records(file)]
     path = tmp_path / "records.mrc"
     with path.open("wb") as stream:
-        write_records([*real, *map(synthetic.record, range(1100))], stream, "iso2709")
+        write_records([*real, *map(synthetic.record, range(1400))], stream, "iso2709")
     assert path.stat().st_size > 1_000_000
     ordinary = Site(tmp_path / "ordinary")
     ordinary.python(_ONE_BY_ONE.format(path=str(path)))
@@ -163,24 +165,24 @@ def test_large_load_ends_with_every_index_even_if_killed(on_sqlite, long_file):
 _DEFER = """
 import sqlite3
 from django.db import connection
-from catalog.storage import deferred_indexes as indexes
+from catalog.storage import deferred_indexes
 from tests.factories import person
 
 other = sqlite3.connect(connection.settings_dict["NAME"], timeout=0)
 other.execute("SELECT 1 FROM catalog_record").fetchall()
-indexes.defer()
-print("with another connection", indexes.are_deferred())
+deferred_indexes.defer()
+print("with another connection", deferred_indexes.are_deferred())
 other.execute("SELECT 1 FROM catalog_record").fetchall()
 other.close()
-indexes.defer()
-print("alone", indexes.are_deferred())
+deferred_indexes.defer()
+print("alone", deferred_indexes.are_deferred())
 other = sqlite3.connect(connection.settings_dict["NAME"], timeout=0)
 other.execute("SELECT 1 FROM catalog_record").fetchall()
 other.close()
 person("Hugo")
-print("after a save", indexes.are_deferred())
-indexes.defer()
-print("with a typed record", indexes.are_deferred())
+print("after a save", deferred_indexes.are_deferred())
+deferred_indexes.defer()
+print("with a typed record", deferred_indexes.are_deferred())
 """
 
 
