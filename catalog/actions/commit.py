@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from catalog.actions.policy import store_judged
 from catalog.core.tables import tables
 from catalog.models import Job, Reason, StoredRecord
 from catalog.queries.links import links_to, numbers_of
 from catalog.storage.reading import load_targets, resolve, with_contents
-from catalog.storage.writing import Change, rows_by_id, store
+from catalog.storage.writing import Change, rows_by_id
 from rules.editing.managed import stamped
 from rules.links.transfer import (
     KnownCopies,
@@ -34,7 +35,7 @@ def system_change(
 
 def commit(changes: Sequence[Change], user: User | None) -> None:
     """Store changes and refresh the copies of what changed. Call inside `writing()`."""
-    store(changes, user)
+    store_judged(changes, user)
     rules = tables()
     for change in changes:
         before, after = change.before, change.after

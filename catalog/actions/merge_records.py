@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.actions.commit import commit, propagate, system_change
+from catalog.actions.policy import store_judged
 from catalog.actions.repair_links import repair_records
 from catalog.actions.save_record import live_record
 from catalog.core import permissions
@@ -27,7 +28,7 @@ from catalog.storage.reading import (
     load_targets,
     with_contents,
 )
-from catalog.storage.writing import Change, store
+from catalog.storage.writing import Change
 from rules.editing.managed import stamped, with_managed_parts
 from rules.editing.merging import merged, with_links_moved
 from rules.links.reciprocals import Reciprocal, reciprocated_links
@@ -83,7 +84,7 @@ def merge_records(
         old_numbers, ours, theirs = numbers_of(loser), content_of(winner), content_of(loser)
         StoredRecord.with_deleted.filter(number__in=old_numbers[1:]).update(merged_into=winner)
         loser.deleted, loser.merged_into = True, winner
-        store(
+        store_judged(
             [
                 Change(winner, ours, plan.content, Reason.MERGE, loser.number),
                 Change(loser, theirs, theirs, Reason.MERGE, winner.number),

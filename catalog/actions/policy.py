@@ -1,12 +1,13 @@
 """Which changes need a reviewer before they are published."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from django.contrib.auth.models import User
 
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.storage.reading import resolve
+from catalog.storage.writing import Change, store
 from rules.links.elements import links_in
 from rules.record import Record
 
@@ -34,3 +35,8 @@ def needs_review(
         and not permissions.may(user, permissions.REVIEW, tables().kind_of(Record(guide)).type)
         for guide in changed
     )
+
+
+def store_judged(changes: Sequence[Change], user: User | None) -> None:
+    """Store changes as the last step of the write path. Call inside `writing()`."""
+    store(changes, user)

@@ -29,6 +29,8 @@ class Job(models.Model):
         UNDO = "undo", _("Undoing")
         RECHECK = "recheck", _("Checking the catalogue")
         REPAIR = "repair", _("Repairing links")
+        MERGE = "merge", _("Merge")
+        UNMERGE = "unmerge", _("Undoing a merge")
 
     kind = models.CharField(max_length=20, choices=Kind)
     # The number of the record, or the id of the job, that this one is about.

@@ -22,6 +22,8 @@ STEPS = {
     "batch": "catalog.quality.actions.change_batch.batch_step",
     "recheck": "catalog.quality.actions.recheck.recheck_step",
     "repair": "catalog.quality.actions.repair_reported.repair_step",
+    "merge": "catalog.actions.merge_records.merge_step",
+    "unmerge": "catalog.actions.undo_merge.unmerge_step",
     "undo": "catalog.jobs.actions.undo_job.undo_step",
 }
 _IDLE_SECONDS = 0.5

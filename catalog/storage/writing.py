@@ -49,6 +49,10 @@ class Change:
     reason: models.Reason
     cause: str = ""
     derived: Derived | None = field(default=None, repr=False)
+    typed: bool = False
+    """Whether a change that the system derives, such as a reciprocal, holds a person's text."""
+    approver: User | None = None
+    """The reviewer who approved the change, which is stored under its author's name."""
 
 
 class Storable(NamedTuple):

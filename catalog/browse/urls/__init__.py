@@ -1,25 +1,3 @@
-from django.urls import path, re_path
+from catalog.browse.urls import history, merge, reading
 
-from catalog.browse.views import history, links, merge, records, reference
-from catalog.web.patterns import NUMBER, RECORD
-
-urlpatterns = [
-    re_path(rf"{RECORD}graph/$", links.graph, name="graph"),
-    re_path(rf"{RECORD}links/$", links.branch, name="links"),
-    re_path(rf"{RECORD}links/(?P<key>[\w-]+)/$", links.group, name="link-group"),
-    re_path(rf"{RECORD}$", records.record_page, name="record"),
-    re_path(rf"{RECORD}delete/$", records.delete, name="delete"),
-    re_path(rf"{RECORD}merge/$", merge.choose_other, name="merge-choose"),
-    re_path(rf"{RECORD}merge/(?P<other>{NUMBER})/$", merge.merge, name="merge"),
-    path("editor/help/", reference.zone_help, name="editor-help"),
-    path("format/", reference.index, name="reference"),
-    path("format/codes/<str:name>/", reference.code_list, name="reference-codes"),
-    path("format/<slug:format_name>/", reference.index, name="reference-format"),
-    path("format/<slug:format_name>/<slug:tag>/", reference.zone, name="reference-zone"),
-    path("records/deleted/", history.deleted_records, name="deleted"),
-    re_path(rf"{RECORD}history/$", history.history, name="history"),
-    re_path(rf"{RECORD}history/compare/$", history.compare, name="compare"),
-    re_path(
-        rf"{RECORD}history/(?P<version>[0-9]{{1,9}})/restore/$", history.restore, name="restore"
-    ),
-]
+urlpatterns = [*reading.urlpatterns, *history.urlpatterns, *merge.urlpatterns]

@@ -4,14 +4,12 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from catalog.actions.reciprocate import reciprocal_changes
-from catalog.core.tables import tables
 from catalog.models import Job, JobItem, Reason, Revision, StoredRecord
 from catalog.queries.changes import changes_between
 from catalog.queries.links import cycle_findings, links_to, numbers_of, parts_of
-from catalog.storage.reading import content_of, linked_numbers, load_targets, resolve
+from catalog.queries.undoing import without_revision
+from catalog.storage.reading import content_of, resolve
 from catalog.storage.writing import BY_THE_SYSTEM, Change
-from rules.editing.reconciling import reconcile
-from rules.links.transfer import copied_content, with_fresh_copies
 from rules.record import Record
 
 EDITED_SINCE, IN_USE, CYCLE = "edited since", "in use", "cycle"
@@ -28,7 +26,7 @@ def batch_reversal(item: JobItem, record: StoredRecord) -> list[Change] | NotUnd
         return NotUndone(EDITED_SINCE)
     current = content_of(record)
     made = record.revisions.get(version=item.version_after)
-    restored = _without(made, current)
+    restored = without_revision(made, current)
     if not restored:
         return NotUndone(EDITED_SINCE)
     if not item.broke_cycle and cycle_findings(numbers_of(record), current, restored):
@@ -40,29 +38,6 @@ def batch_reversal(item: JobItem, record: StoredRecord) -> list[Change] | NotUnd
     return [own, *_reciprocals(own, made)]
 
 
-def _without(revision: Revision, current: Record) -> Record | None:
-    """The record less what one revision did. None if a later one changed the same zone."""
-    made, restored = revision.content, content_of(revision.record, revision.version - 1)
-    if current != made:
-        restored, conflicts = reconcile(tables(), made, restored, current, {})
-        if conflicts:
-            return None
-    # A link that comes back must not bring back a heading that its target has given up since.
-    back = restored.with_zones(set(restored.zones) - set(current.zones))
-    targets = resolve(linked_numbers(back)).items()
-    renamed = load_targets(n for n, target in targets if _renamed_since(revision, n, target))
-    return with_fresh_copies(tables(), restored, renamed, lenient=True) if renamed else restored
-
-
-def _renamed_since(revision: Revision, number: str, target: StoredRecord) -> bool:
-    if target.updated_at <= revision.created_at:
-        return False
-    then = target.revisions.filter(pk__lt=revision.pk).order_by("version").last()
-    if not then or target.number != number:
-        return True
-    return copied_content(tables(), then.content) != copied_content(tables(), content_of(target))
-
-
 def _reciprocals(own: Change, made: Revision) -> Iterator[Change]:
     """The changes that put each reciprocal back, with its own wording and in its own place."""
     for change in reciprocal_changes(own.record, own.before, own.after, {}):
@@ -71,7 +46,7 @@ def _reciprocals(own: Change, made: Revision) -> Iterator[Change]:
             reason=Reason.RECIPROCAL, cause=own.record.number, created_at=made.created_at
         ).first()
         if reciprocal and change.before:
-            change.after = _without(reciprocal, change.before) or change.after
+            change.after = without_revision(reciprocal, change.before) or change.after
         # An end that the batch had no need to touch was already as it is now.
         if reciprocal or other.updated_at > made.created_at:
             yield change

@@ -1,0 +1,9 @@
+from django.urls import re_path
+
+from catalog.browse.views import merge
+from catalog.web.patterns import NUMBER, RECORD
+
+urlpatterns = [
+    re_path(rf"{RECORD}merge/$", merge.choose_other, name="merge-choose"),
+    re_path(rf"{RECORD}merge/(?P<other>{NUMBER})/$", merge.merge, name="merge"),
+]
