@@ -1,23 +1,19 @@
 """Connections, and taking turns to write."""
 
-import os
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from functools import cache
+from contextlib import contextmanager
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
-from filelock import BaseFileLock, FileLock
 
-from catalog.core.home import home
+from catalog.core.turns import turns
 
 _ADVISORY_LOCK = 0x56454445
+_LOCK_NOT_AVAILABLE = "55P03"
 _LOADED = [
     f"catalog_{name}" for name in ("record", "revision", "zone", "link", "form", "storedfinding")
 ]
-_thread_turn = threading.RLock()
 
 
 def configure_connection(connection: BaseDatabaseWrapper, **signal: Any) -> None:
@@ -66,30 +62,40 @@ def mend_empty_statistics() -> None:
                 cursor.execute(f"ANALYZE {', '.join(names)}")
 
 
-@cache
-def _process_turn(process: int) -> BaseFileLock:
-    """The file lock on which writers queue, cached by process since a fork needs its own."""
-    return FileLock(home() / "writing.lock")
-
-
 @contextmanager
-def _sqlite_turn() -> Iterator[None]:
-    with _thread_turn, _process_turn(os.getpid()).acquire(poll_interval=0.002):
-        yield
-
-
-@contextmanager
-def writing(*, exclusive: bool = True) -> Iterator[None]:
+def writing(*, exclusive: bool = True, patience: float | None = None) -> Iterator[None]:
     """Open a transaction during which no other can change records.
 
     A save can reach any record through its links, so one lock for all of them rules out
-    deadlocks and doubled reciprocals. SQLite's own lock is polled, which lets a busy job starve
-    the editors; writers queue here instead. Writes that change no record, such as drafts,
-    are not `exclusive`.
+    deadlocks and doubled reciprocals. Writers get it in the order in which they asked. Writes
+    that change no record, such as drafts, are not `exclusive`; on SQLite they queue all the same.
+
+    With `patience`, raise `TimeoutError` rather than wait longer than that many seconds: on SQLite
+    for the turn, and on PostgreSQL for any lock that the block needs, a row's included.
     """
-    on_sqlite = connection.vendor == "sqlite"
-    with _sqlite_turn() if on_sqlite else nullcontext(), transaction.atomic():
-        if exclusive and not on_sqlite:
+    if connection.vendor == "sqlite":
+        with turns().taken(patience), transaction.atomic():
+            yield
+        return
+    with transaction.atomic(), _lock_timeout(patience):
+        if exclusive:
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
         yield
+
+
+@contextmanager
+def _lock_timeout(seconds: float | None) -> Iterator[None]:
+    if seconds is None:
+        yield
+        return
+    setting = "SELECT set_config('lock_timeout', %s, true)"
+    with connection.cursor() as cursor:
+        cursor.execute(setting, [str(int(seconds * 1000) + 1)])
+        try:
+            yield
+        except OperationalError as error:
+            if getattr(error.__cause__, "sqlstate", "") == _LOCK_NOT_AVAILABLE:
+                raise TimeoutError from None
+            raise
+        cursor.execute("SET LOCAL lock_timeout TO DEFAULT")

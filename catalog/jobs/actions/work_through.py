@@ -1,8 +1,6 @@
 """Takes a job through a fixed list of records, and stops or resumes it."""
 
-import time
-from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Iterator
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -11,12 +9,11 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
+from catalog.core.steps import briefly as briefly
 from catalog.models import Job, JobPart, StoredRecord
 from catalog.storage.reading import chunks
 
-T = TypeVar("T")
 PART = 200
-STEP_SECONDS = 0.25
 _STOPPABLE = (Job.Kind.BATCH, Job.Kind.REPAIR)
 _RESUMABLE = (*_STOPPABLE, Job.Kind.UNDO, Job.Kind.PROPAGATE)
 
@@ -46,15 +43,6 @@ def next_ids(job: Job) -> Iterator[int]:
         part.save()
     else:
         part.delete()
-
-
-def briefly(items: Iterable[T]) -> Iterator[T]:
-    """Yield at least one item, then only those that a step has time for: editors are waiting."""
-    deadline = time.monotonic() + STEP_SECONDS
-    for item in items:
-        yield item
-        if time.monotonic() >= deadline:
-            return
 
 
 def undo_of(job: Job) -> Job | None:

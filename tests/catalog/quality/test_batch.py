@@ -25,7 +25,7 @@ def address(action, on=BOOKS, **fields):
 
 @pytest.fixture
 def one_a_step(monkeypatch):
-    monkeypatch.setattr(work_through, "STEP_SECONDS", 0)
+    monkeypatch.setattr("catalog.core.steps.STEP_SECONDS", 0)
     monkeypatch.setattr(work_through, "PART", 2)
 
 
