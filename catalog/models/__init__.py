@@ -5,7 +5,7 @@ from catalog.models.findings import StoredFinding
 from catalog.models.jobs import Job, JobItem, JobPart
 from catalog.models.people import Presence, Profile
 from catalog.models.records import StoredDesignation, StoredLink, StoredRecord, StoredZone
-from catalog.models.revisions import Reason, Revision
+from catalog.models.revisions import Hiding, Reason, Revision
 from catalog.models.secrets import SharedKey
 from catalog.models.tallies import RecordTally, worst_finding
 
@@ -13,6 +13,7 @@ __all__ = [
     "Assignment",
     "Comment",
     "Draft",
+    "Hiding",
     "Job",
     "JobItem",
     "JobPart",

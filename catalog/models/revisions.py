@@ -24,7 +24,7 @@ BY_PEOPLE = models.Q(reason__in=["typed", "merge", "restore", "delete"])
 
 
 class Revision(models.Model):
-    """A record, whole, as one change left it. Never altered."""
+    """A record, whole, and its state, as one change left them. Never altered."""
 
     record = models.ForeignKey(
         StoredRecord, on_delete=models.PROTECT, related_name="revisions", db_index=False
@@ -43,6 +43,20 @@ class Revision(models.Model):
     )
     created_at = models.DateTimeField()
 
+    # What the record's row said once the change was stored.
+    deleted = models.BooleanField(db_default=False)
+    merged_into = models.ForeignKey(
+        StoredRecord,
+        null=True,
+        on_delete=models.PROTECT,
+        related_name="+",
+        db_index=False,
+        db_constraint=False,
+    )
+    edited_here = models.BooleanField(db_default=False)
+    # The version of this record whose change this one takes back.
+    undoes = models.PositiveIntegerField(null=True)
+
     class Meta:
         indexes = [models.Index(fields=["id"], name="revision_by_people", condition=BY_PEOPLE)]
         constraints = [
@@ -55,3 +69,21 @@ class Revision(models.Model):
     @property
     def content(self) -> Record:
         return unpack(self.snapshot)
+
+
+class Hiding(models.Model):
+    """An administrator's decision to keep a revision from readers. It stays on file once lifted."""
+
+    revision = models.ForeignKey(Revision, on_delete=models.PROTECT, related_name="hidings")
+    reason = models.TextField()
+    hidden_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+"
+    )
+    hidden_at = models.DateTimeField()
+    lifted_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, on_delete=models.PROTECT, related_name="+"
+    )
+    lifted_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"hiding of revision {self.revision_id}"

@@ -1,11 +1,27 @@
 """What a record would be without one of its changes."""
 
 from catalog.core.tables import tables
-from catalog.models import Revision, StoredRecord
+from catalog.models import Reason, Revision, StoredRecord
 from catalog.storage.reading import content_of, linked_numbers, load_targets, resolve
 from rules.editing.reconciling import reconcile
 from rules.links.transfer import copied_content, with_fresh_copies
 from rules.record import Record
+
+
+def standing_since(record: StoredRecord, version: int) -> list[Revision]:
+    """The revisions after `version`, less those that a job has undone, and those undoings."""
+    if record.version == version:
+        return []
+    standing, undone = [], set()
+    for each in record.revisions.filter(version__gt=version).defer("snapshot").order_by("-version"):
+        if each.version in undone:
+            continue
+        # A person who undoes one change may keep part of it, so theirs counts as an edit.
+        if each.undoes and each.undoes > version and each.reason != Reason.RESTORE:
+            undone.add(each.undoes)
+        else:
+            standing.append(each)
+    return standing
 
 
 def without_revision(revision: Revision, current: Record) -> Record | None:

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import compress, groupby
-from operator import itemgetter, ne
+from operator import attrgetter, itemgetter, ne
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
@@ -30,7 +30,12 @@ _RECORD_COLUMNS = (
 )
 _values = itemgetter(*_RECORD_COLUMNS)
 _first, _rest = itemgetter(0), itemgetter(slice(1, None))
-_REVISION_COLUMNS = ("record_id", "version", "snapshot", "reason", "cause", "user_id", "created_at")
+_STATE_COLUMNS = ("version", "deleted", "merged_into_id", "edited_here")
+_state = attrgetter("id", *_STATE_COLUMNS)
+_REVISION_COLUMNS = (
+    *("record_id", *_STATE_COLUMNS),
+    *("snapshot", "reason", "cause", "undoes", "user_id", "created_at"),
+)
 # The changes that do not make an imported record the library's own work.
 BY_THE_SYSTEM = {
     models.Reason.IMPORT,
@@ -53,6 +58,8 @@ class Change:
     """Whether a change that the system derives, such as a reciprocal, holds a person's text."""
     approver: User | None = None
     """The reviewer who approved the change, which is stored under its author's name."""
+    undoes: int | None = None
+    """The version of the record whose change this one takes back."""
 
 
 class Storable(NamedTuple):
@@ -62,6 +69,7 @@ class Storable(NamedTuple):
     derived: Derived
     reason: models.Reason
     cause: str = ""
+    undoes: int | None = None
 
 
 def rows_by_id(ids: Collection[int]) -> list[models.StoredRecord]:
@@ -74,9 +82,11 @@ def store(changes: Sequence[Change], user: User | None) -> None:
     """Store changes, at most one for each record. Call inside `writing()`."""
     if changes:
         deferred_indexes.build()
-    store_rows(
-        [Storable(c.record, c.derived or derive(c.after), c.reason, c.cause) for c in changes], user
-    )
+    entries = [
+        Storable(c.record, c.derived or derive(c.after), c.reason, c.cause, c.undoes)
+        for c in changes
+    ]
+    store_rows(entries, user)
 
 
 def store_rows(entries: Sequence[Storable], user: User | None) -> None:
@@ -90,7 +100,7 @@ def store_rows(entries: Sequence[Storable], user: User | None) -> None:
     # The time goes as text, which both databases read and no driver converts for each row.
     stamp, author = str(connection.ops.adapt_datetimefield_value(now)), user and user.pk
     revisions = []
-    for record, derived, reason, cause in entries:
+    for record, derived, reason, cause, undoes in entries:
         record.version = (record.version or 0) + 1
         record.updated_at = now
         record.edited_here = record.edited_here or reason not in BY_THE_SYSTEM
@@ -99,7 +109,7 @@ def store_rows(entries: Sequence[Storable], user: User | None) -> None:
             record.created_at = now
             record._state.adding = False
         revisions.append(
-            (record.id, record.version, derived.snapshot, reason._value_, cause, author, stamp)
+            (*_state(record), derived.snapshot, reason._value_, cause, undoes, author, stamp)
         )
     _write([entry[:2] for entry in entries], old_ids, stamp)
     insert_rows("catalog_revision", _REVISION_COLUMNS, revisions)

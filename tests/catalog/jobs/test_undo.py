@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from catalog.actions.delete_record import delete_record
 from catalog.actions.import_records import Replace, import_records
+from catalog.actions.repair_links import repair_links
 from catalog.actions.save_record import create_record
 from catalog.core.errors import RefusedError
 from catalog.jobs.actions.undo_job import undo_job
@@ -14,11 +15,11 @@ from catalog.web import paging
 from rules.links.reciprocals import Wording
 from tests.catalog.helpers import authority, book, foreign, heading, links, merge, receive, row
 from tests.catalog.quality.reports import finished, named, outcomes, start
-from tests.factories import content, edit, lines, load, member, person, stored
+from tests.factories import W, content, edit, lines, load, member, person, stored
 from tests.samples import AUTHORITIES, demo_and_real
 
 pytestmark = pytest.mark.django_db
-HUGO, ZOLA = "11111111", "22222222"
+HUGO, ZOLA, NOVEL = "11111111", "22222222", "33333333"
 
 
 def undone(job, user=None):
@@ -172,6 +173,36 @@ def test_record_that_an_import_brought_back_goes_again():
     merge(HUGO, ZOLA)
     undone(imported(named(ZOLA, "Zola"), replace=Replace.ALL))
     assert (row(ZOLA).deleted, row(ZOLA).merged_into) == (True, row(HUGO))
+
+
+def novel_titled(title, author="Hugo"):
+    link = f"100 ## $3 {HUGO} {W} $a {author} $4 0070"
+    return foreign(NOVEL, "MON", link, f"245 1# $a {title}")
+
+
+def test_undoing_that_changed_nothing_is_not_taken_for_a_deletion():
+    imported(named(HUGO, "Hugo"), novel_titled("Odes"))
+    stale = imported(novel_titled("Odes", author="Hugot"))
+    list(repair_links())
+    undone(stale)
+    assert undone(imported(novel_titled("Ballades"))) == {"undone": 1}
+    assert (row(NOVEL).deleted, lines(NOVEL, "245")) == (False, ["245 1# $a Odes"])
+
+
+def test_merged_record_goes_back_to_its_absorber_every_time():
+    receive(named(HUGO, "Hugo"), named(ZOLA, "Zola"))
+    merge(HUGO, ZOLA)
+    for name in ("Zolà", "Zola", "Zolla"):
+        undone(imported(named(ZOLA, name), replace=Replace.ALL))
+        assert (row(ZOLA).deleted, row(ZOLA).merged_into) == (True, row(HUGO))
+
+
+def test_reciprocal_received_since_the_batch_is_still_the_librarys_own_work():
+    receive(named(HUGO, "Hugo"))
+    job = batch("add-zone", zone="600 ## $a Note")
+    person("Sand", f"301 ## $3 {HUGO}")
+    assert undone(job) == {"undone": 1}
+    assert receive(named(HUGO, "Hugues")) == ["edited here"]
 
 
 def test_report_pages_both_ways(cataloguer, monkeypatch):
