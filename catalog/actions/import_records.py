@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
+from functools import reduce
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
 
 from catalog.actions.commit import commit
 from catalog.actions.numbers import free_inner_part_number, free_numbers
-from catalog.actions.policy import is_validated
+from catalog.actions.policy import Deed, refusal, store_arrivals
 from catalog.actions.repair_links import repair_records
 from catalog.core import permissions
 from catalog.core.database import mend_empty_statistics, writing
@@ -20,9 +21,9 @@ from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
 from catalog.storage.reading import chunks, content_of
-from catalog.storage.writing import Change, Storable, store_rows
-from rules.display.records import public_part
-from rules.record import Record
+from catalog.storage.writing import Change, Storable
+from rules.display.records import confidential_tags
+from rules.record import Record, Zone
 from rules.values.checksums import issuer
 
 
@@ -40,6 +41,9 @@ class Outcome(StrEnum):
     IDENTICAL = "identical"
     KEPT = "kept"
     """The record differs, and the user chose to replace none, or may not change this one."""
+    NOT_ALLOWED = "not allowed"
+    """The policy does not let this user publish the record. Once imported, a record that
+    the catalogue holds is `KEPT` instead, with this as its remark."""
     EDITED_HERE = "edited here"
     """Someone changed, merged or deleted the record here, and it was left as it is."""
     NUMBER_TAKEN = "number taken"
@@ -52,10 +56,13 @@ class Imported(NamedTuple):
     outcome: Outcome
     number: str
     identifier: str
-    record_id: int
+    record_id: int | None
+    """None for a new record that was left out."""
     version_before: int = 0
     """The version replaced, or 0 for a new record. Both versions are 0 if nothing was stored."""
     version_after: int = 0
+    remark: str = ""
+    """For a record that the policy left out, what the report adds to its outcome."""
 
 
 class Previewed(NamedTuple):
@@ -68,7 +75,23 @@ class Previewed(NamedTuple):
 
     @property
     def content(self) -> Record:
-        return unpack(self.derived.snapshot)
+        """The record as it would be stored."""
+        content = unpack(self.derived.snapshot)
+        if not self.record or self.outcome is Outcome.NUMBER_TAKEN:
+            return content
+        return with_confidential_zones_of(content_of(self.record), content)
+
+
+def _unmentioned(old: Record, new: Record) -> list[Zone]:
+    """The confidential zones of `old` whose tags `new` lacks, as most files leave them out."""
+    hidden = confidential_tags(tables(), tables().kind_of(old).format)
+    absent = hidden - {zone.tag for zone in new.zones}
+    return [zone for zone in old.zones if zone.tag in absent]
+
+
+def with_confidential_zones_of(old: Record, new: Record) -> Record:
+    """`new` with the confidential zones of `old`, except under the tags that it brings itself."""
+    return reduce(Record.with_zone_added, _unmentioned(old, new), new)
 
 
 def with_lengths_of(old: Record, new: Record) -> Record:
@@ -102,7 +125,7 @@ def store_batches(
 
 
 def preview_records(
-    records: Iterable[Record], replace: Replace = Replace.UNEDITED
+    records: Iterable[Record], replace: Replace = Replace.UNEDITED, user: User | None = None
 ) -> Iterator[Previewed]:
     """Yield what would become of each record, in order, against the catalogue as it is."""
     for batch in batches(map(Incoming.of, records)):
@@ -110,8 +133,8 @@ def preview_records(
         for incoming in batch:
             key = incoming.key
             record = known.get(key)
-            outcome = _outcome(record, incoming, replace)
-            held = None if outcome is Outcome.NEW else record
+            outcome = _outcome(user, record, incoming, replace)
+            held = None if _is_new(record) and outcome is not Outcome.NUMBER_TAKEN else record
             yield Previewed(outcome, key, held, incoming.derived)
 
 
@@ -135,12 +158,16 @@ def _store(
     changes, arrivals, results = [], [], []
     for incoming in batch:
         record = known.get(incoming.key)
-        outcome = _outcome(record, incoming, replace)
-        if record and outcome is Outcome.REPLACED and not _may_replace(user, record):
-            outcome = Outcome.KEPT
+        outcome = _outcome(user, record, incoming, replace)
         if record and outcome is Outcome.REPLACED and not revert and _has_been(record, incoming):
             outcome = Outcome.EARLIER_VERSION
         before = content_of(record) if record and outcome is Outcome.REPLACED else None
+        remark = ""
+        if outcome is Outcome.NOT_ALLOWED and _is_new(record):
+            record = record or StoredRecord(number=incoming.number)
+            remark = f"{incoming.identifier} {incoming.derived.columns['heading']}".strip()
+        elif outcome is Outcome.NOT_ALLOWED:
+            outcome, remark = Outcome.KEPT, outcome.value
         if not record:
             number = incoming.number
             if incoming.whole:
@@ -154,24 +181,39 @@ def _store(
             record.import_digest, record.edited_here = incoming.digest, False
             if record.id:
                 record.deleted, record.merged_into = False, None
-                changes.append(
-                    Change(record, before, incoming.content, Reason.IMPORT, "", incoming.derived)
-                )
+                changes.append(_replacement(record, before, incoming))
             else:
                 arrivals.append(Storable(record, incoming.derived, Reason.IMPORT))
-        results.append((outcome, record, incoming.identifier, versions))
-    store_rows(arrivals, user)
+        results.append((outcome, record, incoming.identifier, versions, remark))
+    store_arrivals(arrivals, user)
     mend_empty_statistics()
     commit(changes, user)
-    if stored := [record.number for _, record, _, versions in results if versions[1]]:
+    if stored := [record.number for _, record, _, versions, _ in results if versions[1]]:
         _complete_waiting_links(user, stored)
     return [
-        Imported(outcome, record.number, identifier, record.id, *versions)
-        for outcome, record, identifier, versions in results
+        Imported(outcome, record.number, identifier, record.id, *versions, remark)
+        for outcome, record, identifier, versions, remark in results
     ]
 
 
-def _outcome(record: StoredRecord | None, incoming: Incoming, replace: Replace) -> Outcome:
+def _replacement(record: StoredRecord, before: Record | None, incoming: Incoming) -> Change:
+    content = incoming.content
+    after = with_confidential_zones_of(before, content) if before else content
+    derived = incoming.derived if after == content else None
+    return Change(record, before, after, Reason.IMPORT, derived=derived)
+
+
+def _outcome(
+    user: User | None, record: StoredRecord | None, incoming: Incoming, replace: Replace
+) -> Outcome:
+    outcome = _compared(record, incoming, replace)
+    if user and outcome in (Outcome.NEW, Outcome.REPLACED, Outcome.EDITED_HERE):
+        deed = Deed.on(record, incoming.derived.columns["guide"], Reason.IMPORT)
+        return Outcome.NOT_ALLOWED if refusal(user, deed) else outcome
+    return outcome
+
+
+def _compared(record: StoredRecord | None, incoming: Incoming, replace: Replace) -> Outcome:
     if not record:
         return Outcome.NEW
     # Another system may number its authorities and its documents from the same start.
@@ -179,33 +221,41 @@ def _outcome(record: StoredRecord | None, incoming: Incoming, replace: Replace) 
     other_issuer = issuer(record.identifier) != issuer(incoming.identifier)
     if other_format or other_issuer or record.origin != incoming.origin:
         return Outcome.NUMBER_TAKEN
-    if record.deleted and not record.edited_here:
-        return Outcome.NEW  # The import that brought it was undone.
+    if _is_new(record):
+        return Outcome.NEW
     if not record.edited_here and record.import_digest == incoming.digest:
         return Outcome.IDENTICAL
-    if not record.deleted:
-        stored = record.revisions.get(version=record.version).snapshot
-        arriving = without_lengths(incoming.derived.snapshot)
-        if without_lengths(stored) == arriving:
-            return Outcome.IDENTICAL
-        # An export without the confidential zones must not erase them when it comes back.
-        if without_lengths(pack(public_part(tables(), unpack(stored)))) == arriving:
-            return Outcome.IDENTICAL
+    if not record.deleted and _same(
+        record.revisions.get(version=record.version).snapshot, incoming
+    ):
+        return Outcome.IDENTICAL
     if replace is Replace.NONE:
         return Outcome.KEPT
     protected = record.edited_here and replace is not Replace.ALL
     return Outcome.EDITED_HERE if protected else Outcome.REPLACED
 
 
+def _is_new(record: StoredRecord | None) -> bool:
+    """Whether the catalogue never had the record, or the import that brought it was undone."""
+    return not record or (record.deleted and not record.edited_here)
+
+
+def _same(snapshot: str, incoming: Incoming) -> bool:
+    """Whether a stored version is the incoming record, but for confidential zones left out."""
+    arriving = without_lengths(incoming.derived.snapshot)
+    if without_lengths(snapshot) == arriving:
+        return True
+    stored = unpack(snapshot)
+    left_out = _unmentioned(stored, incoming.content)
+    rest = stored.with_zones(zone for zone in stored.zones if zone not in left_out)
+    return bool(left_out) and without_lengths(pack(rest)) == arriving
+
+
 def _has_been(record: StoredRecord, incoming: Incoming) -> bool:
     if record.version == 1:
         return False
     earlier = record.revisions.filter(version__lt=record.version).values_list("snapshot", flat=True)
-    return without_lengths(incoming.derived.snapshot) in map(without_lengths, earlier)
-
-
-def _may_replace(user: User | None, record: StoredRecord) -> bool:
-    return not is_validated(record.guide) or permissions.may(user, permissions.REVIEW, record.type)
+    return any(_same(snapshot, incoming) for snapshot in earlier)
 
 
 def _complete_waiting_links(user: User | None, numbers: list[str]) -> None:

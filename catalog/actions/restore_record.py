@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 from catalog.actions.commit import commit, system_change
 from catalog.actions.reciprocate import reciprocal_changes
 from catalog.actions.repair_links import repair_records
-from catalog.actions.save_record import check_parent, publish, require_publishing
+from catalog.actions.save_record import check_parent, publish
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import StaleVersionError
@@ -37,6 +37,7 @@ def restore_record(
 ) -> StoredRecord:
     """Make `version` the newest. A record that was merged away comes back on its own, and the
     documents that used it stay with the other."""
+    permissions.require(user, permissions.DRAFT)
     with writing():
         record = StoredRecord.with_deleted.get(number=number)
         if record.deleted:
@@ -47,7 +48,6 @@ def restore_record(
         if record.deleted:
             _revive(user, record, proposal)
         else:
-            require_publishing(user, proposal, {})
             wordings = former_wordings(record, proposal.content)
             publish(user, record, proposal, wordings, Reason.RESTORE)
         return record

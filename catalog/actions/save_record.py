@@ -7,17 +7,17 @@ from django.utils.translation import gettext as _
 
 from catalog.actions.commit import commit
 from catalog.actions.numbers import free_numbers, next_part_number
-from catalog.actions.policy import needs_review
 from catalog.actions.reciprocate import reciprocal_changes
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
+from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Reason, StoredRecord
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
 from catalog.storage.reading import content_of, linked_numbers
 from catalog.storage.writing import Change
+from rules.editing.managed import clean_text
 from rules.editing.reconciling import reconcile
 from rules.links.reciprocals import Wordings
 from rules.record import Record
@@ -28,8 +28,6 @@ def create_record(
 ) -> StoredRecord:
     """Give the record a number and store it. An ANL names its `parent`."""
     permissions.require(user, permissions.DRAFT)
-    if needs_review(user, None, typed):
-        raise ReviewRequiredError
     with writing():
         return publish_new(user, typed, parent, wordings or {})
 
@@ -56,15 +54,8 @@ def save_record(
         worded = settled_wordings(
             record, proposal.content, wordings or {}, choices, choices_version
         )
-        require_publishing(user, proposal, worded)
         publish(user, record, proposal, worded)
         return record
-
-
-def require_publishing(user: User | None, proposal: Proposal, wordings: Wordings) -> None:
-    permissions.require(user, permissions.DRAFT)
-    if needs_review(user, proposal.before, proposal.content, wordings):
-        raise ReviewRequiredError
 
 
 def live_record(number: str) -> StoredRecord:
@@ -97,17 +88,19 @@ def rebased(
 
 
 def check_parent(typed: Record, parent: str) -> None:
-    is_part = tables().kind_of(typed).type == "ANL"
+    is_part = tables().kind_of(Record(clean_text(typed.guide))).type == "ANL"
     host = live_record(parent) if parent else None
     if is_part != bool(host) or (host and (host.is_authority or host.parent_number)):
         raise RefusedError(_("An ANL, and nothing else, is created under a bibliographic record."))
 
 
-def publish_new(user: User | None, typed: Record, parent: str, wordings: Wordings) -> StoredRecord:
+def publish_new(
+    user: User | None, typed: Record, parent: str, wordings: Wordings, approver: User | None = None
+) -> StoredRecord:
     check_parent(typed, parent)
     number = next_part_number(parent) if parent else next(free_numbers(linked_numbers(typed)))
     record = StoredRecord(number=number)
-    publish(user, record, propose(None, None, typed, number), wordings)
+    publish(user, record, propose(None, None, typed, number), wordings, approver=approver)
     return record
 
 
@@ -117,12 +110,16 @@ def publish(
     proposal: Proposal,
     wordings: Wordings,
     reason: Reason = Reason.TYPED,
+    approver: User | None = None,
 ) -> None:
-    """Store a proposal. Call inside `writing()`, once permission and version are settled."""
+    """Store a proposal through the gate. Call inside `writing()`, once the version is settled."""
     if proposal.blocking:
         raise InvalidRecordError(proposal.blocking, proposal)
     before, after = proposal.before, proposal.content
     own = [] if proposal.changes_nothing else [Change(record, before, after, reason)]
-    commit(own + reciprocal_changes(record, before, after, wordings), user)
+    changes = own + reciprocal_changes(record, before, after, wordings)
+    for change in changes:
+        change.approver = approver
+    commit(changes, user)
     # Refreshing the copies in other records may have changed this record again.
     record.refresh_from_db()

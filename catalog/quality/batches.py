@@ -9,9 +9,9 @@ from django.db.models import QuerySet
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from catalog.core import permissions
+from catalog.actions.policy import Deed, refusal
 from catalog.core.tables import tables
-from catalog.models import StoredRecord
+from catalog.models import Reason, StoredRecord
 from catalog.models.jobs import CHANGED, NOT_ALLOWED, REFUSED, UNCHANGED
 from catalog.queries.changes import ZoneChange, changes_between
 from catalog.queries.links import numbers_of
@@ -36,10 +36,9 @@ def judge(user: User | None, operation: Operation, record: StoredRecord, before:
     typed = applied(rules, operation, before)
     if typed == before:
         return Verdict(UNCHANGED)
-    types = {record.type, rules.kind_of(typed).type}
-    if not all(permissions.may(user, permissions.REVIEW, each) for each in types):
-        return Verdict(NOT_ALLOWED)
     proposal = propose(record, before, typed)
+    if refusal(user, Deed.on(record, proposal.content.guide, Reason.BATCH)):
+        return Verdict(NOT_ALLOWED)
     if not changes_between(before, proposal.content):
         why = _("This part is kept by the system, or copied from a linked record.")
         return Verdict(UNCHANGED, detail=why)

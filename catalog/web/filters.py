@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
+from catalog.models.jobs import NOT_ALLOWED
 from rules.display.decoding import is_coded
 from rules.record import Subfield, Zone
 from rules.reporting.causes import in_language, unpack_cause
@@ -110,6 +111,8 @@ def message(finding: Finding) -> str:
 @register.filter("cause")
 def translated_cause(text: str) -> str:
     """A cause, stored or just raised, in the reader's language. Other text stays as it is."""
+    if text == NOT_ALLOWED:
+        return word(text)
     return str(in_language(unpack_cause(text), get_language()))
 
 

@@ -59,7 +59,7 @@ def _question(request: UserRequest, editing: Editing, settled: dict[str, Any]) -
     record = live_record(editing.record.number)
     proposal = rebased(record, editing.typed, editing.version, **settled)
     before, after = proposal.before, proposal.content
-    if proposal.blocking or needs_review(request.user, before, after, editing.wordings):
+    if proposal.blocking or needs_review(request.user, before, after, editing.wordings, record):
         return {}
     impact = impact_of(record, before, after)
     return {"impact": impact} if impact else {}

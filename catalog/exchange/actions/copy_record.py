@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
 from catalog.actions.import_records import Imported, Outcome, Replace, store_records
+from catalog.actions.policy import within_rights
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
@@ -25,6 +26,8 @@ class Copied(NamedTuple):
     parts: list[Imported]
     authorities: list[Imported]
     not_found: list[str]
+    unvalidated: list[Imported]
+    """Those that the server has as validated, and that the user may not validate here."""
 
 
 def set_server(user: User, server: SruServer | None) -> None:
@@ -41,6 +44,7 @@ def copy_record(
     """Store a record and its parts, with the `wanted` among its authorities: all or nothing.
 
     A record that is already here stays as it is; `replace` is for those who may import files.
+    An authority that the user may not validate is stored as not validated here.
     """
     permissions.require(user, permissions.IMPORT if replace else permissions.ADD)
     server = SruServer.objects.first()
@@ -51,18 +55,32 @@ def copy_record(
     missing = [number for number in numbers if number not in present]
     # Before the lock is taken, as the server may be slow.
     fetched = fetch_authorities(server, missing)
+    sent = [*fetched.values(), *group]
+    copies = [within_rights(user, content) for content in sent]
+    count = len(fetched)
     with writing():
-        authorities = list(store_records(user, fetched.values(), Replace.NONE))
-        own = list(store_records(user, group, Replace.ALL if replace else Replace.NONE))
+        authorities = list(store_records(user, copies[:count], Replace.NONE))
+        own = list(store_records(user, copies[count:], Replace.ALL if replace else Replace.NONE))
+        if Outcome.NOT_ALLOWED in (own[0].outcome, own[0].remark):
+            raise RefusedError(_("Only a reviewer of this type of record may replace it."))
         if own[0].outcome is Outcome.NUMBER_TAKEN:
             raise RefusedError(_("Another record has this number here."))
         if not resolve([own[0].number]):
             raise RefusedError(_("This record was deleted here. A reviewer can restore it."))
-        _keep_report(user, f"{server.name} · {heading(tables(), group[0])}", authorities + own)
-    return Copied(own[0], own[1:], authorities, [n for n in missing if n not in fetched])
+        results = authorities + own
+        unvalidated = [
+            result
+            for result, theirs, ours in zip(results, sent, copies, strict=True)
+            if result.version_after and ours != theirs
+        ]
+        _keep_report(user, f"{server.name} · {heading(tables(), group[0])}", results, unvalidated)
+    not_found = [number for number in missing if number not in fetched]
+    return Copied(own[0], own[1:], authorities, not_found, unvalidated)
 
 
-def _keep_report(user: User, title: str, results: list[Imported]) -> None:
+def _keep_report(
+    user: User, title: str, results: list[Imported], unvalidated: list[Imported]
+) -> None:
     """Record a copy as a finished import job, which a reviewer can undo."""
     if any(result.version_after for result in results):
         job = Job.objects.create(
@@ -73,4 +91,7 @@ def _keep_report(user: User, title: str, results: list[Imported]) -> None:
             total=len(results),
             user=user,
         )
-        JobItem.objects.bulk_create(report_line(job, result) for result in results)
+        remark = _("Validated on the server, but not yet here.")
+        JobItem.objects.bulk_create(
+            report_line(job, result, remark if result in unvalidated else "") for result in results
+        )

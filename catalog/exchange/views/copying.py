@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from catalog.actions.import_records import Outcome, preview_records
+from catalog.actions.import_records import Outcome, Replace, preview_records
+from catalog.actions.policy import within_rights
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
@@ -131,14 +132,18 @@ def preview(request: UserRequest) -> HttpResponse:
 
 
 def _preview(request: UserRequest, group: list[Record], refusal: str = "") -> HttpResponse:
-    (previewed,) = preview_records(group[:1])
+    content = within_rights(request.user, group[0])
+    (previewed,) = preview_records([content], Replace.ALL, request.user)
+    if previewed.outcome is Outcome.NOT_ALLOWED:
+        content = group[0]
     linked = linked_authorities(group)
     present = resolve(linked)
     ticked = request.POST.getlist("authority") if refusal else linked
     context = {
-        **incoming_record(
-            group[0], previewed.record, taken=previewed.outcome is Outcome.NUMBER_TAKEN
-        ),
+        **incoming_record(content, previewed.record, previewed.outcome),
+        "unvalidated": content != group[0] and previewed.outcome is not Outcome.IDENTICAL,
+        "validates_all": permissions.may(request.user, permissions.REVIEW)
+        and not permissions.review_types(request.user),
         "display": display(tables(), group[0]),
         "parts": [heading(tables(), part) for part in group[1:]],
         "present": present,
@@ -176,6 +181,16 @@ def _tell(request: UserRequest, copied: Copied) -> None:
             count,
         )
         messages.success(request, text % {"count": count})
+    if copied.unvalidated:
+        text = ngettext(
+            "This authority is validated on the server, but not yet here: %(numbers)s. "
+            "A reviewer can validate it.",
+            "These authorities are validated on the server, but not yet here: %(numbers)s. "
+            "A reviewer can validate them.",
+            len(copied.unvalidated),
+        )
+        numbers = ", ".join(each.number for each in copied.unvalidated)
+        messages.info(request, text % {"numbers": numbers})
     if copied.not_found:
         text = _("The server did not send these authorities, so their links wait: %(numbers)s")
         messages.warning(request, text % {"numbers": ", ".join(copied.not_found)})

@@ -12,7 +12,13 @@ from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from catalog.actions.import_records import Outcome, Replace, with_lengths_of
+from catalog.actions.import_records import (
+    Outcome,
+    Replace,
+    preview_records,
+    with_confidential_zones_of,
+    with_lengths_of,
+)
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
@@ -37,6 +43,7 @@ _LABELS: dict[str, object] = {
     Outcome.REPLACED: gettext_lazy("Changed"),
     Outcome.EDITED_HERE: gettext_lazy("Edited here"),
     Outcome.IDENTICAL: gettext_lazy("Identical"),
+    Outcome.NOT_ALLOWED: gettext_lazy("Left out"),
     Outcome.NUMBER_TAKEN: gettext_lazy("Number taken"),
     StagedRecord.REPEATED: gettext_lazy("Repeated later"),
     StagedRecord.UNREADABLE: gettext_lazy("Unreadable"),
@@ -116,6 +123,7 @@ def preview(request: UserRequest, pk: int) -> HttpResponse:
         "chips": [(name, label, counts[name]) for name, label in _LABELS.items() if name in counts],
         "changed": counts.get(Outcome.REPLACED, 0),
         "edited": counts.get(Outcome.EDITED_HERE, 0),
+        "not_allowed": counts.get(Outcome.NOT_ALLOWED, 0),
         "new": counts.get(Outcome.NEW, 0),
     }
     if upload.state == Upload.State.READY:
@@ -132,24 +140,29 @@ def preview(request: UserRequest, pk: int) -> HttpResponse:
 def staged_record(request: UserRequest, pk: int, position: int) -> HttpResponse:
     rows = StagedRecord.objects.exclude(outcome=StagedRecord.UNREADABLE)
     row = get_object_or_404(rows, upload=pk, position=position)
-    taken = row.outcome == Outcome.NUMBER_TAKEN
-    context = incoming_record(row.content, row.record, taken=taken)
+    outcome = row.outcome
+    if outcome != Outcome.NUMBER_TAKEN:
+        # The reader may not be the user who uploaded the file.
+        outcome = next(preview_records([row.content], Replace.ALL, request.user)).outcome
+    context = incoming_record(row.content, row.record, outcome)
     return render(request, "exchange/_staged.html", context)
 
 
-def incoming_record(
-    content: Record, ours: StoredRecord | None, *, taken: bool
-) -> dict[str, object]:
+def incoming_record(content: Record, ours: StoredRecord | None, outcome: str) -> dict[str, object]:
     """What the pages show of a record before it is stored."""
-    differences = []
+    differences, kept, taken = [], [], outcome == Outcome.NUMBER_TAKEN
     if ours and not taken:
         stored = content_of(ours)
-        differences = changes_between(stored, with_lengths_of(stored, content), dates=True)
+        after = with_confidential_zones_of(stored, content)
+        differences = changes_between(stored, with_lengths_of(stored, after), dates=True)
+        kept = sorted({zone.tag for zone in after.zones} - {zone.tag for zone in content.zones})
     return {
         "content": content,
         "kind": tables().kind_of(content),
         "ours": ours,
         "taken": taken,
+        "not_allowed": outcome == Outcome.NOT_ALLOWED,
+        "kept_tags": kept,
         "differences": differences,
         "findings": sorted(validate(tables(), content), key=lambda found: found.severity != ERROR),
     }

@@ -6,11 +6,10 @@ from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
 
-from catalog.actions.policy import needs_review
 from catalog.actions.save_record import check_parent, live_record, publish, publish_new, rebased
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import RefusedError
+from catalog.core.errors import RefusedError, ReviewRequiredError
 from catalog.models import Assignment, Comment, Draft, StoredRecord
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
@@ -71,16 +70,17 @@ def approve_draft(
     with writing():
         draft = _under_review(user, draft_id, serial)
         proposal, wordings = proposal_of(draft, choices, choices_version)
-        if needs_review(user, proposal.before, proposal.content, wordings):
+        try:
+            if record := proposal.record:
+                draft.published_version = 0 if proposal.changes_nothing else record.version + 1
+                publish(draft.author, record, proposal, wordings, approver=user)
+            else:
+                record = publish_new(draft.author, draft.content, draft.parent, wordings, user)
+                draft.published_version = 1
+        except ReviewRequiredError:
             raise RefusedError(
                 _("It also changes a validated record of a type that you do not review.")
-            )
-        if record := proposal.record:
-            draft.published_version = 0 if proposal.changes_nothing else record.version + 1
-            publish(draft.author, record, proposal, wordings)
-        else:
-            record = publish_new(draft.author, draft.content, draft.parent, wordings)
-            draft.published_version = 1
+            ) from None
         draft.reviewer = user
         close_draft(draft, record)
         _conclude(user, draft, Comment.Event.APPROVED, comment)

@@ -14,12 +14,13 @@ from catalog.core.tables import tables
 from catalog.models import Draft, StoredRecord
 from catalog.workflow.actions.keep_draft import EditorTab, keep_draft
 from catalog.workflow.actions.review_draft import submit_draft
+from rules.editing.managed import clean_text
 from rules.record import Record
 
 
 def send_new(user: User, typed: Record, parent: str, *, review: bool) -> StoredRecord | Draft:
     permissions.require(user, permissions.DRAFT)
-    found = tables().record_type(tables().kind_of(typed))
+    found = tables().record_type(tables().kind_of(Record(clean_text(typed.guide))))
     if not (found and found.creatable):
         raise RefusedError(_("The Guide names no type of record that can be created here."))
     with writing():

@@ -19,7 +19,17 @@ from rules.values.checksums import record_number
 from tests.catalog.helpers import foreign, heading, receive, state
 from tests.factories import edit, lines, member, stored
 from tests.samples import shared, sru_responses
-from tests.sru_server import DIAGNOSTIC, DISC, HUGO, NOVEL, authority_hits, envelope, hit, serving
+from tests.sru_server import (
+    DIAGNOSTIC,
+    DISC,
+    HUGO,
+    NOVEL,
+    authority_hits,
+    demo,
+    envelope,
+    hit,
+    serving,
+)
 
 pytestmark = pytest.mark.django_db
 
@@ -179,6 +189,32 @@ def test_work_done_here_is_replaced_only_by_a_reviewer_who_asks(client, server):
     client.force_login(member("reviewer"))
     copy(client, signed, replace="1")
     assert "600 ## $a Our note" not in lines(HUGO, "600")
+
+
+@pytest.mark.parametrize(("types", "status"), [(None, "1"), (["TUM"], "1"), (["PEP"], "0")])
+def test_authority_stays_validated_only_if_a_reviewer_of_its_type_copies_it(
+    client, server, types, status
+):
+    if types:
+        client.force_login(member("reviewer", types))
+    page = copy(client, first_hit(client, server, NOVEL), [HUGO]).text
+    assert (demo()[HUGO].guide[6], stored(HUGO).guide[6]) == ("0", status)
+    assert (f"but not yet here: {HUGO}" in page) == (status == "1")
+    assert stored(HUGO).zones == demo()[HUGO].zones
+
+
+def test_reviewer_validates_a_copy_by_replacing_it_and_confidential_zones_stay(client, server):
+    signed = first_hit(client, server, HUGO)
+    assert "will have status 1" in client.post(reverse("remote-preview"), {"record": signed}).text
+    copy(client, signed)
+    edit(HUGO, "601 ## $a Secret", without=["601"])
+    client.force_login(member("reviewer"))
+    copy(client, signed, replace="1")
+    assert (stored(HUGO).guide[6], lines(HUGO, "601")) == ("0", ["601 ## $a Secret"])
+    client.force_login(member("reviewer", ["TUM"]))
+    before, signed = state(), first_hit(client, server, HUGO, "600 ## $a More")
+    assert "Only a reviewer of this type" in copy(client, signed, replace="1").text
+    assert state() == before
 
 
 @pytest.mark.parametrize("obstacle", ["has this number", "was deleted here"])

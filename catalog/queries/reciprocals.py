@@ -1,0 +1,102 @@
+"""What a change to a record's links makes of their reciprocals in other records."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from catalog.core.tables import tables
+from catalog.models import StoredRecord
+from catalog.queries.links import numbers_of
+from catalog.storage.reading import as_target, resolve, with_contents
+from rules.editing.managed import clean_text
+from rules.links.elements import links_in
+from rules.links.reciprocals import Reciprocal, Wordings, reciprocal_zone, reciprocated_links
+from rules.record import Record
+
+
+class ReciprocalUpdate(NamedTuple):
+    record: StoredRecord
+    before: Record
+    after: Record
+    typed: bool
+    """Whether a person's wording makes it differ from what the system would write alone."""
+
+
+def reciprocal_updates(
+    record: StoredRecord, before: Record | None, after: Record, wordings: Wordings
+) -> list[ReciprocalUpdate]:
+    old, new = _reciprocals(before, {}), _reciprocals(after, wordings)
+    touched = [
+        number
+        for number in old.keys() | new.keys()
+        if old[number].keys() != new[number].keys()
+        or any(w is not None for w in new[number].values())
+    ]
+    targets = resolve(touched)
+    numbers_by_target = defaultdict(list)
+    for number in sorted(targets):
+        if targets[number] != record:
+            numbers_by_target[targets[number]].append(number)
+    source = as_target(record.number, after)
+    # A record imported after a merge may still link to the absorbed number.
+    own = numbers_of(record)
+    updates = []
+    for target, content in with_contents(numbers_by_target):
+        had = {reciprocal for number in numbers_by_target[target] for reciprocal in old[number]}
+        wanted = {r: w for number in numbers_by_target[target] for r, w in new[number].items()}
+        updated, worded = _with_reciprocals(content, source, own, had, wanted)
+        if updated != content:
+            # With the links untouched, nothing but a wording can have asked for this.
+            updates.append(ReciprocalUpdate(target, content, updated, worded or before == after))
+    return updates
+
+
+def _reciprocals(
+    content: Record | None, wordings: Wordings
+) -> dict[str, dict[Reciprocal, str | None]]:
+    found: dict[str, dict[Reciprocal, str | None]] = defaultdict(dict)
+    for link, reciprocal in reciprocated_links(tables(), content) if content else ():
+        wording = wordings.get((link.tag, link.indicator, link.number))
+        found[link.number][reciprocal] = (
+            None if wording is None else clean_text(wording.text).strip()
+        )
+    return found
+
+
+def _with_reciprocals(
+    content: Record,
+    source: Record,
+    own: list[str],
+    had: set[Reciprocal],
+    wanted: dict[Reciprocal, str | None],
+) -> tuple[Record, bool]:
+    """The content with its reciprocals in step, and whether a wording made a difference."""
+    rules = tables()
+    kind, number = rules.kind_of(content), source.identifier
+    back = [link for link in links_in(rules, content) if link.number in own]
+    obsolete = [
+        link
+        for link in back
+        if any(reciprocal.fits(link.tag, link.indicator) for reciprocal in had - wanted.keys())
+        and not any(reciprocal.fits(link.tag, link.indicator) for reciprocal in wanted)
+    ]
+    zones, added, worded = list(content.zones), [], False
+    for reciprocal, wording in wanted.items():
+        if reciprocal in had and wording is None:
+            continue
+        link = next((k for k in back if reciprocal.fits(k.tag, k.indicator)), None)
+        # A link whose indicator changed keeps its place, and what was typed, at the other end.
+        if not link and (link := next((k for k in obsolete if k.tag == reciprocal.tag), None)):
+            obsolete.remove(link)
+        old, named = (zones[link.zone], link.number) if link else (None, number)
+        zone = reciprocal_zone(rules, kind, reciprocal, named, source, wording, old)
+        if wording is not None:
+            worded |= zone != reciprocal_zone(rules, kind, reciprocal, named, source, None, old)
+        if link:
+            zones[link.zone] = zone
+        else:
+            added.append(zone)
+    gone = {link.zone for link in obsolete}
+    content = content.with_zones(zone for index, zone in enumerate(zones) if index not in gone)
+    for zone in added:
+        content = content.with_zone_added(zone)
+    return content, worded
