@@ -12,7 +12,8 @@ from catalog.editor.sheet import SheetZone
 from catalog.queries.proposals import Proposal
 from rules.display.decoding import decode, in_words
 from rules.editing.comparison import align
-from rules.links.elements import typed_part
+from rules.links.elements import typed_indexes, typed_part, without_indexes
+from rules.links.transfer import added_indexes
 from rules.record import GUIDE_TAG, Subfield
 from rules.reporting.findings import ERROR, Finding, Spot
 from rules.values.places import tag_matches
@@ -90,9 +91,14 @@ class Feedback:
         code = spot.place.code
         rows = [row for row in zone.rows if row.code == code]
         if spot.zone is not None and spot.subfield is not None:
-            earlier = self.proposal.content.zones[spot.zone].subfields[: spot.subfield]
-            filled = [row for row, _ in zone.kept_rows(self.sheet.kind) if row.code == code]
-            rows = filled[sum(each == code for each, _ in earlier) :]
+            proposed, kind = self.proposal.content.zones[spot.zone], self.sheet.kind
+            # A copy has no rows, so its subfields are not counted.
+            added = added_indexes(tables(), kind, proposed, self.proposal.targets)
+            shown = {*typed_indexes(tables(), kind, proposed), *added}
+            filled = [row for row, _ in zone.kept_rows(kind) if row.code == code]
+            rows = filled[
+                sum(at < spot.subfield and proposed.subfields[at][0] == code for at in shown) :
+            ]
         return rows[0].key if rows else ""
 
     def echoes(self) -> list[Echo]:
@@ -100,7 +106,10 @@ class Feedback:
         echoes = []
         for index, zone in self.zones.items():
             proposed = self.proposal.content.zones[index]
-            copies = copies_in(kind, proposed) if proposed != zone.original else {}
+            copies = {}
+            if proposed != zone.original:
+                added = added_indexes(rules, kind, proposed, self.proposal.targets)
+                copies = copies_in(kind, without_indexes(proposed, added))
             for row, value in zone.kept_rows(kind):
                 anchor, element = f"{zone.key}-{row.key}", zone.element(kind, row.code)
                 if row.code == "3" and value in copies:

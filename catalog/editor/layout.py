@@ -12,7 +12,7 @@ from rules.display.zones import copy_text
 from rules.editing.managed import is_managed
 from rules.links.elements import links_in, number_of, split, system_codes
 from rules.links.reciprocals import default_wording, reciprocal_of, wording_code
-from rules.links.transfer import is_carried
+from rules.links.transfer import added_carried_zones, carried_numbers, is_carried
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import Kind
 from rules.values.places import blanks, visible
@@ -77,7 +77,7 @@ def row_layout(kind: Kind, zone: SheetZone, row: SheetRow, *, expanded: bool = F
         control.widget, control.label = "link", _("Linked record")
         layout.repeatable = "subject" in rule.options and bool(rule.subdivisions)
         if row.text:
-            layout.heading, layout.copy = copies_in(kind, zone.original).get(
+            layout.heading, layout.copy = copies_in(kind, zone.without_additions).get(
                 row.text.strip(), ("", [])
             )
     elif element and element.positions:
@@ -142,8 +142,10 @@ def zone_layout(
 def zone_layouts(sheet: Sheet) -> list[ZoneLayout]:
     rules, kind, content = tables(), sheet.kind, sheet.content()
     heading = next((z for z in sheet.zones if z.tag in rules.heading_tags(kind)), None)
+    added = added_carried_zones(rules, content, load_targets(carried_numbers(rules, content)))
+    carried = [z for z in content.zones if is_carried(rules, content, z) and z not in added]
     return [
-        zone_layout(kind, z, carried=is_carried(rules, content, z.original), expanded=z is heading)
+        zone_layout(kind, z, carried=z.original in carried, expanded=z is heading)
         for z in sheet.zones
     ]
 

@@ -11,16 +11,25 @@ browser cannot show. The order of the fields is the order of the zones and subfi
 import json
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from catalog.core.tables import tables
+from catalog.storage.reading import linked_numbers, load_targets
 from rules.display.decoding import is_coded
 from rules.editing.skeletons import new_zone, offered_subfields, required_tags
 from rules.errors import VedetteError
 from rules.formats import from_json
-from rules.links.elements import typed_indexes, typed_part, with_copies_from
+from rules.links.elements import (
+    number_of,
+    split,
+    typed_indexes,
+    typed_part,
+    with_copies_from,
+    without_indexes,
+)
 from rules.links.reciprocals import Wording, Wordings, default_wording, reciprocal_of
+from rules.links.transfer import added_indexes, refreshed
 from rules.record import Record, Zone
 from rules.schema.definitions import BIBLIOGRAPHIC, Element, Kind
 from rules.values.places import blanks, visible
@@ -62,13 +71,18 @@ class SheetZone:
     rows: list[SheetRow] = field(default_factory=list)
     wording: str = ""
     old_wording: str = ""
+    added: list[int] = field(default_factory=list)
+    """The original's subfields that stand in a copy, yet are not the linked record's."""
 
     @classmethod
-    def of(cls, kind: Kind, key: str, zone: Zone, *, fresh: bool) -> "SheetZone":
+    def of(
+        cls, kind: Kind, key: str, zone: Zone, *, fresh: bool, added: Collection[int] = ()
+    ) -> "SheetZone":
         rules = tables()
         sheet_zone = cls(key, zone, fresh, visible(zone.indicators), visible(zone.value or ""))
         table = rules.zone(kind, zone.tag)
-        for index in typed_indexes(rules, kind, zone):
+        sheet_zone.added = list(added)
+        for index in sorted({*typed_indexes(rules, kind, zone), *added}):
             sheet_zone.rows.append(
                 SheetRow(f"s{index}", zone.subfields[index][0], sheet_zone.shown(kind, index))
             )
@@ -90,9 +104,12 @@ class SheetZone:
     def state(self) -> str:
         zone = self.original
         held = zone.subfields if zone.value is None else zone.value
-        return json.dumps(
-            [zone.tag, zone.indicators, held, self.fresh, self.old_wording], ensure_ascii=False
-        )
+        state = [zone.tag, zone.indicators, held, self.fresh, self.old_wording, *self.added]
+        return json.dumps(state, ensure_ascii=False)
+
+    @property
+    def without_additions(self) -> Zone:
+        return without_indexes(self.original, self.added)
 
     def element(self, kind: Kind, code: str) -> Element | None:
         table = tables().zone(kind, self.tag)
@@ -135,12 +152,30 @@ class SheetZone:
         zone = Zone(self.tag, indicators, tuple((row.code, v) for row, v in self.kept_rows(kind)))
         link = rules.links(kind).get(self.tag)
         if link and zone.first("3") == original.first("3") and zone.first("3"):
-            old = typed_part(rules, kind, original)
-            if zone.subfields == old.subfields and (
-                indicators == original.indicators or typed_part(rules, kind, zone) == old
+            shown = sorted({*typed_indexes(rules, kind, original), *self.added})
+            if zone.subfields == tuple(original.subfields[at] for at in shown) and (
+                indicators == original.indicators
+                or typed_part(rules, kind, zone) == typed_part(rules, kind, original)
             ):
                 return original
-        return with_copies_from(rules, kind, zone, [original])
+        copies = [self.without_additions, *self._new_subdivisions(kind, zone)]
+        return with_copies_from(rules, kind, zone, copies)
+
+    def _new_subdivisions(self, kind: Kind, zone: Zone) -> list[Zone]:
+        """The copies of newly linked subdivisions that a typed one follows, which would otherwise
+        be taken for their copy."""
+        rules = tables()
+        rule = rules.links(kind).get(zone.tag)
+        numbers = [
+            number
+            for element in (split(zone, rule)[1:] if rule else ())
+            if (number := number_of(element)) not in self.original.all("3")
+            if rule and any(code in rule.subdivisions.values() for code, _ in element)
+        ]
+        if not numbers:
+            return []
+        links = zone.with_subfields(subfield for subfield in zone.subfields if subfield[0] == "3")
+        return [refreshed(rules, kind, links, load_targets(numbers))]
 
     def is_left_out(self, kind: Kind, zone: Zone) -> bool:
         if zone.value is not None:
@@ -168,8 +203,15 @@ class Sheet:
         stored = set(before.zones if before else ())
         rules = tables()
         kind = rules.kind_of(content)
+        targets = load_targets(linked_numbers(content))
         zones = [
-            SheetZone.of(kind, f"z{index}", zone, fresh=zone not in stored)
+            SheetZone.of(
+                kind,
+                f"z{index}",
+                zone,
+                fresh=zone not in stored,
+                added=added_indexes(rules, kind, zone, targets),
+            )
             for index, zone in enumerate(content.zones)
         ]
         for tag in required_tags(rules, kind):
@@ -266,7 +308,7 @@ def _link_of(zone: Zone) -> tuple[str, str, str]:
 
 
 def _from_state(key: str, state: str) -> SheetZone:
-    tag, indicators, held, fresh, old_wording = json.loads(state)
+    tag, indicators, held, fresh, old_wording, *added = json.loads(state)
     data = (
         {"value": held} if isinstance(held, str) else {"indicators": indicators, "subfields": held}
     )
@@ -275,6 +317,7 @@ def _from_state(key: str, state: str) -> SheetZone:
         key, zone, bool(fresh), visible(zone.indicators), visible(zone.value or "")
     )
     sheet_zone.wording = sheet_zone.old_wording = old_wording.replace("\0", "")
+    sheet_zone.added = [at for at in range(len(zone.subfields)) if at in added]
     return sheet_zone
 
 

@@ -7,7 +7,7 @@ UPKEEP = "upkeep"
 UNRESOLVED, NO_RECIPROCAL, STALE_COPY = "link-unresolved", "reciprocal-missing", "copy-stale"
 UPKEEP_RULES = (UNRESOLVED, NO_RECIPROCAL, STALE_COPY)
 # These rules need the linked records, so the background check finds them, not the save.
-LINK_RULES = (*UPKEEP_RULES, "link-type", "link-not-allowed")
+LINK_RULES = (*UPKEEP_RULES, "link-type", "link-not-allowed", "copy-extra")
 
 
 class StoredFinding(models.Model):

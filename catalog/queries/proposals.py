@@ -4,6 +4,7 @@ The editor shows this at each keystroke, and a save stores exactly this.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 from django.conf import settings
 from django.utils import timezone
@@ -17,8 +18,10 @@ from catalog.queries.duplicates import duplicate_findings
 from catalog.queries.links import cycle_findings, numbers_of
 from catalog.storage.reading import deleted_here, linked_numbers, load_targets
 from rules.editing.managed import is_managed, stamped, with_managed_parts, with_typed_text_cleaned
+from rules.links.additions import replacement_findings
 from rules.links.elements import codes_marked, links_in
 from rules.links.eligibility import check_links
+from rules.links.provenance import versions_of, with_past
 from rules.links.transfer import Targets, refreshed, with_carried_zones
 from rules.record import GUIDE_LENGTH, GUIDE_TAG, Record, Zone
 from rules.reporting.findings import ERROR, WARNING, Finding, finding, introduced_errors
@@ -53,8 +56,9 @@ def propose(
     content = with_typed_text_cleaned(typed._replace(guide=typed.guide.ljust(GUIDE_LENGTH)), before)
     content = with_managed_parts(rules, content, before) if before else _numbered(content, number)
     targets = load_targets(linked_numbers(content, before))
+    replaced: list[Finding] = []
     if content != before:
-        content = _with_new_links_filled(content, before, targets)
+        content, replaced = _with_new_links_filled(content, before, targets)
     if content != before:
         content = stamped(rules, content, timezone.localdate(), new=before is None)
 
@@ -67,7 +71,7 @@ def propose(
         findings += cycle_findings(numbers, before, content) + duplicate_findings(record, content)
     if (kept := rules.kind_of(content).type) != rules.kind_of(typed).type:
         findings = [finding("type-fixed", WARNING, Place(GUIDE_TAG), type=kept), *findings]
-    findings = _with_unresolved_explained(findings, before)
+    findings = _with_unresolved_explained(findings, before) + replaced
     return Proposal(record, before, content, findings, introduced_errors(old, findings), targets)
 
 
@@ -110,8 +114,13 @@ def _numbered(content: Record, number: str) -> Record:
     return content.with_zones((Zone.control("001", identifier), *own))
 
 
-def _with_new_links_filled(content: Record, before: Record | None, targets: Targets) -> Record:
-    """Fill in the copies of new or edited links only, so an untouched record stays as it is."""
+def _with_new_links_filled(
+    content: Record, before: Record | None, targets: Targets
+) -> tuple[Record, list[Finding]]:
+    """Fill in the copies of new or edited links only, so an untouched record stays as it is.
+
+    The findings tell of the typed text that a copy has replaced.
+    """
     rules = tables()
     kind = rules.kind_of(content)
     untouched = set(before.zones if before else ())
@@ -127,10 +136,33 @@ def _with_new_links_filled(content: Record, before: Record | None, targets: Targ
         number = zone.first("3")
         if number:
             zone = zone.with_subfields(s for s in zone.subfields if owners.get(s, number) == number)
-        return refreshed(rules, kind, zone, targets)
+        return refreshed(rules, kind, zone, _with_former_targets(zone, before, targets))
 
-    content = content.with_zones(z if z in untouched else filled(z) for z in content.zones)
-    return with_carried_zones(rules, content, targets, before)
+    pairs = [(zone, zone if zone in untouched else filled(zone)) for zone in content.zones]
+    content = content.with_zones(fresh for _, fresh in pairs)
+    content = with_carried_zones(rules, content, targets, before)
+    return content, [
+        found.at(content.zones.index(fresh))
+        for typed, fresh in pairs
+        for found in replacement_findings(rules, kind, typed, fresh, before, targets)
+    ]
+
+
+def _with_former_targets(zone: Zone, before: Record | None, targets: Targets) -> Targets:
+    """The zone's targets. A link pointed elsewhere may still hold the copy of its former one."""
+    old = {n.strip() for each in (before.all(zone.tag) if before else ()) for n in each.all("3")}
+
+    def past(number: str) -> list[Record]:
+        sources = [number, *sorted(old & targets.keys())]
+        return [version for each in sources for version in versions_of(targets[each])]
+
+    return {
+        number: targets[number]
+        if number in old
+        else with_past(targets[number], partial(past, number))
+        for value in zone.all("3")
+        if (number := value.strip()) in targets
+    }
 
 
 class InvalidRecordError(RefusedError):

@@ -1,6 +1,6 @@
 """Loads the content of stored records, many at a time."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
@@ -8,10 +8,10 @@ from django.db.models import QuerySet
 
 from catalog import models
 from catalog.core.tables import tables
-from catalog.models.packing import unpack, unpack_zone
+from catalog.models.packing import unpack
 from catalog.storage.bulk import among, select
+from catalog.storage.targets import load_targets as load_targets
 from rules.links.elements import links_in
-from rules.links.transfer import transferred_tags
 from rules.record import Record, Zone
 
 T = TypeVar("T")
@@ -95,28 +95,6 @@ def as_target(number: str, content: Record) -> Record:
     """A record as links see it: under its number here, which its own 001 may not hold."""
     others = (zone for zone in content.zones if zone.tag != "001")
     return content.with_zones((Zone.control("001", number), *others))
-
-
-def load_targets(numbers: Iterable[str], tags: Set[str] = frozenset()) -> dict[str, Record]:
-    """Load linked records with only the zones that links copy, or only those with `tags`."""
-    if not (wanted := _possible(numbers)):
-        return {}
-    asked, read = among(wanted), among((tags or transferred_tags(tables())) - {"001"})
-    rows = select(
-        "SELECT named.number, position, live.number, live.guide, tag, indicators, data "
-        "FROM catalog_record named "
-        "JOIN catalog_record live ON live.id = COALESCE(named.merged_into_id, named.id) "
-        f"LEFT JOIN catalog_zone ON record_id = live.id AND tag IN ({read.sql}) "
-        f"WHERE named.number IN ({asked.sql}) AND NOT live.deleted",
-        [*read.params, *asked.params],
-    )
-    found: dict[str, tuple[str, list[Zone]]] = {}
-    for name, _, number, guide, tag, indicators, data in sorted(rows):
-        if name not in found:
-            found[name] = guide, [Zone.control("001", number)]
-        if tag:
-            found[name][1].append(unpack_zone(tag, indicators, data))
-    return {name: Record(guide, tuple(zones)) for name, (guide, zones) in found.items()}
 
 
 def linked_numbers(*records: Record | None) -> set[str]:

@@ -6,6 +6,8 @@ TITLES = {
     "author-mismatch": _("Author does not match the title’s indicator"),
     "check-character": _("Wrong check character"),
     "code-unknown": _("Code not in its list"),
+    "copy-extra": _("Text added to a copied heading"),
+    "copy-replaced": _("Text typed over a copied heading"),
     "copy-stale": _("Stale copy of a heading"),
     "date-invalid": _("Impossible date"),
     "heading-duplicate": _("Identical headings"),

@@ -42,9 +42,19 @@ def applied(rules: Ruleset, operation: Operation, record: Record) -> Record:
     place = operation.place
     if added := operation.zone:
         kind = rules.kind_of(record)
-        typed = (typed_part(rules, kind, zone) for zone in record.all(added.tag))
-        present = [z.with_subfields((c, _composed(v)) for c, v in z.subfields) for z in typed]
-        if typed_part(rules, kind, added) in present or (present and operation.only_if_absent):
+        present = [
+            zone.with_subfields((code, _composed(value)) for code, value in zone.subfields)
+            for zone in record.all(added.tag)
+        ]
+        # A link with a subdivision typed after it is not the same as the link alone.
+        rule = rules.links(kind).get(added.tag)
+        typed = {s for s in added.subfields if rule and s[0] in rule.subdivisions.values()}
+        same = any(
+            typed_part(rules, kind, zone) == typed_part(rules, kind, added)
+            and typed <= set(zone.subfields)
+            for zone in present
+        )
+        if same or (present and operation.only_if_absent):
             return record
         return record.with_zone_added(added)
     if operation.action is Action.REMOVE and place.tag == GUIDE_TAG:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from rules.editing.comparison import align, with_guide
 from rules.editing.managed import without_system_positions
-from rules.links.elements import typed_part
-from rules.record import Record, Zone
+from rules.links.elements import number_of, split, system_codes, typed_part, with_copy
+from rules.links.provenance import is_text
+from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
 
@@ -51,16 +52,21 @@ def reconcile(
 ) -> tuple[Record, list[Conflict]]:
     """Both sets of changes in one record, and the conflicts that `choices` does not settle."""
     kind = rules.kind_of(theirs)
-    original = _Side(rules, kind, base, None).typed
+    common = _Side(rules, kind, base, None)
+    original = common.typed
     my, their = (_Side(rules, kind, record, original) for record in (mine, theirs))
 
     conflicts = []
     chosen: list[list[Zone | None]] = []
     for key, before in enumerate(original):
         (my_zone, my_typed), (their_zone, their_typed) = my.version_of(key), their.version_of(key)
-        if my_typed in (before, their_typed) or choices.get(key) == THEIRS:
+        if my_typed in (before, their_typed):
+            chosen.append([_with_copy_edits(rules, kind, their_zone, common.zones[key], my_zone)])
+        elif choices.get(key) == THEIRS:
             chosen.append([their_zone])
-        elif their_typed == before or choices.get(key) == MINE:
+        elif their_typed == before:
+            chosen.append([_with_copy_edits(rules, kind, my_zone, common.zones[key], their_zone)])
+        elif choices.get(key) == MINE:
             chosen.append([my_zone])
         else:
             both = _can_coexist(rules, kind, my_zone, their_zone)
@@ -96,6 +102,46 @@ def reconcile(
         merged += followers.get(index, ())
     guide, *zones = (zone for zone in merged if zone)
     return Record(guide.value or "", tuple(zones)), conflicts
+
+
+def _with_copy_edits(
+    rules: Ruleset, kind: Kind, zone: Zone | None, base: Zone, other: Zone | None
+) -> Zone | None:
+    """The zone, with what the other side did among its copies, where typed text may stand."""
+    rule = rules.links(kind).get(base.tag)
+    if not rule or not zone or not other or other.subfields in (base.subfields, zone.subfields):
+        return zone
+    if zone.subfields == base.subfields:
+        return zone.with_subfields(other.subfields)
+    codes = system_codes(rules, kind, rule)
+    was, now = (
+        {number_of(e): [s for s in e if s[0] in codes] for e in split(each, rule)}
+        for each in (base, other)
+    )
+    subfields: list[Subfield] = []
+    for element in split(zone, rule):
+        number = number_of(element)
+        if number and number in was and number in now and was[number] != now[number]:
+            places = [at for at, (code, _) in enumerate(element) if code in codes]
+            held = [element[at] for at in places]
+            element = with_copy(element, places, _joined(was[number], held, now[number]))
+        subfields += element
+    return zone.with_subfields(subfields)
+
+
+def _joined(base: list[Subfield], one: list[Subfield], other: list[Subfield]) -> list[Subfield]:
+    """Two edits of one copy. If both changed its entry or its coded data, the first prevails."""
+    entry = next((s for s in base if is_text(s[0])), None)
+    taken = {
+        s[0] for s in base if s not in one and s not in other and (s == entry or not is_text(s[0]))
+    }
+    joined = [s for s in one if s in other or s not in base]
+    for at, subfield in enumerate(other):
+        if subfield not in base and subfield not in joined and subfield[0] not in taken:
+            earlier = {code for code, _ in other[:at]}
+            place = max((i for i, s in enumerate(joined, 1) if s[0] in earlier), default=0)
+            joined.insert(place, subfield)
+    return joined
 
 
 def _can_coexist(rules: Ruleset, kind: Kind, mine: Zone | None, theirs: Zone | None) -> bool:

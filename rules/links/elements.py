@@ -1,6 +1,6 @@
 """Finds the links in a record, and tells what the system wrote from what was typed."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -103,6 +103,10 @@ def typed_part(rules: Ruleset, kind: Kind, zone: Zone) -> Zone:
     return Zone(tag, indicators, tuple(typed), value)
 
 
+def without_indexes(zone: Zone, indexes: Collection[int]) -> Zone:
+    return zone.with_subfields(s for at, s in enumerate(zone.subfields) if at not in indexes)
+
+
 def with_copies_from(rules: Ruleset, kind: Kind, zone: Zone, originals: list[Zone]) -> Zone:
     """Put back, after each `$3` of a typed zone, the copy that the same link had before."""
     rule = rules.links(kind).get(zone.tag)
@@ -118,17 +122,15 @@ def with_copies_from(rules: Ruleset, kind: Kind, zone: Zone, originals: list[Zon
     for element in split(zone, rule):
         number = number_of(element)
         copy = copies.get(number) if number else None
-        subfields += with_copy(element, codes, copy) if copy else element
+        subfields += with_copy(element, (), copy) if copy else element
     return zone.with_subfields(subfields)
 
 
 def with_copy(
-    element: list[Subfield], codes: frozenset[str], copy: list[Subfield]
+    element: list[Subfield], old: Collection[int], copy: list[Subfield]
 ) -> list[Subfield]:
-    """Replace the subfields in `codes`; the copy goes where the old one began, or after `$3`."""
-    order = [code for code, _ in element]
-    at = next((i for i, code in enumerate(order) if code in codes), None)
-    if at is None or at < order.index("3"):
-        at = order.index("3") + 1
-    before = [subfield for subfield in element[:at] if subfield[0] not in codes]
-    return before + copy + [subfield for subfield in element[at:] if subfield[0] not in codes]
+    """Replace the subfields at the `old` indexes. The copy goes where they began, or after `$3`."""
+    link = [code for code, _ in element].index("3")
+    start = max(min(old, default=0), link + 1)
+    rest = [(at, subfield) for at, subfield in enumerate(element) if at not in old]
+    return [s for at, s in rest if at < start] + copy + [s for at, s in rest if at >= start]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from rules.links.additions import addition_findings
 from rules.links.elements import Link, links_in
 from rules.links.reciprocals import reciprocal_of
 from rules.links.transfer import Targets
@@ -140,4 +141,4 @@ def check_links(rules: Ruleset, record: Record, targets: Targets) -> list[Findin
                 problems = [finding("link-unresolved", WARNING, place, value=link.number)]
             found += [problem.at(link.zone, link.subfield) for problem in problems]
             earlier.append(target)
-    return found
+    return [*found, *addition_findings(rules, record, targets)]

@@ -1,10 +1,9 @@
 """What a link zone copies from the record that it points at."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 
 from rules.links.elements import codes_marked, links_in, number_of, split, with_copy
+from rules.links.provenance import added_to_copy, gist, versions_of
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
 from rules.schema.punctuation import scheme
@@ -108,6 +107,7 @@ def refreshed(
 ) -> Zone:
     """The zone with fresh copies. Links to records that are not in `targets` stay as they are.
 
+    Only what came from the target is replaced: text that was added to a copy stays.
     `lenient` leaves alone a copy that differs only in ways the BnF's own copies do.
     """
     rule = rules.links(kind).get(zone.tag)
@@ -120,11 +120,13 @@ def refreshed(
         number = number_of(element)
         if number and (target := targets.get(number)):
             copy = copy_of(rules, kind, rule, target, rank)
-            held = [subfield for subfield in element if subfield[0] in codes]
-            if copy is not None and held != copy:
-                brief = copy_of(rules, kind, rule, target, rank, brief=True) if lenient else None
-                if brief is None or _gist(held) not in (_gist(copy), _gist(brief)):
-                    element = with_copy(element, codes, copy)
+            if copy is not None:
+                added = _added(rules, kind, rule, element, target, rank, copy)
+                old = [at for at, s in enumerate(element) if s[0] in codes and at not in added]
+                if (held := [element[at] for at in old]) != copy:
+                    brief = lenient and copy_of(rules, kind, rule, target, rank, brief=True)
+                    if not brief or gist(held) not in (gist(copy), gist(brief)):
+                        element = with_copy(element, old, copy)
             heading = rules.heading_zone(target)
             if heading and not rank and "copy-ind2" in rule.options:
                 zone = zone._replace(indicators=zone.indicators[:1] + heading.indicators[1:])
@@ -133,6 +135,44 @@ def refreshed(
         rank += bool(number)
         subfields += element
     return zone.with_subfields(subfields)
+
+
+def added_indexes(rules: Ruleset, kind: Kind, zone: Zone, targets: Targets) -> dict[int, str]:
+    """The subfields that stand in a copy and never came from its target, each with its link."""
+    found: dict[int, str] = {}
+    if rule := rules.links(kind).get(zone.tag):
+        start = rank = 0
+        for element in split(zone, rule):
+            number = number_of(element)
+            target = targets.get(number)
+            if target and (copy := copy_of(rules, kind, rule, target, rank)) is not None:
+                for at in _added(rules, kind, rule, element, target, rank, copy):
+                    found[start + at] = number
+            start, rank = start + len(element), rank + bool(number)
+    return found
+
+
+def _added(
+    rules: Ruleset,
+    kind: Kind,
+    rule: LinkRule,
+    element: list[Subfield],
+    target: Record,
+    rank: int,
+    copy: list[Subfield],
+) -> list[int]:
+    codes = codes_marked(rules, kind, rule.tag, "copied", "heading-tag")
+    places = [at for at, (code, _) in enumerate(element) if code in codes]
+    held = [element[at] for at in places]
+    if held == copy or set(gist(held)) <= set(gist(copy)):
+        return []
+    copies = [
+        form
+        for version in versions_of(target)
+        for brief in (False, True)
+        if (form := copy_of(rules, kind, rule, version, rank, brief=brief)) is not None
+    ]
+    return [places[at] for at in added_to_copy(held, copies, rule.subdivisions.values())]
 
 
 def _retargeted(
@@ -167,11 +207,39 @@ def with_carried_zones(
             if number in targets
             for zone in targets[number].all(tag)
         ]
-        if wanted != [zone for zone in record.all(tag) if zone.indicators == mark]:
-            record = record.with_zones(z for z in record.zones if z[:2] != (tag, mark))
+        held = [zone for zone in record.all(tag) if zone.indicators == mark]
+        if wanted == held:
+            continue
+        added = _never_carried(held, [targets[n] for n in (*numbers, *had) if n in targets])
+        if before and not targets.keys() >= set(had):
+            # What came with a link whose record is not at hand goes with that link.
+            added = [zone for zone in added if zone not in before.zones]
+        if wanted != [zone for zone in held if zone not in added]:
+            record = record.with_zones(z for z in record.zones if z not in held or z in added)
             for zone in wanted:
                 record = record.with_zone_added(zone)
     return record
+
+
+def added_carried_zones(rules: Ruleset, record: Record, targets: Targets) -> list[Zone]:
+    """The zones that are marked as brought by a link, and that no linked record ever had."""
+    numbers = carried_numbers(rules, record)
+    if not numbers or not targets.keys() >= set(numbers):
+        return []
+    held = [zone for zone in record.zones if is_carried(rules, record, zone)]
+    return _never_carried(held, [targets[number] for number in numbers])
+
+
+def _never_carried(held: list[Zone], targets: list[Record]) -> list[Zone]:
+    def is_in(zone: Zone, record: Record) -> bool:
+        return any(zone.subfields == each.subfields for each in record.all(zone.tag))
+
+    return [
+        zone
+        for zone in held
+        if not any(is_in(zone, target) for target in targets)
+        and not any(is_in(zone, old) for target in targets for old in versions_of(target))
+    ]
 
 
 def is_carried(rules: Ruleset, record: Record, zone: Zone) -> bool:
@@ -249,15 +317,3 @@ def _title(rules: Ruleset, record: Record) -> str:
                 parts += [s for s in zone.subfields if s[0] in title.extra_codes][:1]
             return scheme(rules, BIBLIOGRAPHIC, zone.tag).join(parts, raw=True)
     return ""
-
-
-def _gist(subfields: list[Subfield]) -> list[Subfield]:
-    """A copy without its filing bars, its choice of filler in `$w`, or the punctuation of `$t`."""
-    gist = []
-    for code, value in subfields:
-        value = unicodedata.normalize("NFC", value).replace("|", "")
-        if code == "w":
-            gist.append((code, value.replace(".", " ")))
-        else:
-            gist.append((code, re.sub(r"\W", "", value) if code == "t" else value.strip()))
-    return gist

@@ -191,6 +191,24 @@ _MESSAGES = {
         "La notice {value} n’a pas de zone réciproque de cette {tag}. La réparation des liens "
         "l’ajoute.",
     ),
+    "copy-extra": (
+        "{place}: “{value}” does not come from record {number}. It is kept, but will not follow "
+        "that record. Link it, add it to that record, or remove it.",
+        "{place} : « {value} » ne vient pas de la notice {number}. Ce texte est conservé, mais ne "
+        "suivra pas cette notice. Liez-le, ajoutez-le à cette notice ou supprimez-le.",
+    ),
+    "copy-extra-zone": (
+        "{place} is marked as coming from a linked record, which never had it. It is kept. Change "
+        "its indicator, or remove it.",
+        "{place} est donnée comme venant d’une notice liée, qui ne l’a jamais eue. Elle est "
+        "conservée. Changez son indicateur ou supprimez-la.",
+    ),
+    "copy-replaced": (
+        "{place}: “{value}” gives way to the text of the linked record. To change that text, edit "
+        "the linked record.",
+        "{place} : « {value} » cède la place au texte de la notice liée. Pour changer ce texte, "
+        "modifiez la notice liée.",
+    ),
     "copy-stale": (
         "The heading copied in {tag} differs from that of record {value}. Repairing the links "
         "refreshes it.",

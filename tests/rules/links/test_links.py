@@ -4,6 +4,7 @@ import pytest
 
 from rules.links.elements import links_in
 from rules.links.eligibility import check_links, target_types
+from rules.links.provenance import with_past
 from rules.links.reciprocals import reciprocal_of, reciprocal_zone, reciprocated_links
 from rules.links.transfer import with_carried_zones, with_fresh_copies
 from tests.rules.building import RULES, authority, brief, document, errors, lines, zone
@@ -48,6 +49,7 @@ def test_a_subfield_that_the_link_lacks_is_not_copied():
 
 def test_a_copy_loses_what_the_heading_lost_and_keeps_its_own():
     person = target("PEP", heading="100 #5 $w .0..b..... $a Bach")
+    person = with_past(person, lambda: [target("PEP", heading="100 ## $a Back $d 1685")])
     record = document(f"700 ## $3 {TWO} $w .0..b..... $a Back $d 1685 $4 0220")
     assert copied(record, "700", person) == [f"700 #5 $3 {TWO} $w .0..b..... $a Bach $4 0220"]
 
@@ -63,7 +65,8 @@ def test_048_comes_and_goes_with_144():
     targets = {TWO: target("TUM", "048 ## $a sa01 $a ka01")}
     record = with_fresh_copies(RULES, document("048 0# $a oa01", f"144 1# $3 {TWO}"), targets)
     assert lines(record, "048") == ["048 0# $a oa01", "048 1# $a sa01 $a ka01"]
-    assert copied(record, "048", target("TUM", "048 ## $a sc01"))[1:] == ["048 1# $a sc01"]
+    changed = with_past(target("TUM", "048 ## $a sc01"), targets.values)
+    assert copied(record, "048", changed)[1:] == ["048 1# $a sc01"]
     unlinked = record.with_zones(z for z in record.zones if z.tag != "144")
     for after in (unlinked, unlinked.with_zone_added(zone(f"144 0# $3 {TWO}"))):
         assert lines(with_carried_zones(RULES, after, targets, record), "048") == ["048 0# $a oa01"]
