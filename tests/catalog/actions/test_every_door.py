@@ -1,0 +1,213 @@
+"""Random roles use random doors, and no stored change breaks the rule of review.
+
+The oracle reads the stored revisions and the table of people below. It asks the product nothing.
+"""
+
+import random
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from itertools import count
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.test import Client
+
+from catalog.actions.delete_record import delete_record
+from catalog.actions.restore_record import restore_record
+from catalog.actions.save_record import create_record, save_record
+from catalog.core.errors import RefusedError, ReviewRequiredError
+from catalog.exchange.actions.copy_record import copy_record
+from catalog.jobs.actions.undo_job import undo_job
+from catalog.models import Draft, Job, Revision, StoredRecord
+from catalog.models.exchange import SruServer, Upload
+from catalog.quality.actions.change_batch import start_batch
+from catalog.search.selection import Selection
+from catalog.site.worker import run_pending_jobs
+from catalog.workflow.actions.keep_draft import keep_draft, new_tab
+from catalog.workflow.actions.review_draft import approve_draft, submit_draft
+from rules.formats import to_json
+from rules.formats.text import parse_zone
+from rules.links.reciprocals import Wording
+from tests.catalog.exchange.uploading import act, file_of, send
+from tests.catalog.helpers import foreign, heading, merge, receive, replaced
+from tests.catalog.workflow.teamwork import with_status
+from tests.factories import member, stored
+
+pytestmark = pytest.mark.django_db
+TYPES = {"p": "PEP", "c": "ORG"}
+# Each person's role, and the types that they review.
+PEOPLE = [
+    ("reader", ""),
+    ("contributor", ""),
+    *[("cataloguer", "")] * 2,
+    ("reviewer", "TUM"),
+    *[("reviewer", "PEP"), ("reviewer", "ORG")] * 2,
+    ("reviewer", "PEP ORG"),
+]
+LINKS = {("PEP", "PEP"): "301", ("ORG", "ORG"): "301", ("PEP", "ORG"): "511", ("ORG", "PEP"): "311"}
+
+
+def own_text(record):
+    """What only a person writes: the status, and the zones that are neither links nor dates."""
+    return record.guide[6], [z for z in record.zones if z.tag > "009" and not z.first("3")]
+
+
+def wordings_in(record):
+    return {v for zone in record.zones for _, v in zone.subfields if v.startswith("Worded")}
+
+
+def breach(role, reviewed, old, new):
+    """What is wrong with a revision stored by someone's action, if anything."""
+    if role in ("reader", "contributor"):
+        return "published without the right"
+    if TYPES[new.content.guide[9]] in reviewed:
+        return None
+    if old and new.deleted and not old.deleted:
+        return "deleted"
+    if old and old.deleted and old.edited_here and not new.deleted:
+        return "revived"
+    if not old or old.deleted:
+        return "arrived validated" if new.content.guide[6] == "0" and not new.deleted else None
+    if "0" not in (old.content.guide[6], new.content.guide[6]):
+        return None
+    if own_text(old.content) != own_text(new.content):
+        return "changed a validated record"
+    # Undoing puts a reciprocal back with the wording that the record had published.
+    known = old.record.revisions.filter(version__lt=new.version) if new.undoes else [old]
+    published = {text for each in known for text in wordings_in(each.content)}
+    return "worded a validated record" if wordings_in(new.content) - published else None
+
+
+class Doors:
+    """Each public method tries one random change as a user."""
+
+    def __init__(self, seed):
+        self.random, self._serial = random.Random(seed), count(10_000_000)
+        # No authority is asked for, so this server is never contacted.
+        SruServer.objects.create(name="BnF", address="unused")
+        receive(*(self._new(code, status) for code in TYPES.values() for status in "0011"))
+
+    def _new(self, code=None, status=None):
+        code, number = code or self.random.choice(["PEP", "ORG"]), next(self._serial)
+        record = foreign(number, code, heading(code, f"Name {number}"))
+        return with_status(record, status or self.random.choice("01"))
+
+    def _row(self, rows=StoredRecord.objects):
+        return self.random.choice(rows.order_by("pk"))
+
+    def _altered(self, row):
+        typed, serial, wordings = stored(row.number), next(self._serial), {}
+        how = self.random.choice(["note", "name", "status", "link", "link", "unlink"])
+        if how == "note":
+            typed = typed.with_zone_added(parse_zone(f"600 ## $a Note {serial}"))
+        elif how == "name":
+            typed = replaced(typed, heading(row.type, f"Name {serial}"))
+        elif how == "status":
+            typed = with_status(typed, "1" if typed.guide[6] == "0" else "0")
+        elif how == "unlink":
+            typed = typed.with_zones(zone for zone in typed.zones if not zone.first("3"))
+        else:
+            other = self._row()
+            tag, indicator = LINKS[row.type, other.type], self.random.choice("1#")
+            typed = typed.with_zones(z for z in typed.zones if z.first("3") != other.number)
+            typed = typed.with_zone_added(
+                parse_zone(f"{tag} {indicator}# $r Voir $3 {other.number}")
+            )
+            if self.random.random() < 0.6:
+                link = tag, indicator.replace("#", " "), other.number
+                wordings[link] = Wording(f"Worded {serial}")
+        return typed, wordings
+
+    def _typed(self):
+        if self.random.random() < 0.75:
+            return (row := self._row()), *self._altered(row)
+        record = self._new()
+        return None, record._replace(guide=self.random.choice(["", "\ufeff"]) + record.guide), {}
+
+    def _incoming(self):
+        row = self._row(StoredRecord.with_deleted.filter(number__startswith="1"))
+        if row.deleted:
+            return row.revisions.get(version=1).content
+        return self._altered(row)[0] if self.random.random() < 0.6 else self._new()
+
+    def editor(self, user):
+        row, typed, wordings = self._typed()
+        try:
+            if row:
+                save_record(user, row.number, typed, row.version, wordings=wordings)
+            else:
+                create_record(user, typed)
+        except ReviewRequiredError:
+            draft = keep_draft(user, new_tab(), row, row.version if row else 0, typed, wordings)
+            submit_draft(user, draft.pk)
+
+    def api(self, user):
+        row, typed, _ = self._typed()
+        url, headers = "/api/records", {"If-Match": str(row.version)} if row else {}
+        call = (
+            partial(user.client.put, f"{url}/{row.number}")
+            if row
+            else partial(user.client.post, url)
+        )
+        call(to_json(typed), content_type="application/json", headers=headers)
+
+    def approval(self, user):
+        for draft in Draft.objects.filter(state="submitted").order_by("-pk")[:3]:
+            with suppress(RefusedError, PermissionDenied):
+                approve_draft(user, draft.pk, draft.serial)
+
+    def upload(self, user):
+        if send(user.client, file_of(self._incoming(), self._incoming())).status_code == 302:
+            run_pending_jobs()
+            act(user.client, "import", Upload.objects.latest("pk"), replace="all")
+
+    def copy(self, user):
+        copy_record(user, [self._incoming()], [], replace=self.random.random() < 0.5)
+
+    def batch(self, user):
+        note = {"action": "add-zone", "zone": f"600 ## $a Note {next(self._serial)}"}
+        removal = {"action": "remove", "place": "301", "value": "", "containing": ""}
+        change = self.random.choice([note | {"only_if_absent": False}, removal])
+        start_batch(user, Selection({"q": self._row().number}, user), change)
+
+    def restore(self, user):
+        row = self._row(StoredRecord.with_deleted)
+        restore_record(user, row.number, self.random.randint(1, row.version), row.version)
+
+    def delete(self, user):
+        row = self._row()
+        delete_record(user, row.number, row.version)
+
+    def merge(self, user):
+        kept = self._row()
+        merge(kept.number, self._row(StoredRecord.objects.filter(type=kept.type)).number, user)
+
+    def undo_job(self, user):
+        if jobs := Job.objects.filter(kind__in=["import", "batch"]).order_by("-pk")[:3]:
+            undo_job(user, self.random.choice(jobs))
+
+
+DOORS = [name for name in vars(Doors) if not name.startswith("_")]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_no_stored_change_breaks_the_rule_of_review(seed):
+    doors, stored_by, people = Doors(seed), Counter(), []
+    for role, reviewed in PEOPLE:
+        user = member(role, reviewed.split())
+        user.client = Client()
+        user.client.force_login(user)
+        people.append((user, role, reviewed))
+    for turn in range(16 * len(DOORS)):
+        door, (user, role, reviewed) = doors.random.choice(DOORS), doors.random.choice(people)
+        last = Revision.objects.latest("pk").pk
+        with suppress(RefusedError, PermissionDenied):
+            getattr(doors, door)(user)
+        run_pending_jobs()
+        for new in Revision.objects.filter(pk__gt=last):
+            old = new.record.revisions.filter(version=new.version - 1).first()
+            assert not breach(role, reviewed, old, new), (turn, door, role, reviewed, new.reason)
+            stored_by[door] += 1
+    assert not Job.objects.filter(state="failed").values_list("kind", "error")
+    assert set(stored_by) == set(DOORS)
