@@ -65,7 +65,7 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_words("VEDETTE_HOSTS")]
 
 DATABASES: dict[str, Any] = {
     "default": {
-        "ENGINE": "django.db.backends.sqlite3",
+        "ENGINE": "catalog.core.sqlite",
         "NAME": VEDETTE_HOME / "catalog.sqlite3",
         "CONN_MAX_AGE": None,
         "OPTIONS": {
