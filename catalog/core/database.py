@@ -1,5 +1,6 @@
 """Connections, and taking turns to write."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,10 +8,12 @@ from typing import Any
 from django.db import OperationalError, connection, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
+from catalog.core.steps import allowance
 from catalog.core.turns import turns
 
 _ADVISORY_LOCK = 0x56454445
 _LOCK_NOT_AVAILABLE = "55P03"
+_awaiting_lock: set[int] = set()
 _LOADED = [
     f"catalog_{name}" for name in ("record", "revision", "zone", "link", "form", "storedfinding")
 ]
@@ -23,14 +26,27 @@ def configure_connection(connection: BaseDatabaseWrapper, **signal: Any) -> None
             cursor.execute("SET jit = off")
 
 
-def tune_for_bulk() -> None:
-    """Set SQLite up for a large import: a bigger cache for the indexes, and fewer checkpoints."""
+def tune_for_bulk(*, alone: bool) -> None:
+    """Set SQLite up for a large import: a bigger cache for the indexes, and fewer checkpoints.
+    A checkpoint holds the lock, so they stay small unless the import is `alone`."""
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA cache_size = -70000")
-            cursor.execute("PRAGMA wal_autocheckpoint = 50000")
+            cursor.execute(f"PRAGMA wal_autocheckpoint = {50_000 if alone else 4000}")
             # A power cut may then cost the last batches, whole, until `finish_bulk`.
             cursor.execute("PRAGMA synchronous = NORMAL")
+
+
+def is_only_connection() -> bool:
+    """Whether PostgreSQL has no other client for this catalogue. SQLite does not tell."""
+    if connection.vendor != "postgresql":
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT count(*) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND usesysid IS NOT NULL"
+        )
+        return bool(cursor.fetchone()[0] == 1)
 
 
 def finish_bulk() -> None:
@@ -74,14 +90,27 @@ def writing(*, exclusive: bool = True, patience: float | None = None) -> Iterato
     for the turn, and on PostgreSQL for any lock that the block needs, a row's included.
     """
     if connection.vendor == "sqlite":
-        with turns().taken(patience), transaction.atomic():
+        with turns().taken(patience), transaction.atomic(), allowance():
             yield
         return
-    with transaction.atomic(), _lock_timeout(patience):
+    with transaction.atomic(), _lock_timeout(patience), allowance():
         if exclusive:
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
+            _take_advisory_lock()
         yield
+
+
+def _take_advisory_lock() -> None:
+    _awaiting_lock.add(thread := threading.get_ident())
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
+    finally:
+        _awaiting_lock.discard(thread)
+
+
+def waiting_writers() -> int:
+    """How many threads of this process wait for the write lock."""
+    return turns().waiting() if connection.vendor == "sqlite" else len(_awaiting_lock)
 
 
 @contextmanager

@@ -1,9 +1,10 @@
-"""Keeps one step of a job short, since colleagues wait for the write lock meanwhile."""
+"""Keeps a request, or one step of a job, short: colleagues wait for the write lock meanwhile."""
 
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
@@ -13,6 +14,25 @@ _FIRST_PORTION, _GROWTH = 10, 4
 # A portion is planned to fill only part of the time left, as its items may be dearer.
 _MARGIN = 0.7
 _end: ContextVar[float | None] = ContextVar("end_of_step", default=None)
+
+
+@dataclass
+class Spent:
+    records: int = 0
+    """How many records a transaction has updated because others had changed."""
+
+
+_spent: ContextVar[Spent | None] = ContextVar("spent", default=None)
+
+
+@contextmanager
+def allowance() -> Iterator[Spent]:
+    """Count the work that follows from a change. A block within another shares its count."""
+    token = _spent.set(spent := _spent.get() or Spent())
+    try:
+        yield spent
+    finally:
+        _spent.reset(token)
 
 
 @contextmanager
@@ -27,6 +47,10 @@ def one_step() -> Iterator[None]:
 
 def _deadline() -> float:
     return _end.get() or time.monotonic() + STEP_SECONDS
+
+
+def in_step() -> bool:
+    return _end.get() is not None
 
 
 def step_is_over() -> bool:

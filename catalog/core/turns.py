@@ -36,6 +36,10 @@ class Turns:
         with self._changed:
             return self._depth > 0 and self._queue[0] == threading.get_ident()
 
+    def waiting(self) -> int:
+        with self._changed:
+            return len(self._queue) - bool(self._depth)
+
     def take(self, patience: float | None = None) -> None:
         """Wait for the turn. Raise `TimeoutError` after `patience` seconds, if that is given."""
         if self.is_mine():

@@ -26,6 +26,15 @@ def no_body_for_head(get_response: Handler) -> Handler:
     return middleware
 
 
+class _Activity:
+    last_request = float("-inf")
+
+
+def served_since(moment: float) -> bool:
+    """Whether this process has begun or finished a request since `moment` of `time.monotonic`."""
+    return _Activity.last_request >= moment
+
+
 logger = logging.getLogger(__name__)
 
 _SLOW_SECONDS = 2
@@ -38,8 +47,9 @@ def log_requests(handle: Handler) -> Handler:
     """Log the requests that change something or are slow; with `VEDETTE_LOG=all`, every one."""
 
     def logged(request: HttpRequest) -> HttpResponseBase:
-        start = time.monotonic()
+        start = _Activity.last_request = time.monotonic()
         response = handle(request)
+        _Activity.last_request = time.monotonic()
         seconds = time.monotonic() - start
         name = (request.resolver_match and request.resolver_match.url_name) or ""
         changes = request.method not in ("GET", "HEAD") and not name.startswith(_ROUTINE)

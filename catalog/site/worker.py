@@ -2,20 +2,23 @@
 
 import logging
 import threading
+import time
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils.module_loading import import_string
 
 from catalog.core.database import writing
+from catalog.core.steps import STEP_SECONDS, one_step
 from catalog.models import Job
 from catalog.models.jobs import LATEST_CHANGES
 from catalog.quality.actions import recheck
+from catalog.site.middleware import served_since
 
 logger = logging.getLogger(__name__)
 
 # For each kind of job, the function that takes one step and says whether it was the last.
 STEPS = {
-    "propagate": "catalog.actions.commit.propagation_step",
+    "propagate": "catalog.actions.catch_up.propagation_step",
     "import": "catalog.exchange.actions.import_upload.import_step",
     "preview": "catalog.exchange.actions.preview_upload.preview_step",
     "discard": "catalog.exchange.actions.discard_upload.discard_step",
@@ -27,6 +30,9 @@ STEPS = {
     "undo": "catalog.jobs.actions.undo_job.undo_step",
 }
 _IDLE_SECONDS = 0.5
+# A step that meets a fault of the database, such as a deadlock, is tried this many times.
+MOST_TRIES = 5
+_DATABASE_FAULTS = (OperationalError, InterfaceError)
 
 
 def run_step(kind: str = "") -> bool:
@@ -36,22 +42,50 @@ def run_step(kind: str = "") -> bool:
         pending = pending.filter(kind=kind)
     if not pending.exists():
         return False
+    job = None
+    try:
+        with writing(), one_step():
+            if job := pending.first():
+                _advance(job)
+    except Exception as error:
+        if not job:
+            raise
+        # If the database is away, this raises in its turn, and nothing is held against the job.
+        _note_fault(job.pk, error)
+    return True
+
+
+def _advance(job: Job) -> None:
+    job.arguments.pop("faults", None)
+    try:
+        with transaction.atomic():
+            if import_string(STEPS[job.kind])(job):
+                job.state = Job.State.DONE
+    except _DATABASE_FAULTS:
+        raise  # The transaction may be lost.
+    except Exception as error:
+        logger.exception("Job %s (%s) failed", job.pk, job)
+        job.refresh_from_db()
+        job.state, job.error = Job.State.FAILED, str(error)
+    job.save()
+    if job.state == Job.State.DONE and job.subject != LATEST_CHANGES:
+        logger.info("Job %s (%s) finished: %d done", job.pk, job, job.done)
+
+
+def _note_fault(job_id: int, error: Exception) -> None:
+    """Send a job to the back of the queue, or fail it if its step has had all its tries."""
+    if not connection.in_atomic_block:
+        connection.close()  # The step may have broken it.
     with writing():
-        if job := pending.first():
-            try:
-                with transaction.atomic():
-                    if import_string(STEPS[job.kind])(job):
-                        job.state = Job.State.DONE
-            except (OperationalError, InterfaceError):
-                raise  # The database is away; the step is tried again when it is back.
-            except Exception as error:
-                logger.exception("Job %s (%s) failed", job.pk, job)
-                job.refresh_from_db()
+        if job := Job.objects.filter(pk=job_id, state=Job.State.PENDING).first():
+            faults = job.arguments.pop("faults", 0) + 1
+            if faults < MOST_TRIES:
+                logger.warning("Job %s (%s) will be tried again: %s", job.pk, job, error)
+                job.arguments["faults"] = faults
+            else:
+                logger.error("Job %s (%s) failed", job.pk, job, exc_info=error)
                 job.state, job.error = Job.State.FAILED, str(error)
             job.save()
-            if job.state == Job.State.DONE and job.subject != LATEST_CHANGES:
-                logger.info("Job %s (%s) finished: %d done", job.pk, job, job.done)
-    return True
 
 
 def run_pending_jobs(kind: str = "") -> None:
@@ -62,9 +96,13 @@ def run_pending_jobs(kind: str = "") -> None:
 def work(stop: threading.Event) -> None:
     while not stop.is_set():
         try:
-            # Even a busy worker pauses, so that waiting editors get their turn.
-            stop.wait(0.005 if run_step() or recheck.schedule_if_due() else _IDLE_SECONDS)
-        except (OperationalError, InterfaceError) as error:
+            start = time.monotonic()
+            if not (run_step() or recheck.schedule_if_due()):
+                stop.wait(_IDLE_SECONDS)
+            elif served_since(start - STEP_SECONDS):
+                # Threads share one core, so pages would be slow if the worker never rested.
+                stop.wait(min(time.monotonic() - start, STEP_SECONDS))
+        except _DATABASE_FAULTS as error:
             logger.warning("The database is not answering: %s", error)
             connection.close()
             stop.wait(2)

@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from catalog.models.packing import unpack
@@ -11,6 +11,7 @@ from catalog.storage.derived import Derived, derive
 from rules.record import GUIDE_LENGTH, Record
 
 _BATCH = 1000
+_DIGEST_BYTES = 16
 # Keeps a batch of very long records within bounded memory.
 _BATCH_CHARACTERS = 4_000_000
 # The 001 of an ANL within an ANL: its parent's number, then two ranks.
@@ -60,12 +61,19 @@ class Incoming(NamedTuple):
 
 
 def _digest(text: str) -> str:
-    return hashlib.blake2b(text.encode(), digest_size=16).hexdigest()
+    return hashlib.blake2b(text.encode(), digest_size=_DIGEST_BYTES).hexdigest()
 
 
 def without_lengths(snapshot: str) -> str:
     """Guide/00-04 and 12-16 depend on the file format, not on the record."""
     return snapshot[5:12] + snapshot[17:]
+
+
+def may_be_split(keys: Collection[str]) -> bool:
+    """Whether records with these keys get the same numbers in several batches as in one. A record
+    with no number could otherwise be given one that a later record comes with."""
+    numbers = [key for key in keys if len(key) < 2 * _DIGEST_BYTES]
+    return len(numbers) == len(keys) or not any(n.startswith("9") or "-" in n for n in numbers)
 
 
 def batches(records: Iterable[Incoming]) -> Iterator[list[Incoming]]:

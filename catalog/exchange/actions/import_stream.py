@@ -11,14 +11,16 @@ from collections.abc import Iterable, Iterator
 
 from django.db.models import Max
 
-from catalog.actions.import_records import Imported, Outcome, Replace, store_batches, store_records
-from catalog.core.database import finish_bulk, tune_for_bulk
+from catalog.actions.import_records import Imported, Outcome, Replace, store_batches
+from catalog.core.database import finish_bulk, is_only_connection, tune_for_bulk, writing
+from catalog.core.steps import one_step, portions
 from catalog.models import StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage import deferred_indexes
-from catalog.storage.incoming import Incoming
+from catalog.storage.incoming import Incoming, batches, may_be_split
 
 _LARGE_LOAD = 5000
+_FIRST_PORTION = 50
 # How many times more a record costs when it enters the indexes alone than when they are built.
 _UPKEEP_OVER_BUILDING = 10
 
@@ -35,10 +37,12 @@ class StreamImport:
 
     def store(self, prepared: Iterable[list[Incoming]]) -> Iterator[Imported]:
         for rank, batch in enumerate(prepared):
-            if rank == 1:  # For each long file, as reading one opens the database anew.
-                tune_for_bulk()
             self._defer_indexes_if_it_pays()
-            results = list(store_batches(None, [batch], self._replace, revert=False))
+            # On SQLite, a server that starts builds the deferred indexes.
+            alone = deferred_indexes.are_deferred() or is_only_connection()
+            if rank:  # For each long file, as reading one opens the database anew.
+                tune_for_bulk(alone=alone)
+            results = self._store(batch, alone=alone, revert=False)
             self._outcomes.update([result.outcome for result in results])
             for incoming, result in zip(batch, results, strict=True):
                 if result.outcome is not Outcome.NUMBER_TAKEN and self._stop_waiting(incoming):
@@ -53,12 +57,24 @@ class StreamImport:
     def finish(self) -> Iterator[Imported]:
         """Store the versions that turned out to be the last, and put everything on disk."""
         rows = self._waiting.execute("SELECT snapshot FROM waiting ORDER BY rowid")
-        yield from store_records(None, (unpack(snapshot) for (snapshot,) in rows), self._replace)
+        for batch in batches(Incoming.of(unpack(snapshot)) for (snapshot,) in rows):
+            yield from self._store(batch, alone=False, revert=True)
         deferred_indexes.build()
         finish_bulk()
 
     def close(self) -> None:
         self._waiting.close()
+
+    def _store(self, batch: list[Incoming], *, alone: bool, revert: bool) -> list[Imported]:
+        """Store a batch at once if nobody can be waiting, or else in short transactions."""
+        if alone or not may_be_split([incoming.key for incoming in batch]):
+            return list(store_batches(None, [batch], self._replace, revert=revert))
+        results: list[Imported] = []
+        while rest := batch[len(results) :]:
+            with writing(), one_step():
+                parts = portions(rest, _FIRST_PORTION)
+                results += store_batches(None, parts, self._replace, revert=revert)
+        return results
 
     def _defer_indexes_if_it_pays(self) -> None:
         """Put off indexing, once, if the load is large for the catalogue and only adds records."""

@@ -10,14 +10,17 @@ from catalog.actions.import_records import Imported, Outcome, Replace, store_rec
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
+from catalog.core.steps import portions
 from catalog.exchange.actions.discard_upload import current
 from catalog.exchange.upload_chunks import remove_some
 from catalog.jobs.actions.work_through import undo_of
 from catalog.models import Job, JobItem
 from catalog.models.exchange import StagedRecord, Upload
+from catalog.storage.incoming import may_be_split
 from rules.reporting.causes import Cause, pack_cause, unpack_cause
 
 STEP = 200
+_FIRST_PORTION = 25
 # In new records of ordinary size. A replaced one may have copies of its heading to refresh.
 _COST_OF_REPLACING, _CHARACTERS_A_RECORD = 10, 5000
 _PASSED_OVER = (StagedRecord.UNREADABLE, StagedRecord.REPEATED)
@@ -67,12 +70,14 @@ def import_step(job: Job) -> bool:
     if not end:
         return remove_some(upload)
     step = upload.staged.filter(position__gt=job.cursor, position__lte=end)
-    rows = list(step.order_by("position"))
-    contents = (row.content for row in rows if row.outcome not in _PASSED_OVER)
-    results = iter(list(store_records(job.user, contents, Replace(job.arguments["replace"]))))
-    JobItem.objects.bulk_create(_items(job, rows, results))
-    step.delete()
-    job.cursor, job.done = end, job.done + len(rows)
+    coming = list(step.order_by("position"))
+    keys = [row.key for row in coming if row.key]
+    for rows in portions(coming, _FIRST_PORTION) if may_be_split(keys) else [coming]:
+        contents = (row.content for row in rows if row.outcome not in _PASSED_OVER)
+        results = iter(list(store_records(job.user, contents, Replace(job.arguments["replace"]))))
+        JobItem.objects.bulk_create(_items(job, rows, results))
+        job.cursor, job.done = rows[-1].position, job.done + len(rows)
+    step.filter(position__lte=job.cursor).delete()
     return job.done == job.total and remove_some(upload)
 
 

@@ -13,6 +13,7 @@ from catalog.actions.import_records import Outcome, preview_records
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
+from catalog.core.steps import briefly, one_step, portions
 from catalog.exchange.actions.discard_upload import current, discard_abandoned_uploads
 from catalog.exchange.upload_chunks import UploadReader, remove_some_staged, store_chunks
 from catalog.models import Job
@@ -28,6 +29,7 @@ from rules.values.checksums import issuer
 LARGEST_UPLOAD = 1000 * limits.MEGABYTE
 STEP = 200
 ERRORS, WARNINGS = "errors", "warnings"
+_FIRST_PORTION = 25
 _SKIPPED_A_STEP = 1000
 _BYTES_A_STEP = 2 * limits.MEGABYTE
 # A small file is read before the page is sent.
@@ -81,12 +83,27 @@ def _start_reading(user: User, upload: Upload, encoding: str, states: tuple[str,
             raise RefusedError(_("This file cannot be read again now."))
         upload.state, upload.encoding, upload.job = Upload.State.READING, encoding, None
         upload.records_read, upload.bytes_read, upload.counts, upload.fault = 0, 0, {}, ""
-        steps = _INLINE_STEPS if upload.size <= _INLINE_SIZE else 0
-        if not any(_read_some(upload) for _step in range(steps)):
-            upload.job = Job.objects.create(
-                kind=Job.Kind.PREVIEW, arguments={"title": upload.name}, total=100, user=user
-            )
+        upload.job = job = Job.objects.create(
+            kind=Job.Kind.PREVIEW, arguments={"title": upload.name}, total=100, user=user
+        )
         upload.save()
+    if upload.size <= _INLINE_SIZE:
+        _read_at_once(job)
+
+
+def _read_at_once(job: Job) -> None:
+    """Take the first steps of a job, each in its own turn, and drop the job if they are enough."""
+    while True:
+        with writing(), one_step():
+            upload = Upload.objects.filter(job=job, state=Upload.State.READING).first()
+            if not upload or upload.records_read >= _INLINE_STEPS * STEP:
+                return
+            if finished := _read_some(upload):
+                upload.job = None
+            upload.save()
+            if finished:
+                job.delete()
+                return
 
 
 def preview_step(job: Job) -> bool:
@@ -111,21 +128,14 @@ def _read_some(upload: Upload) -> bool:
         for finished in _readers.keys() - set(reading.values_list("pk", "created_at", "encoding")):
             _readers.pop(finished, None)
         reader = UploadReader(upload)
-    entries: list[Entry] = []
-    try:
-        if behind := upload.records_read - reader.position:
-            for _entry in _next_entries(reader, min(behind, _SKIPPED_A_STEP)):
-                pass
-            if reader.position < upload.records_read and not reader.ended:
-                _readers[key] = reader
-                return False
-        for entry in _next_entries(reader, STEP):
-            entries.append(entry)  # One at a time, to keep those that come before a fault.
-    except UnreadableFileError as error:
-        upload.fault = pack_cause(error.cause)
-    _stage(upload, entries)
-    upload.records_read += len(entries)
-    upload.bytes_read = reader.bytes_read
+    behind = min(upload.records_read - reader.position, _SKIPPED_A_STEP)
+    for _entry in briefly(_next_entries(upload, reader, behind)):
+        pass
+    if reader.position >= upload.records_read and not upload.fault:
+        for entries in portions(_next_entries(upload, reader, STEP), _FIRST_PORTION):
+            _stage(upload, entries)
+            upload.records_read += len(entries)
+    upload.bytes_read = max(upload.bytes_read, reader.bytes_read)
     if upload.fault or reader.ended:
         upload.state = Upload.State.READY
         return True
@@ -133,12 +143,16 @@ def _read_some(upload: Upload) -> bool:
     return False
 
 
-def _next_entries(reader: UploadReader, most: int) -> Iterator[Entry]:
+def _next_entries(upload: Upload, reader: UploadReader, most: int) -> Iterator[Entry]:
+    """The next entries. A fault ends them, and is noted on the upload."""
     end = reader.bytes_read + _BYTES_A_STEP
-    for entry in islice(reader, most):
-        yield entry
-        if reader.bytes_read > end:
-            break
+    try:
+        for entry in islice(reader, most):
+            yield entry
+            if reader.bytes_read > end:
+                break
+    except UnreadableFileError as error:
+        upload.fault = pack_cause(error.cause)
 
 
 def _stage(upload: Upload, entries: list[Entry]) -> None:

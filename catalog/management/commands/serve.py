@@ -16,10 +16,14 @@ from catalog.actions.import_records import import_records
 from catalog.core.database import writing
 from catalog.models import StoredRecord
 from catalog.site import worker
+from catalog.site.threads import RequestThreads
 from rules.errors import VedetteError
 from rules.formats import read_records
 
 DEMO = Path(__file__).parents[2] / "demo"
+# After each query, a thread waits this long for every busy one to let it run again. Python's usual
+# 5 ms would make a save, which has dozens of queries, hold the lock many times longer.
+_SWITCH_SECONDS = 0.0003
 
 
 class Command(BaseCommand):
@@ -37,12 +41,13 @@ class Command(BaseCommand):
         host, port = options["host"], options["port"]
         name = f"[{host}]" if ":" in host and "[" not in host else host
         settings.ALLOWED_HOSTS.append(name)
+        threads = RequestThreads(max(1, options["threads"]))
         try:
             server = create_server(
                 get_wsgi_application(),
                 host=host,
                 port=port,
-                threads=max(1, options["threads"]),
+                _dispatcher=threads,
                 connection_limit=1000,
                 asyncore_use_poll=True,
                 # The settings say which of a proxy's headers are believed.
@@ -54,6 +59,8 @@ class Command(BaseCommand):
             self.load_demo()
         self.create_first_user()
         stop = threading.Event()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        threading.Thread(target=threads.replace_waiting, args=(stop,), daemon=True).start()
         if not options["no_worker"]:
             threading.Thread(target=worker.work, args=(stop,), daemon=True).start()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())

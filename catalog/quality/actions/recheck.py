@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from catalog.core import permissions
 from catalog.core.database import writing
+from catalog.core.steps import portions
 from catalog.models import Job, Reason, Revision, StoredLink, StoredRecord
 from catalog.models.jobs import LATEST_CHANGES
 from catalog.models.quality import CheckState, DueCheck
@@ -24,7 +25,8 @@ from catalog.storage.reading import resolve, with_contents
 from catalog.storage.writing import rederive
 from rules.record import Record
 
-STEP = 100
+STEP = 200
+_FIRST_PORTION = 25
 # An import that is still running would have its records checked against half a catalogue.
 IMPORT_PAUSE = timedelta(seconds=5)
 _RETRY_AFTER = timedelta(minutes=10)
@@ -85,9 +87,10 @@ def recheck_step(job: Job) -> bool:
     whole = job.subject != LATEST_CHANGES
     if (_revalidate if whole else _follow_changes)(job):
         return False
-    if ids := list(DueCheck.objects.order_by("pk").values_list("pk", flat=True)[:STEP]):
-        _check(ids, with_contents(StoredRecord.objects.filter(pk__in=ids)))
-        job.done = min(job.done + len(ids), job.total)
+    if due := list(DueCheck.objects.order_by("pk").values_list("pk", flat=True)[:STEP]):
+        for ids in portions(due, _FIRST_PORTION):
+            _check(ids, with_contents(StoredRecord.objects.filter(pk__in=ids)))
+            job.done = min(job.done + len(ids), job.total)
         return False
     state = CheckState.current()
     state.revision = max(state.revision, job.arguments["until"])
@@ -102,18 +105,23 @@ def recheck_step(job: Job) -> bool:
 def _follow_changes(job: Job) -> bool:
     """Queue the records that the next revisions reach. False when there are none."""
     waiting = Revision.objects.filter(pk__gt=job.cursor, pk__lte=job.arguments["until"])
-    if revisions := list(waiting.order_by("pk")[:STEP]):
+    coming = list(waiting.order_by("pk")[:STEP])
+    for revisions in portions(coming, _FIRST_PORTION):
         ids, links = reach_of(revisions)
         job.total += _queue(ids) + _queue_sources(links)
         job.cursor = revisions[-1].pk
-    return bool(revisions)
+    return bool(coming)
 
 
 def _revalidate(job: Job) -> bool:
     """Check the next records under the rules in force. False when there are none."""
-    records = list(StoredRecord.with_deleted.filter(pk__gt=job.cursor).order_by("pk")[:STEP])
-    if not records:
-        return False
+    coming = list(StoredRecord.with_deleted.filter(pk__gt=job.cursor).order_by("pk")[:STEP])
+    for records in portions(coming, _FIRST_PORTION):
+        _revalidate_records(job, records)
+    return bool(coming)
+
+
+def _revalidate_records(job: Job, records: list[StoredRecord]) -> None:
     ids = [record.pk for record in records]
     live = with_contents(record for record in records if not record.deleted)
     links = StoredLink.objects.filter(source__in=ids).values_list("target", "source", "tag")
@@ -126,7 +134,6 @@ def _revalidate(job: Job) -> bool:
     retyped = [r.number for r, old in zip(records, old_types, strict=True) if r.type != old]
     _queue_sources(StoredLink.objects.filter(target__in=retyped))
     job.cursor, job.done = ids[-1], min(job.done + len(ids), job.total)
-    return True
 
 
 def _check(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> None:

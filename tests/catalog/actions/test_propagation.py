@@ -104,14 +104,14 @@ def fan_out(monkeypatch):
 def test_job_resumes_after_a_stop_in_the_middle_of_a_step(fan_out, monkeypatch):
     _, names = fan_out
     worker.run_step()
-    store = commit.store
+    store = commit.store_judged
 
     def store_then_stop(*arguments):
         store(*arguments)
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(commit, "store", store_then_stop)
+        patch.setattr(commit, "store_judged", store_then_stop)
         with pytest.raises(KeyboardInterrupt):
             worker.run_step()
     assert names() == ["New"] * 2 + ["Hugo"] * 3

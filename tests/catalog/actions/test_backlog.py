@@ -1,0 +1,70 @@
+"""A request updates a bounded number of records, at all levels together. A job does the rest."""
+
+import pytest
+from django.core.management import call_command
+
+from catalog.actions import commit
+from catalog.models import Job, Reason, Revision
+from catalog.queries import impact
+from catalog.site import worker
+from tests.catalog.helpers import book, foreign, heading, music, receive, replaced, row
+from tests.factories import W, edit, person, stored
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture(autouse=True)
+def small_allowance(monkeypatch):
+    monkeypatch.setattr(commit, "INLINE_COPIES", 4)
+    monkeypatch.setattr(commit, "STEP", 2)
+
+
+def copies_stored():
+    return Revision.objects.filter(reason=Reason.PROPAGATION).count()
+
+
+@pytest.mark.parametrize(("works", "at_once", "jobs"), [(3, 3, 1), (5, 0, 2)])
+def test_one_allowance_serves_the_author_the_works_and_their_studies(works, at_once, jobs):
+    author = person("Bach")
+    numbers = [music(f"Suite {n}", author=author) for n in range(works)]
+    studies = [book(f"604 ## $3 {work}") for work in numbers for _ in range(3)]
+    before = copies_stored()
+    edit(author, f"100 ## {W} $a Ruisseau", without=["100"])
+    assert copies_stored() - before == at_once
+    worker.run_pending_jobs()
+    assert all(stored(each).first("604").first("a") == "Ruisseau" for each in studies)
+    assert [row(each).revisions.get(version=2).cause for each in studies[::3]] == numbers
+    assert list(Job.objects.values_list("state", flat=True)) == ["done"] * jobs
+    call_command("check_catalog")
+
+
+def test_imports_that_rename_many_headings_share_one_job():
+    def persons(name):
+        return [foreign(f"1000000{n}", "PEP", heading("PEP", f"{name} {n}")) for n in range(3)]
+
+    receive(*persons("Old"))
+    books = [book(f"600 ## $3 1000000{n}") for n in range(3) for _ in range(2)]
+    for name in ("New", "Newer"):
+        receive(*persons(name))
+        worker.run_pending_jobs()
+        names = [stored(each).first("600").first("a") for each in books]
+        assert names == [f"{name} {n}" for n in range(3) for _ in range(2)]
+    assert list(Job.objects.values_list("state", "done", "total")) == [("done", 6, 6)]
+
+
+def test_impact_reads_a_sample_with_every_role_and_says_so(monkeypatch):
+    monkeypatch.setattr(impact, "MOST_COUNTED", 2)
+    monkeypatch.setattr(impact, "MOST_CHECKED", 2)
+    monkeypatch.setattr(impact, "_LINKS_A_ROLE", 1)
+    hugo = person("Hugo")
+    for _ in range(6):
+        book(f"100 ## $3 {hugo} $4 0070")
+    study = book(f"600 ## $3 {hugo}")
+    before = stored(hugo)
+    renamed = impact.impact_of(row(hugo), before, replaced(before, f"100 ## {W} $a Olympio"))
+    assert (renamed.copies, renamed.partial) == (2, True)
+    fixed = before.first("008")
+    no_subject = fixed.control("008", f"{fixed.value[:61]}1{fixed.value[62:]}")
+    after = before.with_zone_replaced(before.zones.index(fixed), no_subject)
+    barred = impact.barred_records(row(hugo), before, after) + impact.Barred()
+    assert ([each.number for each, _ in barred], barred.partial) == ([study], True)
