@@ -8,7 +8,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from tests.benchmarks import commands, crowd, pages, report, synthetic
+from tests.benchmarks import commands, crowd, pages, report, synthetic, waiting
 from tests.postgres import Postgres, binaries
 from tests.sites import Site
 
@@ -25,6 +25,8 @@ def options():
     parser.add_argument("--seconds", type=int, default=120, help="of simulated cataloguing")
     parser.add_argument("--files", type=Path, help="a folder that keeps the generated files")
     parser.add_argument("--only", choices=("SQLite", "PostgreSQL"))
+    parser.add_argument("--waits", action="store_true", help="measure only how long people wait")
+    parser.add_argument("--links", type=int, default=20_000, help="to the person who is merged")
     return parser.parse_args()
 
 
@@ -43,6 +45,13 @@ def main():
             ).new_database
         elif asked.only != "SQLite":
             print("PostgreSQL is not measured: its initdb was not found.")
+        report.title("While colleagues work")
+        files = waiting.write_files(folder, asked.links)
+        for name, new_database in databases.items():
+            site = Site(folder / f"{name}-waiting", new_database())
+            waiting.measure(site, name, files, asked.links, asked.seconds if asked.waits else 0)
+        if asked.waits:
+            return
         sizes = [size for size in (SMALL, asked.medium, asked.large) if size]
         sites = {}
         for size in sizes:

@@ -5,13 +5,14 @@ import random
 import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from http.client import HTTPException
 from threading import Barrier
 
 from tests.benchmarks import report, synthetic
 from tests.sites import Cataloguer, ServerError
 
+_SAVE_SECONDS = 0.5
 _SHARED_RECORDS = [synthetic.number(synthetic.BLOCK * n + 4) for n in range(100, 140)]
 
 
@@ -52,18 +53,24 @@ def _work(port, name, ready, seconds):
     return times, saved, events
 
 
+@contextmanager
+def servers(site, web_processes=2):
+    """The web processes and the worker, run as docs/deployment.md advises for each database."""
+    with ExitStack() as stack:
+        if site.database_url:
+            stack.enter_context(site.started("worker"))
+            yield [stack.enter_context(site.serving("--no-worker")) for _ in range(web_processes)]
+        else:
+            yield [stack.enter_context(site.serving())]
+
+
 def simulate(site, name, people=50, seconds=120):
     names = [f"user{n}" for n in range(people)]
     site.add_users(*names)
-    with ExitStack() as stack:
-        if site.database_url:
-            servers = [stack.enter_context(site.serving("--no-worker")) for _ in range(2)]
-            stack.enter_context(site.started("worker"))
-        else:
-            servers = [stack.enter_context(site.serving())]
+    with servers(site) as running:
         ready = Barrier(people, timeout=300)
         with ThreadPoolExecutor(people) as pool:
-            ports = [servers[n % len(servers)].port for n in range(people)]
+            ports = [running[n % len(running)].port for n in range(people)]
             results = list(pool.map(_work, ports, names, [ready] * people, [seconds] * people))
     events = sum((result[2] for result in results), Counter())
     stored = Counter(
@@ -83,6 +90,6 @@ def simulate(site, name, people=50, seconds=120):
     )
     for kind in ("typing", "search", "save"):
         times = [each for result in results for each in result[0][kind]]
-        report.line(
-            f"  p95 of {kind}", f"{report.p95(times) * 1000:.0f} ms", f"{len(times)} requests"
-        )
+        p95 = report.p95(times)
+        verdict = report.against(p95 / _SAVE_SECONDS, most=1) if kind == "save" else ""
+        report.line(f"  p95 of {kind}", f"{p95 * 1000:.0f} ms", f"{len(times)} requests", verdict)

@@ -131,7 +131,7 @@ def _authority(dice, rank):
     return f"00000c{dice.choice('0111')} a{letter}22000002  45  ", zones
 
 
-def _book(dice, rank):
+def _book(dice, rank, prolific_books):
     def name(tag, author, function):
         return _zone(tag, ("3", number(author)), W, *heading(author), ("4", function))
 
@@ -157,7 +157,7 @@ def _book(dice, rank):
         _zone("300", ("a", _phrase(dice, 8, 24))),
         *(_zone("606", ("3", number(each)), *heading(each)) for each in subjects),
     ]
-    if (rank // BLOCK) * (BLOCK - FIRST_BOOK) + rank % BLOCK - FIRST_BOOK < PROLIFIC_BOOKS:
+    if (rank // BLOCK) * (BLOCK - FIRST_BOOK) + rank % BLOCK - FIRST_BOOK < prolific_books:
         zones.append(name("700", PROLIFIC, "0550"))
     elif dice.random() < 0.5:
         zones.append(name("700", _linked(dice, rank, 2), "0680"))
@@ -168,10 +168,10 @@ def _book(dice, rank):
     return "00000n0 m 2200000   45a ", zones
 
 
-def record(rank):
+def record(rank, prolific_books=PROLIFIC_BOOKS):
     dice = random.Random(rank)
     is_authority = rank % BLOCK < FIRST_BOOK
-    guide, zones = (_authority if is_authority else _book)(dice, rank)
+    guide, zones = _authority(dice, rank) if is_authority else _book(dice, rank, prolific_books)
     identifier = make_identifier("BENCH", number(rank), authority=is_authority)
     former = _zone("917", ("o", "OPL"), ("a", f"{dice.randrange(10**9):09}"))
     return Record(guide, (Zone.control("001", identifier), *zones, former))
