@@ -10,11 +10,15 @@ from catalog.actions.commit import commit, system_change
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.tables import tables
-from catalog.models import Reason, StoredLink, StoredRecord
+from catalog.models import Job, JobItem, Reason, StoredLink, StoredRecord
+from catalog.models.jobs import CHANGED
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
 from catalog.storage.reading import as_target, in_batches, resolve, with_contents
 from rules.links.reciprocals import find_reciprocals, reciprocal_zone
 from rules.record import Record
+
+# Small enough that storing a batch keeps no editor waiting.
+_BATCH = 100
 
 
 class Repair(NamedTuple):
@@ -24,23 +28,51 @@ class Repair(NamedTuple):
 
 
 def repair_links(user: User | None = None, *, dry_run: bool = False) -> Iterator[Repair]:
-    """Go through the catalogue, a transaction a batch, yielding each change."""
+    """Go through the catalogue, a transaction a batch, yielding each change.
+
+    The changes are listed in a job that is finished at every moment, so that even a run that was
+    cut short can be undone.
+    """
     permissions.require(user, permissions.REVIEW)
     linking = StoredRecord.objects.filter(pk__in=StoredLink.objects.values("source"))
+    job = None
     for repair in (_refreshed_copies, _added_reciprocals):
-        for batch in in_batches(linking):
-            if dry_run:
-                yield from repair(batch)
-                continue
-            with writing():
-                repairs = _apply(repair, batch, user)
+        for batch in in_batches(linking, _BATCH):
+            repairs = repair(batch)
+            if repairs and not dry_run:
+                with writing():
+                    if repairs := _apply(repair, batch, user):
+                        job = _reported(job, repairs, user)
             yield from repairs
 
 
-def repair_records(records: list[StoredRecord], user: User | None) -> None:
+def repair_records(records: list[StoredRecord], user: User | None) -> list[Repair]:
     """Repair the links that these records hold. Call inside `writing()`."""
-    for repair in (_refreshed_copies, _added_reciprocals):
-        _apply(repair, records, user)
+    return _apply(_refreshed_copies, records, user) + _apply(_added_reciprocals, records, user)
+
+
+def report_repairs(job: Job, repairs: list[Repair]) -> None:
+    """List stored repairs in a job's report, from which they can be undone."""
+    JobItem.objects.bulk_create(
+        JobItem(
+            job=job,
+            record=record,
+            outcome=CHANGED,
+            version_before=record.version - 1,
+            version_after=record.version,
+        )
+        for record, _, _ in repairs
+    )
+
+
+def _reported(job: Job | None, repairs: list[Repair], user: User | None) -> Job:
+    # A job is undone once, so what is repaired after that needs a job of its own.
+    if not job or Job.objects.filter(kind=Job.Kind.UNDO, subject=str(job.pk)).exists():
+        job = Job(kind=Job.Kind.REPAIR, state=Job.State.DONE, user=user)
+    job.done = job.total = job.total + len(repairs)
+    job.save()
+    report_repairs(job, repairs)
+    return job
 
 
 def _apply(

@@ -131,6 +131,13 @@ def _reference(to: str, related_name: str = "+", **options: Any) -> Any:
     )
 
 
+DESCRIBING = [
+    migrations.RunSQL([_BY_PEOPLE, _ABSORBED], migrations.RunSQL.noop),
+    migrations.RunPython(describe_undoings, migrations.RunPython.noop),
+    migrations.RunSQL([_CARRIED_OVER], migrations.RunSQL.noop),
+]
+
+
 class Migration(migrations.Migration):
     dependencies = [
         ("catalog", "0004_merge_jobs"),
@@ -146,9 +153,7 @@ class Migration(migrations.Migration):
             _reference("catalog.storedrecord", null=True, db_index=False, db_constraint=False),
         ),
         migrations.AddField("revision", "undoes", models.PositiveIntegerField(null=True)),
-        migrations.RunSQL([_BY_PEOPLE, _ABSORBED], migrations.RunSQL.noop),
-        migrations.RunPython(describe_undoings, migrations.RunPython.noop),
-        migrations.RunSQL([_CARRIED_OVER], migrations.RunSQL.noop),
+        *DESCRIBING,
         migrations.RunPython(check_now, migrations.RunPython.noop),
         migrations.CreateModel(
             name="Hiding",

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 
 from catalog.core.errors import StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import StoredRecord
+from catalog.models import Revision, StoredRecord
 from catalog.queries.links import numbers_of
+from catalog.queries.undoing import reciprocal_revision
 from catalog.storage.reading import content_of, resolve
 from rules.editing.reconciling import MINE, THEIRS, Conflict
 from rules.links.reciprocals import (
@@ -70,6 +71,25 @@ def former_wordings(record: StoredRecord, restored: Record) -> Wordings:
                 found[link] = Wording(zone.first(code) or "")
                 break
     return {link: wording for link, wording in found.items() if wording.text}
+
+
+def undone_wordings(made: Revision, current: Record, restored: Record) -> Wordings:
+    """What the other ends are to say once a revision is undone: those of the links that come
+    back, and those that it reworded."""
+    record, numbers = made.record, numbers_of(made.record)
+    held = {link for link, *_ in _other_ends(current)}
+    found = {
+        k: wording for k, wording in former_wordings(record, restored).items() if k not in held
+    }
+    for link, reciprocal, other in _other_ends(restored):
+        code = wording_code(tables(), other.kind, reciprocal.tag)
+        if not code or not (revision := reciprocal_revision(made, other)):
+            continue
+        old = _reciprocal(content_of(other, revision.version - 1), reciprocal, numbers)
+        new = _reciprocal(revision.content, reciprocal, numbers)
+        if old and new and old.first(code) != new.first(code):
+            found[link] = Wording(old.first(code) or "", new.first(code) or "")
+    return found
 
 
 def _other_ends(content: Record) -> Iterator[tuple[tuple[str, str, str], Reciprocal, StoredRecord]]:

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from catalog.browse.views import history
+from catalog.browse.views import hiding, history
 from catalog.web.patterns import RECORD
 
 urlpatterns = [
@@ -10,4 +10,7 @@ urlpatterns = [
     re_path(
         rf"{RECORD}history/(?P<version>[0-9]{{1,9}})/restore/$", history.restore, name="restore"
     ),
+    re_path(rf"{RECORD}history/(?P<version>[0-9]{{1,9}})/undo/$", history.undo, name="change-undo"),
+    re_path(rf"{RECORD}history/hide/$", hiding.hide, name="versions-hide"),
+    re_path(rf"{RECORD}history/show/$", hiding.show, name="versions-show"),
 ]

@@ -1,13 +1,13 @@
 """The changes that put one record back as it was before a job, or why it has to stay."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import NamedTuple
 
-from catalog.actions.reciprocate import reciprocal_changes
+from catalog.actions.undo_change import reversed_reciprocals
 from catalog.models import Job, JobItem, Reason, Revision, StoredRecord
 from catalog.queries.links import cycle_findings, links_to, numbers_of, parts_of
 from catalog.queries.undoing import standing_since, without_revision
-from catalog.storage.reading import content_of, resolve
+from catalog.storage.reading import resolve
 from catalog.storage.writing import BY_THE_SYSTEM, Change
 from rules.record import Record
 
@@ -19,12 +19,13 @@ class NotUndone(NamedTuple):
     outcome: str
 
 
-def batch_reversal(item: JobItem, record: StoredRecord) -> list[Change] | NotUndone:
-    """The changes that undo a batch in one record, keeping what links have brought since."""
+def change_reversal(
+    job: Job, item: JobItem, record: StoredRecord, current: Record
+) -> list[Change] | NotUndone:
+    """The changes that undo a batch or a repair in one record, keeping what links brought since."""
     later = standing_since(record, item.version_after)
     if _edited_since(record, later, (Reason.RECIPROCAL, *_COPIES)):
         return NotUndone(EDITED_SINCE)
-    current = content_of(record)
     made = record.revisions.get(version=item.version_after)
     restored = without_revision(made, current)
     if not restored:
@@ -36,21 +37,15 @@ def batch_reversal(item: JobItem, record: StoredRecord) -> list[Change] | NotUnd
     earlier = record.revisions.get(version=item.version_before)
     record.edited_here = earlier.edited_here or any(r.reason not in BY_THE_SYSTEM for r in later)
     own = Change(record, current, restored, Reason.UNDO, undoes=made.version)
-    return [own, *_reciprocals(own, made)]
-
-
-def _reciprocals(own: Change, made: Revision) -> Iterator[Change]:
-    """The changes that put each reciprocal back, with its own wording and in its own place."""
-    for change in reciprocal_changes(own.record, own.before, own.after, {}):
-        other = change.record
-        reciprocal = other.revisions.filter(
-            reason=Reason.RECIPROCAL, cause=own.record.number, created_at=made.created_at
-        ).first()
-        if reciprocal and change.before:
-            change.after = without_revision(reciprocal, change.before) or change.after
-        # An end that the batch had no need to touch was already as it is now.
-        if reciprocal or other.updated_at > made.created_at:
-            yield change
+    if job.kind == Job.Kind.REPAIR:
+        return [own]  # The link that a repair reciprocated was there before it, and stays.
+    # An end that the batch had no need to touch was already as it is now.
+    others = [
+        each
+        for each in reversed_reciprocals(own, made, {})
+        if each.record.updated_at >= made.created_at
+    ]
+    return [own, *others]
 
 
 def import_reversal(

@@ -28,3 +28,5 @@ class Command(BaseCommand):
             run_pending_jobs()
         verb = "to repair" if options["dry_run"] else "repaired"
         self.stderr.write(f"Records {verb}: {len(changed)}", style_func=str)
+        if changed and not options["dry_run"]:
+            self.stderr.write("A reviewer can undo this from the list of jobs.", style_func=str)

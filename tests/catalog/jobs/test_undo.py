@@ -1,5 +1,12 @@
+from importlib import import_module
+from io import StringIO
+
 import pytest
+from django.apps import apps
 from django.core.exceptions import PermissionDenied
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.state import ProjectState
 from django.urls import reverse
 
 from catalog.actions.delete_record import delete_record
@@ -8,13 +15,14 @@ from catalog.actions.repair_links import repair_links
 from catalog.actions.save_record import create_record
 from catalog.core.errors import RefusedError
 from catalog.jobs.actions.undo_job import undo_job
-from catalog.models import Job, JobItem, StoredRecord
+from catalog.models import Job, JobItem, Revision, StoredRecord
+from catalog.quality.actions.repair_reported import repair_reported
 from catalog.quality.integrity import problems
 from catalog.storage.reading import with_contents
 from catalog.web import paging
 from rules.links.reciprocals import Wording
 from tests.catalog.helpers import authority, book, foreign, heading, links, merge, receive, row
-from tests.catalog.quality.reports import finished, named, outcomes, start
+from tests.catalog.quality.reports import finished, named, outcomes, settle, start
 from tests.factories import W, content, edit, lines, load, member, person, stored
 from tests.samples import AUTHORITIES, demo_and_real
 
@@ -122,6 +130,7 @@ def test_undone_record_is_no_longer_the_librarys_own_work():
 
 def test_another_reviewer_finishes_what_one_could_not_undo():
     person("Hugo"), authority("ORG", "Hetzel")
+    batch("set", place="Guide/06", value="0")
     before = everything()
     job = batch("add-zone", zone="600 ## $a Note")
     with pytest.raises(PermissionDenied):
@@ -203,6 +212,82 @@ def test_reciprocal_received_since_the_batch_is_still_the_librarys_own_work():
     person("Sand", f"301 ## $3 {HUGO}")
     assert undone(job) == {"undone": 1}
     assert receive(named(HUGO, "Hugues")) == ["edited here"]
+
+
+def faulty_links():
+    zola = named(ZOLA, "Zola", f"301 ## $3 {HUGO} {W} $a Hugot")
+    receive(named(HUGO, "Hugo"), zola, novel_titled("Odes", author="Hugot"))
+    return everything()
+
+
+def repaired_from_the_dashboard():
+    settle()
+    return finished(repair_reported(member("reviewer")))
+
+
+def repaired_by_the_command():
+    call_command("repair_links", stdout=StringIO(), stderr=StringIO())
+    return Job.objects.get(kind="repair")
+
+
+@pytest.mark.parametrize("repaired", [repaired_from_the_dashboard, repaired_by_the_command])
+def test_repair_is_undone_exactly(repaired, cataloguer):
+    before = faulty_links()
+    job = repaired()
+    assert links(HUGO) == [("301", "#", ZOLA)]
+    assert job.get_absolute_url() in cataloguer.get(f"/records/{HUGO}/history/").text
+    cataloguer.post(reverse("job-undo", args=[job.pk]))
+    assert outcomes(finished(Job.objects.get(kind="undo"))) == {"undone": 3}
+    assert everything() == before and not row(HUGO).edited_here
+
+
+def test_undoing_a_repair_keeps_what_came_since():
+    faulty_links()
+    job = repaired_by_the_command()
+    sand = person("Sand", f"301 ## $3 {ZOLA}")
+    edit(NOVEL, "300 ## $a Note")
+    assert undone(job) == {"undone": 2, "edited since": 1}
+    assert [zone.first("a") for zone in stored(ZOLA).all("301")] == ["Hugot", "Sand"]
+    assert (links(HUGO), links(sand)) == ([], [("301", "#", ZOLA)])
+
+
+def test_repair_that_changes_nothing_leaves_no_job():
+    faulty_links()
+    assert len(list(repair_links(dry_run=True))) == 3 and not Job.objects.exists()
+    list(repair_links()), list(repair_links())
+    assert Job.objects.count() == 1
+
+
+def test_import_is_undone_but_for_what_the_reviewer_may_not_delete():
+    body = foreign(NOVEL, "ORG", heading("ORG", "Hetzel"))
+    job = imported(named(HUGO, "Hugo"), body, named(ZOLA, "Zola"))
+    assert undone(job, member("reviewer", ["PEP"])) == {"undone": 2, "not allowed": 1}
+    assert [row(number).deleted for number in (HUGO, NOVEL, ZOLA)] == [True, False, True]
+
+
+def test_migration_works_out_the_states_that_are_now_recorded():
+    receive(named(HUGO, "Hugo"), named(ZOLA, "Zola"), novel_titled("Odes"))
+    stale = imported(novel_titled("Odes", author="Hugot"))
+    list(repair_links())
+    undone(stale)
+    first, second = (batch("add-zone", {"type": "PEP"}, zone=f"600 ## $a {n}") for n in "AB")
+    undone(second), undone(first)
+    undone(imported(named("44444444", "Sand"), named("44444444", "Dupin")))
+    edit(NOVEL, "300 ## $a Note")
+    receive(named(HUGO, "Hugues"))
+    merge(HUGO, ZOLA)
+    delete_record(None, NOVEL, row(NOVEL).version)
+    undone(imported(named(ZOLA, "Zolà"), novel_titled("Ballades"), replace=Replace.ALL))
+    states = Revision.objects.order_by("pk").values(
+        "deleted", "merged_into", "edited_here", "undoes"
+    )
+    recorded = list(states)
+    Revision.objects.update(deleted=False, merged_into=None, edited_here=False, undoes=None)
+    editor = connection.schema_editor()
+    for step in import_module("catalog.migrations.0005_revision_states").DESCRIBING:
+        state = ProjectState.from_apps(apps)
+        step.database_forwards("catalog", editor, state, state)
+    assert list(states.all()) == recorded
 
 
 def test_report_pages_both_ways(cataloguer, monkeypatch):
