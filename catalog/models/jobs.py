@@ -9,6 +9,15 @@ LATEST_CHANGES = "changes"
 """The `Job.subject` of the check that follows saves and imports, unlike a whole recheck."""
 CHANGED, UNCHANGED, REFUSED, NOT_ALLOWED = "changed", "unchanged", "refused", "not allowed"
 """The outcomes of a batch change for one record."""
+MOVED, JOINED, DOUBLED = "link moved", "links joined", "doubled: to check"
+PUT_BACK, EDITS_KEPT, LEFT_EDITED = "undone", "undone, edits kept", "edited since"
+MERGE_OUTCOMES = {
+    MOVED: _("link moved"),
+    JOINED: _("links joined"),
+    DOUBLED: _("doubled: to check"),
+    EDITS_KEPT: _("undone, edits kept"),
+}
+"""The labels of the outcomes that only a merge or its undoing has."""
 
 
 class Job(models.Model):

@@ -172,3 +172,17 @@ class StoredDesignation(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+
+class FormerIdentifier(models.Model):
+    """An identifier that a record had when it was absorbed. It counts while that merge stands."""
+
+    record = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="+")
+    # The identifier as a search spells it, and as the record did.
+    term = KeyField(max_length=KEY_LENGTH, db_index=True)
+    text = models.TextField()
+    # Whether it stood in a control zone, as an ARK does, and not in a subfield, as an ISNI does.
+    is_address = models.BooleanField()
+
+    def __str__(self) -> str:
+        return self.text

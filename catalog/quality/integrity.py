@@ -1,18 +1,24 @@
 """Whether what is stored agrees with itself."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from catalog.models import Job, RecordTally, StoredRecord
 from catalog.models.packing import unpack
 from catalog.models.tallies import FACETS
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
+from catalog.queries.links import numbers_of
 from catalog.storage import search_index
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
-from catalog.storage.reading import in_batches, latest_snapshots, linked_numbers
+from catalog.storage.reading import in_batches, latest_snapshots, linked_numbers, resolve
 from catalog.storage.tallies import counted
 
 _REBUILD = "; check_catalog --rebuild mends it"
+_LINK_JOBS: dict[str, str] = {
+    Job.Kind.PROPAGATE: "updating its copies",
+    Job.Kind.MERGE: "moving its links",
+    Job.Kind.UNMERGE: "giving back its links",
+}
 
 
 def index_problems() -> Iterator[str]:
@@ -24,8 +30,9 @@ def index_problems() -> Iterator[str]:
 def problems() -> Iterator[str]:
     """A line for each inconsistency in what is stored, with the command that mends it, if any."""
     # Copies that a job has still to reach are on their way, not wrong.
-    pending = Job.objects.filter(kind=Job.Kind.PROPAGATE, state=Job.State.PENDING)
-    spreading = set(pending.values_list("subject", flat=True))
+    pending = list(Job.objects.filter(kind__in=_LINK_JOBS, state=Job.State.PENDING))
+    spreading = _numbers_reached(pending)
+    relinking = _numbers_reached(job for job in pending if job.kind != Job.Kind.PROPAGATE)
     for batch in in_batches(StoredRecord.with_deleted.all()):
         snapshots = latest_snapshots([record.pk for record in batch])
         for record in batch:
@@ -46,12 +53,19 @@ def problems() -> Iterator[str]:
             f"{record.number}: its {link.tag} has no reciprocal {reciprocal.tag} in {link.number}; "
             "repair_links adds it"
             for record, _, link, reciprocal in missing_reciprocals(live)
+            if relinking.isdisjoint((record.number, link.number))
         )
     tallies = RecordTally.objects.exclude(count=0).values_list(*FACETS, "count")
     if {row[:4]: row[4] for row in tallies} != dict(counted()):
         yield f"The counts of records by facet are wrong{_REBUILD}"
-    for job in Job.objects.filter(state=Job.State.FAILED, kind=Job.Kind.PROPAGATE):
-        yield f"{job.subject}: updating its copies failed: {job.error}"
+    for job in Job.objects.filter(state=Job.State.FAILED, kind__in=_LINK_JOBS):
+        yield f"{job.subject}: {_LINK_JOBS[job.kind]} failed: {job.error}"
+
+
+def _numbers_reached(jobs: Iterable[Job]) -> set[str]:
+    """Every number of the records whose links these jobs are working on."""
+    named = {number for job in jobs for number in (job.subject, job.arguments.get("kept", ""))}
+    return {number for record in resolve(named).values() for number in numbers_of(record)}
 
 
 def _derived_rows(records: dict[StoredRecord, Derived]) -> Iterator[str]:

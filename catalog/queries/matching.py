@@ -9,7 +9,7 @@ from django.db.models.functions import Concat, Replace
 from stdnum import isbn
 
 from catalog.models import StoredDesignation, StoredRecord
-from catalog.models.records import KEY_LENGTH
+from catalog.models.records import KEY_LENGTH, FormerIdentifier
 from catalog.storage.bulk import among, select
 from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
@@ -52,6 +52,14 @@ def matches(records: QuerySet[StoredRecord], limit: int | None = None) -> list[M
     return list(map(Match._make, records.values_list(*Match._fields)[:limit]))
 
 
+def heirs_of(identifier: str, **conditions: object) -> list[int]:
+    """The live records that absorbed one with this identifier, through any chain of merges."""
+    found = FormerIdentifier.objects.filter(
+        term=glued(identifier), record__merged_into__deleted=False, **conditions
+    )
+    return list(found.values_list("record__merged_into", flat=True))
+
+
 class Query:
     """What someone typed. Punctuation separates words and means nothing else."""
 
@@ -66,6 +74,8 @@ class Query:
             self.number = text[2:10]
         elif re.fullmatch(r"[0-9]{8}-[0-9]{3}", text):
             self.number = text
+        # Several words with no digit are no identifier, and most queries are such.
+        self._identifier = glued(text) if " " not in text or re.search("[0-9]", text) else ""
         self.key = fold(text)
         self.text = spaced(self.key)
         self.words = self.text.split()[-_MOST_WORDS:]
@@ -88,9 +98,14 @@ class Query:
     def terms(self, facets: Sequence[Sequence[str]] = ()) -> Terms:
         return Terms(self.readings, self.prefix, self.alternatives, facets)
 
-    def numbered(self) -> list[int]:
+    def by_number(self) -> list[int]:
         """The record that has this number, or that took the place of the one that had."""
         return [record.pk for record in resolve([self.number]).values()] if self.number else []
+
+    def numbered(self) -> list[int]:
+        """The records that this leads to as a number, or as an absorbed record's identifier."""
+        heirs = heirs_of(self._identifier) if self._identifier else []
+        return list(dict.fromkeys([*self.by_number(), *heirs]))
 
     def condition(self) -> Q:
         if not self.words:

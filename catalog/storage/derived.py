@@ -101,6 +101,31 @@ def derive(content: Record) -> Derived:
     )
 
 
+def identifier_rows(content: Record) -> list[dict[str, Any]]:
+    """The columns of a `FormerIdentifier` for each identifier by which this record is found."""
+    rules = tables()
+    addresses = summary(rules, rules.kind_of(content).format, content).addresses
+    found = [
+        (glued(part), text, True)
+        for text in (content.identifier, *addresses)
+        for part in (text, _last_part(text))
+    ]
+    found += [
+        (glued(text), text, False)
+        for role, text, _ in designations(rules, content)
+        if role == IDENTIFIER
+    ]
+    return [
+        {"term": term, "text": text, "is_address": is_address}
+        for term, text, is_address in dict.fromkeys(found)
+        if term
+    ]
+
+
+def _last_part(address: str) -> str:
+    return address.rstrip("/").rpartition("/")[2]
+
+
 @lru_cache(maxsize=4096)
 def _facet_terms(*values: str) -> str:
     return " ".join(map(facet_term, ("type", "status", "language", "findings"), values))
@@ -122,7 +147,7 @@ def _search_text(
     # A record's own number is looked up, and so is any identifier that holds it.
     for text in about.addresses if number else (identifier, *about.addresses):
         if not number or number[:8] not in text:
-            others.append(glued(text.rstrip("/").rpartition("/")[2]))
+            others.append(glued(_last_part(text)))
     texts = [each.text for each in found]
     named = words if has_heading else ["", *words]
     return indexed_text(named + [f"{NAME} {fold(name)}" for name in about.names], texts, others)

@@ -3,8 +3,9 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from rules.display.zones import text
 from rules.editing.comparison import align, with_guide
+from rules.editing.distinct_forms import with_distinct_forms
+from rules.editing.joining import numbers_in, with_doubles_joined
 from rules.editing.managed import is_managed
 from rules.links.elements import typed_part
 from rules.links.reciprocals import Reciprocal, wording_code
@@ -39,7 +40,7 @@ def choices(
     }
     links = rules.links(kind)
     typed = {
-        side: [_identity(rules, kept, z) if z.tag in links and z.first("3") else z for z in zones]
+        side: [_identity(z) if z.tag in links and z.first("3") else z for z in zones]
         for side, zones in sides.items()
     }
     for side, index in first_headings.items():
@@ -110,7 +111,8 @@ def merged(
     numbers: Collection[str],
 ) -> Record:
     """The merged record: the selected zones, every link but those between the two records
-    (`numbers`), and the headings that were not selected as rejected forms."""
+    (`numbers`), and the headings that were not selected as rejected forms. No form is
+    left twice."""
     kind = rules.kind_of(kept)
     heading_tags = rules.heading_tags(kind)
     result = Record(kept.guide)
@@ -132,11 +134,8 @@ def merged(
         else:
             result = result.with_zone_added(zone)
     for loser in losers:
-        rejected = _as_rejected_form(loser)
-        shown = {text(rules, kind, z) for z in result.zones if z.tag in (loser.tag, rejected.tag)}
-        if text(rules, kind, loser) not in shown:
-            result = result.with_zone_added(rejected)
-    return result
+        result = result.with_zone_added(_as_rejected_form(loser))
+    return with_distinct_forms(rules, result)
 
 
 def _as_rejected_form(heading: Zone) -> Zone:
@@ -152,16 +151,20 @@ def with_links_moved(
     kept: Record,
     chosen: Collection[Reciprocal] = (),
 ) -> Record:
-    """Point the links to the `old` numbers at the kept record. Where that doubles a link, the one
-    that moved stays only if it is a `chosen` reciprocal, or if it alone has a wording."""
+    """Point the links to the `old` numbers at the kept record. A document's doubles are joined.
+    Where an authority's link is doubled, the one that moved stays only if it is a `chosen`
+    reciprocal, or if it alone has a wording."""
     kind = rules.kind_of(record)
     targets = dict.fromkeys(old, kept)
     zones = [refreshed(rules, kind, zone, targets) for zone in record.zones]
+    if not record.is_authority:
+        origins = [numbers_in(zone) for zone in record.zones]
+        return with_doubles_joined(rules, record.with_zones(zones), kept, origins)
     moved = [at for at, zone in enumerate(zones) if zone != record.zones[at]]
-    staying = {_identity(rules, record, z): at for at, z in enumerate(zones) if at not in moved}
+    staying = {_identity(z): at for at, z in enumerate(zones) if at not in moved}
     dropped = set()
     for at in moved:
-        zone, twin = zones[at], staying.get(_identity(rules, record, zones[at]))
+        zone, twin = zones[at], staying.get(_identity(zones[at]))
         if twin is not None:
             wins = any(reciprocal.fits(zone.tag, zone.indicators[:1]) for reciprocal in chosen) or (
                 _is_worded(rules, record, zone) and not _is_worded(rules, record, zones[twin])
@@ -174,8 +177,6 @@ def _is_worded(rules: Ruleset, record: Record, zone: Zone) -> bool:
     return bool(zone.first(wording_code(rules, rules.kind_of(record), zone.tag)))
 
 
-def _identity(rules: Ruleset, record: Record, zone: Zone) -> Zone:
-    """What makes two link zones the same link."""
-    if record.is_authority:
-        return zone.with_subfields(s for s in zone.subfields if s[0] == "3")
-    return typed_part(rules, rules.kind_of(record), zone)
+def _identity(zone: Zone) -> Zone:
+    """What makes two link zones of an authority the same link."""
+    return zone.with_subfields(s for s in zone.subfields if s[0] == "3")

@@ -5,5 +5,6 @@ from catalog.web.patterns import NUMBER, RECORD
 
 urlpatterns = [
     re_path(rf"{RECORD}merge/$", merge.choose_other, name="merge-choose"),
+    re_path(rf"{RECORD}merge/undo/$", merge.undo, name="merge-undo"),
     re_path(rf"{RECORD}merge/(?P<other>{NUMBER})/$", merge.merge, name="merge"),
 ]

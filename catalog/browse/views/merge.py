@@ -1,20 +1,25 @@
-"""Merging two authorities: choosing the other, choosing zones, and the preview."""
+"""Merging two authorities: choosing the other, choosing zones, the preview, and undoing."""
 
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
-from catalog.actions.merge_records import merge_records, plan_merge
+from catalog.actions.merge_records import AT_ONCE, merge_records, plan_merge
+from catalog.actions.undo_merge import edited_since, plan_unmerge, undo_merge
 from catalog.core import permissions
 from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import StoredRecord
+from catalog.models import Job, StoredRecord
+from catalog.models.jobs import DOUBLED
+from catalog.queries.changes import changes_between
 from catalog.queries.links import numbers_of
 from catalog.queries.matching import best_hits
+from catalog.queries.merges import StoredMerge
 from catalog.storage.reading import content_of, linked_numbers, resolve
 from catalog.web.access import UserRequest, access, is_htmx
 from catalog.web.shortcuts import integer, record_or_404
@@ -66,7 +71,49 @@ def merge(request: UserRequest, number: str, other: str) -> HttpResponse:
     messages.success(
         request, _("Record %(number)s has been merged into this one.") % {"number": other}
     )
+    _point_to_report(request, absorbed)
     return redirect(kept)
+
+
+def _point_to_report(request: UserRequest, absorbed: StoredRecord) -> None:
+    made = StoredMerge.standing(absorbed)
+    if not made or not (job := made.job):
+        return
+    if job.state == Job.State.PENDING:
+        level, text = messages.INFO, _("Its links are being moved.")
+    elif job.items.filter(outcome=DOUBLED).exists():
+        level, text = messages.WARNING, _("Some documents now name this record twice.")
+    else:
+        return
+    report = job.get_absolute_url(), _("See the merge’s report")
+    messages.add_message(request, level, format_html('{} <a href="{}">{}</a>', text, *report))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@access(permissions.MERGE)
+def undo(request: UserRequest, number: str) -> HttpResponse:
+    absorbed = get_object_or_404(StoredRecord.with_deleted, number=number)
+    permissions.require(request.user, permissions.MERGE, absorbed.type)
+    context: dict[str, Any] = {"absorbed": absorbed}
+    try:
+        if request.method == "POST":
+            version = integer(request.POST, "version") or None
+            return redirect(undo_merge(request.user, number, version))
+        plan = plan_unmerge(absorbed)
+    except RefusedError as error:
+        context |= {"refusal": str(error), "merge": StoredMerge.standing(absorbed)}
+        status = 409 if request.method == "POST" else 200
+        return render(request, "browse/merge/undo.html", context, status=status)
+    context |= {
+        "plan": plan,
+        "merge": plan.merge,
+        "differences": changes_between(plan.current, plan.restored.content),
+        "edited": edited_since(plan.merge),
+        "examined": AT_ONCE if plan.returning > AT_ONCE else 0,
+        "display": display(tables(), plan.revived),
+        "resolved": resolve(linked_numbers(plan.revived)).keys(),
+    }
+    return render(request, "browse/merge/undo.html", context)
 
 
 def _preview(kept: StoredRecord, absorbed: StoredRecord, selection: set[str]) -> dict[str, Any]:

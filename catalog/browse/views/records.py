@@ -18,8 +18,9 @@ from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.permissions import sees_confidential
 from catalog.core.tables import tables
-from catalog.models import Job, StoredRecord
+from catalog.models import StoredRecord
 from catalog.queries.links import parts_of, records_linking_to
+from catalog.queries.merges import jobs_under_way
 from catalog.queries.proposals import all_findings
 from catalog.storage.reading import content_of, linked_numbers, load_targets
 from catalog.web.access import READERS, UserRequest, access
@@ -60,9 +61,8 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
         ),
         "parent": StoredRecord.objects.filter(number=record.parent_number).first(),
         **_link_sections(neighbours),
-        "jobs": Job.objects.filter(
-            kind="propagate", subject=record.number, state=Job.State.PENDING
-        ),
+        "jobs": jobs_under_way(neighbours.numbers),
+        "absorbed_numbers": neighbours.numbers[1:],
         "submissions": submissions_on(record),
         **discussion_panel(request, record),
         "revision": revision,

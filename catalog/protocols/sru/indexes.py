@@ -15,7 +15,7 @@ from stdnum import isbn
 from catalog.core.tables import tables
 from catalog.models import StoredDesignation, StoredLink, StoredRecord
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
-from catalog.queries.matching import Query, matching_designations
+from catalog.queries.matching import Query, heirs_of, matching_designations
 from catalog.storage.terms import NAME, spaced
 from rules.display.headings import HEADING, IDENTIFIER, PARALLEL, REJECTED, TITLE
 from rules.loading.mappings import DUBLIN_CORE
@@ -109,11 +109,12 @@ def _anywhere(format_name: str, words: Words) -> Q:
         found = [Query(words.text, prefix=words.prefix).condition()]
     else:
         found = [_designated(_NAMES + TITLE + IDENTIFIER, words), _named_author(words)]
+        found.append(Q(pk__in=heirs_of(words.text)))
     return either([*found, _linked_author(words)] if format_name == BIBLIOGRAPHIC else found)
 
 
 def _number(value: str) -> Q:
-    return Q(pk__in=Query(value).numbered())
+    return Q(pk__in=Query(value).by_number())
 
 
 def _ark(value: str) -> Q:
@@ -122,7 +123,9 @@ def _ark(value: str) -> Q:
     holders = StoredRecord.objects.filter(
         Query(ark if "ark:" in ark else f"ark:/0{ark}").condition()
     )
-    return Q(pk__in=holders.filter(zones__indicators="", zones__data__endswith=ark).values("pk"))
+    live = holders.filter(zones__indicators="", zones__data__endswith=ark)
+    heirs = heirs_of(ark.rpartition("/")[2], is_address=True, text__endswith=ark)
+    return either([Q(pk__in=live.values("pk")), Q(pk__in=heirs)])
 
 
 def _standard_number(shape: str, value: str) -> Q:
@@ -135,7 +138,7 @@ def _standard_number(shape: str, value: str) -> Q:
     found = matching_designations(closed_up, prefix=False).filter(
         role=IDENTIFIER, words__in=spellings
     )
-    return Q(pk__in=found.values("record"))
+    return either([Q(pk__in=found.values("record")), Q(pk__in=heirs_of(closed_up, is_address=False))])
 
 
 def _coded(column: str, codes: dict[str, str], value: str) -> Q:
