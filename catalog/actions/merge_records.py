@@ -21,7 +21,7 @@ from catalog.core.tables import tables
 from catalog.models import Job, JobItem, Reason, StoredLink, StoredRecord
 from catalog.models.jobs import DOUBLED, JOINED, MOVED
 from catalog.models.records import FormerIdentifier
-from catalog.queries.impact import barred_records
+from catalog.queries.impact import Barred, barred_records
 from catalog.queries.links import cycle_findings, links_to, numbers_of
 from catalog.queries.merges import (
     SCANNED,
@@ -55,18 +55,14 @@ class MergePlan:
     blocking: list[Finding]
     moving: int
     """How many other records link to the absorbed one."""
-    barred: list[tuple[StoredRecord, Finding]]
+    barred: Barred
 
 
 def plan_merge(kept: StoredRecord, absorbed: StoredRecord, selection: Collection[str]) -> MergePlan:
     """Plan a merge. `selection` names the zones to keep, as `merging.choices` names them."""
     content, blocking = _merged_content(kept, absorbed, selection)
-    barred = [
-        found
-        for record in (kept, absorbed)
-        for found in barred_records(record, content_of(record), content)
-    ]
-    return MergePlan(content, blocking, _moving(kept, absorbed).count(), barred)
+    ours, theirs = (barred_records(each, content_of(each), content) for each in (kept, absorbed))
+    return MergePlan(content, blocking, _moving(kept, absorbed).count(), ours + theirs)
 
 
 def _moving(kept: StoredRecord, absorbed: StoredRecord) -> QuerySet[StoredLink, int]:

@@ -82,7 +82,9 @@ def plan_unmerge(absorbed: StoredRecord) -> UnmergePlan:
 def edited_since(merge: StoredMerge) -> list[StoredRecord]:
     """Among the first records whose links the merge moved, those edited since."""
     moves = revisions_between(merge.absorption.pk, merge.last_revision())
-    found = merge.departures(list(moves.values_list("pk", flat=True)[:SCANNED]), merge.old_numbers())
+    found = merge.departures(
+        list(moves.values_list("pk", flat=True)[:SCANNED]), merge.old_numbers()
+    )
     departures = {each.revision.record_id: each for each in found[:AT_ONCE]}
     return [
         row
@@ -198,6 +200,9 @@ def _return_links(job: Job, merge: StoredMerge, old: list[str], found: list[Depa
         undoes = revision.version if revision.reason == Reason.MERGE else None
         changes.append(Change(row, current, content, Reason.UNDO, job.subject, undoes=undoes))
     commit(changes, job.user)
+    if merge.absorbed.version > merge.absorption.version + 1:
+        # The absorbed record was restored or edited, and may lack the other end of these links.
+        repair_records([each.record for each in changes if each.record.is_authority], job.user)
     JobItem.objects.bulk_create(lines)
     job.done += len(lines)
     job.total = max(job.total, job.done)

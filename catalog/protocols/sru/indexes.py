@@ -138,7 +138,9 @@ def _standard_number(shape: str, value: str) -> Q:
     found = matching_designations(closed_up, prefix=False).filter(
         role=IDENTIFIER, words__in=spellings
     )
-    return either([Q(pk__in=found.values("record")), Q(pk__in=heirs_of(closed_up, is_address=False))])
+    return either(
+        [Q(pk__in=found.values("record")), Q(pk__in=heirs_of(closed_up, is_address=False))]
+    )
 
 
 def _coded(column: str, codes: dict[str, str], value: str) -> Q:

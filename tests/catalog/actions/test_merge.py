@@ -1,10 +1,26 @@
 import pytest
 
 from catalog.actions import merge_records
+from catalog.actions.undo_merge import undo_merge
 from catalog.core.errors import RefusedError, StaleVersionError
+from catalog.models import Job, StoredRecord
+from catalog.queries.matching import best_hits, search
 from catalog.queries.proposals import InvalidRecordError
-from tests.catalog.helpers import authority, book, broken_rules, links, merge, music, row, state
-from tests.factories import edit, lines, person, stored, work
+from rules import Zone
+from tests.catalog.helpers import (
+    authority,
+    book,
+    broken_rules,
+    foreign,
+    heading,
+    links,
+    merge,
+    music,
+    receive,
+    row,
+    state,
+)
+from tests.factories import create, edit, lines, person, stored, work
 
 pytestmark = pytest.mark.django_db
 
@@ -89,3 +105,59 @@ def test_merge_that_closes_a_circle_is_refused():
     assert broken_rules(refusal) == {"link-cycle"}
     merge(top, middle)
     assert links(top) == [("302", "#", bottom)]
+
+
+def test_doubles_are_joined_or_reported():
+    kept, absorbed = person("Hugo"), person("Hugot")
+    joined = book(f"700 ## $3 {absorbed} $4 0550 $4 0070", f"700 ## $3 {kept} $4 0070")
+    apart = book(f"100 ## $3 {kept} $4 0070", f"700 ## $3 {absorbed} $4 0550")
+    studied = book(f"100 ## $3 {kept} $4 0070", f"600 ## $3 {absorbed}")
+    merge(kept, absorbed)
+    assert [zone.all("4") for zone in stored(joined).all("700")] == [["0070", "0550"]]
+    report = Job.objects.get(kind="merge").items.order_by("record")
+    assert list(report.values_list("record__number", "outcome", "detail")) == [
+        (joined, "links joined", ""),
+        (apart, "doubled: to check", "100 700"),
+        (studied, "link moved", ""),
+    ]
+
+
+def test_doubled_subdivisions_are_joined_only_side_by_side():
+    air, law, kept, absorbed = (
+        create("RAM", heading("RAM", name), positions={61: "201"})
+        for name in ("Air", "Droit", "Mesure", "Mesures")
+    )
+    beside = book(f"606 ## $3 {air} $3 {kept} $3 {absorbed}", f"606 ## $3 {air} $3 {kept}")
+    apart = book(f"606 ## $3 {air} $3 {kept} $3 {law} $3 {absorbed}")
+    merge(kept, absorbed)
+    assert [zone.all("3") for zone in stored(beside).all("606")] == [[air, kept]]
+    assert stored(apart).first("606").all("3") == [air, kept, law, kept]
+    assert Job.objects.get(kind="merge").items.get(record=row(apart)).outcome == "doubled: to check"
+
+
+def test_every_identifier_leads_through_a_chain_until_the_merge_is_undone(cataloguer):
+    isni, ark = "0000000121200982", "ark:/99999/fk4xyz"
+    first = foreign("", "PEP", heading("PEP", "One"), f"031 ## $a {isni}", prefix="old-7")
+    receive(first.with_zone_added(Zone.control("003", f"https://example.org/{ark}")))
+    number = StoredRecord.objects.get().number
+    second, last = person("Two"), person("Three")
+    merge_records.merge_records(None, (second, 1), (number, 1), ["kept-1", "kept-3", "kept-4"])
+    merge(last, second)
+    assert not stored(last).all("031")
+
+    def found():
+        typed = [number, "old-7", ark, f"https://example.org/{ark}", "ISNI 0000 0001 2120 0982"]
+        results = [[each.number for each in search(text)] for text in typed]
+        results += [[hit.record.number for hit in best_hits(text, ["PEP"], 5)] for text in typed]
+        for query in (
+            f"aut.isni = {isni}",
+            f'aut.persistentid = "{ark}"',
+            f"aut.anywhere = {isni}",
+        ):
+            answer = cataloguer.get("/sru", {"query": query}).text
+            results.append([each for each in (second, last) if each in answer])
+        return {tuple(each) for each in results}
+
+    assert found() == {(last,)}
+    undo_merge(None, second)
+    assert found() == {(second,)}
