@@ -96,9 +96,9 @@ class Doors:
     def _row(self, rows=StoredRecord.objects):
         return self.random.choice(rows.order_by("pk"))
 
-    def _altered(self, row):
+    def _altered(self, row, how=None):
         typed, serial, wordings = stored(row.number), next(self._serial), {}
-        how = self.random.choice(["note", "name", "status", "link", "link", "unlink"])
+        how = how or self.random.choice(["note", "name", "status", "link", "unlink"])
         if how == "note":
             typed = typed.with_zone_added(parse_zone(f"600 ## $a Note {serial}"))
         elif how == "name":
@@ -114,7 +114,7 @@ class Doors:
             typed = typed.with_zone_added(
                 parse_zone(f"{tag} {indicator}# $r Voir $3 {other.number}")
             )
-            if self.random.random() < 0.6:
+            if how == "wording":
                 link = tag, indicator.replace("#", " "), other.number
                 wordings[link] = Wording(f"Worded {serial}")
         return typed, wordings
@@ -132,7 +132,13 @@ class Doors:
         return self._altered(row)[0] if self.random.random() < 0.6 else self._new()
 
     def editor(self, user):
-        row, typed, wordings = self._typed()
+        self._save(user, *self._typed())
+
+    def wording(self, user):
+        row = self._row()
+        self._save(user, row, *self._altered(row, "wording"))
+
+    def _save(self, user, row, typed, wordings):
         try:
             if row:
                 save_record(user, row.number, typed, row.version, wordings=wordings)
@@ -189,6 +195,7 @@ class Doors:
 
 
 DOORS = [name for name in vars(Doors) if not name.startswith("_")]
+TURNS = 16 * len(DOORS)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -199,8 +206,12 @@ def test_no_stored_change_breaks_the_rule_of_review(seed):
         user.client = Client()
         user.client.force_login(user)
         people.append((user, role, reviewed))
-    for turn in range(16 * len(DOORS)):
-        door, (user, role, reviewed) = doors.random.choice(DOORS), doors.random.choice(people)
+    for turn in range(3 * TURNS):
+        # The last turns go to the doors through which nothing has been stored yet.
+        left = DOORS if turn < TURNS else [door for door in DOORS if not stored_by[door]]
+        if not left:
+            break
+        door, (user, role, reviewed) = doors.random.choice(left), doors.random.choice(people)
         last = Revision.objects.latest("pk").pk
         with suppress(RefusedError, PermissionDenied):
             getattr(doors, door)(user)
