@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Set
 from functools import partial
 
 from catalog.core.tables import tables
+from catalog.models import Reason
 from catalog.models.packing import unpack, unpack_zone
 from catalog.storage.bulk import among, select
 from rules.links.provenance import with_past
@@ -44,10 +45,12 @@ def with_stored_past(target: Record, *numbers: str) -> Record:
 def _stored_versions(numbers: Iterable[str]) -> Iterator[Record]:
     asked, read = among(set(numbers)), transferred_tags(tables()) - {"001"}
     named = f"SELECT id FROM catalog_record WHERE number IN ({asked.sql})"
+    # A much-linked authority has a version for each reciprocal, and none changes its heading.
     rows = select(
         f"SELECT snapshot FROM catalog_revision WHERE record_id IN ({named} UNION "
-        f"SELECT id FROM catalog_record WHERE merged_into_id IN ({named})) ORDER BY id DESC",
-        [*asked.params, *asked.params],
+        f"SELECT id FROM catalog_record WHERE merged_into_id IN ({named})) "
+        "AND reason <> %s ORDER BY id DESC",
+        [*asked.params, *asked.params, Reason.RECIPROCAL.value],
     )
     for (snapshot,) in rows:
         version = unpack(snapshot)

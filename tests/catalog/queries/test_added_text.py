@@ -4,11 +4,13 @@ import pytest
 
 from catalog.actions.save_record import save_record
 from catalog.core.tables import tables
+from catalog.editor.layout import zone_layouts
 from catalog.editor.sheet import Sheet, SheetRow
 from catalog.quality.link_findings import link_findings
+from catalog.queries.faulty_links import with_repaired_copies
 from catalog.queries.proposals import propose
 from rules.display.zones import text
-from tests.catalog.helpers import authority, book, heading, replaced, row
+from tests.catalog.helpers import authority, book, foreign, heading, music, receive, replaced, row
 from tests.factories import W, edit, lines, person, stored
 
 pytestmark = pytest.mark.django_db
@@ -70,3 +72,26 @@ def test_a_link_pointed_elsewhere_leaves_its_old_copy_behind():
     essay = book(f"700 ## $3 {hugo} $4 0070")
     edit(essay, f"700 ## $3 {sand} {W} $a Hugo $d 1802 $e poète $4 0070", without=["700"])
     assert lines(essay, "700") == [f"700 ## $3 {sand} {W} $a Sand $e poète $4 0070"]
+
+
+def test_an_imported_subdivision_stays_when_its_authority_arrives_and_is_renamed():
+    receive(
+        foreign("30000001", "MON", "245 1# $a Essais", "606 ## $3 10000001 $a Aire $x Pollution")
+    )
+    receive(foreign("10000001", "RAM", heading("RAM", "Air")))
+    assert copy_rules("30000001") == ["copy-extra", "copy-stale"]
+    (repaired,) = with_repaired_copies([stored("30000001")])
+    assert repaired.first("606").subfields[1:] == (("a", "Air"), ("x", "Pollution"))
+    rename("10000001", "Atmosphère")
+    assert lines("30000001", "606") == ["606 ## $3 10000001 $a Atmosphère $x Pollution"]
+    assert copy_rules("30000001") == ["copy-extra"]
+
+
+def test_a_carried_zone_that_the_work_never_had_stays_and_can_be_edited():
+    sonata = music("Sonates", "048 ## $a ka01", author=person("Liszt"))
+    score = book("048 1# $a sa01", f"144 1# $3 {sonata}", document="MUS")
+    edit(sonata, "048 ## $a kb01", without=["048"])
+    assert lines(score, "048") == ["048 1# $a sa01", "048 1# $a kb01"]
+    assert copy_rules(score) == ["copy-extra"]
+    layouts = zone_layouts(Sheet.of(stored(score), stored(score)))
+    assert [each.locked for each in layouts if each.sheet.tag == "048"] == [False, True]
