@@ -10,7 +10,17 @@ from catalog.quality.link_findings import link_findings
 from catalog.queries.faulty_links import with_repaired_copies
 from catalog.queries.proposals import propose
 from rules.display.zones import text
-from tests.catalog.helpers import authority, book, foreign, heading, music, receive, replaced, row
+from tests.catalog.helpers import (
+    authority,
+    book,
+    foreign,
+    heading,
+    merge,
+    music,
+    receive,
+    replaced,
+    row,
+)
 from tests.factories import W, edit, lines, person, stored
 
 pytestmark = pytest.mark.django_db
@@ -95,3 +105,10 @@ def test_a_carried_zone_that_the_work_never_had_stays_and_can_be_edited():
     assert copy_rules(score) == ["copy-extra"]
     layouts = zone_layouts(Sheet.of(stored(score), stored(score)))
     assert [each.locked for each in layouts if each.sheet.tag == "048"] == [False, True]
+
+
+def test_a_merge_takes_away_the_absorbed_heading_and_leaves_added_text():
+    kept, absorbed = person("Hugo"), person("Hugot $d 1802")
+    essay = book(f"700 ## $3 {absorbed} $e poète $4 0070")
+    merge(kept, absorbed)
+    assert lines(essay, "700") == [f"700 ## $3 {kept} {W} $a Hugo $e poète $4 0070"]
