@@ -17,6 +17,7 @@ from catalog.jobs.actions.undo_job import can_undo, undo_job
 from catalog.jobs.actions.work_through import can_resume, can_stop, resume_job, stop_job, undo_of
 from catalog.models import Job, JobItem
 from catalog.models.jobs import LATEST_CHANGES
+from catalog.queries.merges import StoredMerge
 from catalog.web.access import UserRequest, access
 from catalog.web.filters import translated_cause, word
 from catalog.web.paging import numbered_page
@@ -41,10 +42,20 @@ def job_page(request: UserRequest, pk: int) -> HttpResponse:
         "keyset": numbered_page(request, _items(request, job)),
         "undo": undo_of(job),
         "undoable": can_undo(job),
+        "merge_stands": _merge_stands(request, job),
         "stoppable": can_stop(job),
         "resumable": can_resume(job),
     }
     return render(request, "jobs/job.html", context)
+
+
+def _merge_stands(request: UserRequest, job: Job) -> bool:
+    """Whether the job is that of a merge which this user can still undo."""
+    if job.kind != Job.Kind.MERGE:
+        return False
+    merge = StoredMerge.of_job(job)
+    allowed = permissions.may(request.user, permissions.MERGE, merge.absorbed.type)
+    return allowed and StoredMerge.standing(merge.absorbed) == merge
 
 
 def _items(request: UserRequest, job: Job) -> QuerySet[JobItem]:

@@ -58,7 +58,8 @@ def reciprocal_revision(made: Revision, other: StoredRecord) -> Revision | None:
 def is_undoable(revision: Revision, previous: Revision | None) -> bool:
     """Whether one change can be taken back alone. Merges and repairs are undone as a whole."""
     whole = (Reason.MERGE, Reason.REPAIR, Reason.PROPAGATION)
-    if not previous or revision.reason in whole:
+    undid_merge = revision.reason == Reason.UNDO and revision.cause
+    if not previous or revision.reason in whole or undid_merge:
         return False
     return not (revision.deleted or previous.deleted or revision.record.deleted)
 

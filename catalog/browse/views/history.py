@@ -15,9 +15,10 @@ from catalog.actions.undo_change import plan_undoing, undo_change, undoing_chang
 from catalog.browse.hidden_versions import hidings_in_force
 from catalog.core import permissions
 from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
-from catalog.models import Draft, Hiding, Job, JobItem, Revision, StoredRecord
+from catalog.models import Draft, Hiding, Job, JobItem, Reason, Revision, StoredRecord
 from catalog.queries.changes import ZoneChange, changes_between
 from catalog.queries.impact import impact_of
+from catalog.queries.merges import StoredMerge
 from catalog.queries.proposals import InvalidRecordError
 from catalog.queries.undoing import is_undoable
 from catalog.queries.wordings import former_wordings
@@ -41,6 +42,8 @@ class HistoryLine(NamedTuple):
     undoable: bool
     approval: Draft | None
     repair_job: int | None
+    absorbed: str
+    """The number of the record that this revision merged away, if the user can undo that."""
 
 
 def _record(request: HttpRequest, number: str) -> StoredRecord:
@@ -97,11 +100,27 @@ def _lines(request: HttpRequest, record: StoredRecord, shown: list[Revision]) ->
                 bool(differences) and is_undoable(revision, previous),
                 approved.get(version),
                 repair_jobs.get(version),
+                _absorbed_by(request, revision),
             )
         )
         if version not in withheld:
             previous = revision
     return lines[::-1]
+
+
+def _absorbed_by(request: HttpRequest, revision: Revision) -> str:
+    record = revision.record
+    if revision.reason != Reason.MERGE or not _may_merge(request, record):
+        return ""
+    absorbed = (
+        record if revision.merged_into else StoredRecord.with_deleted.get(number=revision.cause)
+    )
+    merge = StoredMerge.standing(absorbed)
+    return absorbed.number if merge and revision in (merge.absorption, merge.union) else ""
+
+
+def _may_merge(request: HttpRequest, record: StoredRecord) -> bool:
+    return permissions.may(request.user, permissions.MERGE, record.type)
 
 
 def _may_restore(request: HttpRequest, record: StoredRecord) -> bool:

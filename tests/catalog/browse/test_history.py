@@ -1,6 +1,7 @@
 """Listing, comparing and restoring revisions, and what readers may see of them."""
 
 import pytest
+from django.urls import reverse
 from lxml import html
 
 from catalog.actions.delete_record import delete_record
@@ -8,7 +9,7 @@ from catalog.actions.restore_record import restore_record
 from catalog.actions.save_record import save_record
 from catalog.core.errors import StaleVersionError
 from catalog.core.tables import tables
-from catalog.models import Draft
+from catalog.models import Draft, Job
 from catalog.workflow.actions.discuss import add_comment
 from rules.display.records import confidential_tags
 from tests.catalog.helpers import book, foreign, heading, links, merge, receive, replaced, row
@@ -84,6 +85,19 @@ def test_merged_record_comes_back_on_its_own():
     merge(kept, absorbed)
     assert restore_record(None, absorbed, 1, 2).merged_into is None
     assert links(essay) == [("100", "#", kept)]
+
+
+def test_every_page_about_a_merge_leads_to_its_undoing(cataloguer):
+    kept, absorbed = person("Hugo"), person("Homonyme")
+    merge(kept, absorbed)
+    undoing = reverse("merge-undo", args=[absorbed])
+    pages = [f"/records/{n}/history/" for n in (kept, absorbed)]
+    pages += ["/records/deleted/", f"/records/{absorbed}/history/1/restore/"]
+    pages.append(Job.objects.get(kind="merge").get_absolute_url())
+    assert [page for page in pages if undoing not in cataloguer.get(page).text] == []
+    cataloguer.post(undoing)
+    assert [page for page in pages if undoing in cataloguer.get(page).text] == []
+    assert "Undo this change" not in cataloguer.get(pages[0]).text
 
 
 def test_contributors_restore_becomes_a_draft(client):
