@@ -12,6 +12,8 @@ from catalog.models import Job, StoredRecord
 from catalog.storage.reading import resolve
 from catalog.storage.writing import rows_by_id
 
+_FIRST_PORTION = 20
+
 
 def complete_links(
     targets: Sequence[StoredRecord], user: User | None, upkeep: Upkeep = Upkeep.LINKS
@@ -47,12 +49,15 @@ def _update_next(job: Job, targets: list[StoredRecord]) -> bool:
     upkeep = Upkeep(job.arguments.get("upkeep", Upkeep.COPIES))
     coming = source_ids(targets, upkeep).filter(source__gt=job.cursor).order_by("source")
     waiting = list(coming[: commit.STEP])
-    for ids in portions(waiting):
+    # Linking records cost much the same, so the last step says how many this one can start with.
+    before, first = job.done, max(job.arguments.get("pace", 0) * 2 // 3, _FIRST_PORTION)
+    for ids in portions(waiting, first):
         if upkeep is Upkeep.COPIES:
             commit.refresh_copies(targets, ids, job.user)
         else:
             repair_records(rows_by_id(ids), job.user)
         job.cursor, job.done = ids[-1], job.done + len(ids)
+    job.arguments["pace"] = job.done - before
     # The records just changed may be copied in their turn, which adds to this very job.
     job.refresh_from_db(fields=["total"])
     job.total = max(job.total, job.done)

@@ -2,12 +2,13 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from django.db import OperationalError, connection, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
+from catalog.core.courtesy import head_start
 from catalog.core.steps import allowance
 from catalog.core.turns import turns
 
@@ -89,14 +90,20 @@ def writing(*, exclusive: bool = True, patience: float | None = None) -> Iterato
     With `patience`, raise `TimeoutError` rather than wait longer than that many seconds: on SQLite
     for the turn, and on PostgreSQL for any lock that the block needs, a row's included.
     """
-    if connection.vendor == "sqlite":
-        with turns().taken(patience), transaction.atomic(), allowance():
-            yield
-        return
-    with transaction.atomic(), _lock_timeout(patience), allowance():
+    on_sqlite = connection.vendor == "sqlite"
+    # The head start is left last, so that it covers the commit.
+    with ExitStack() as outer, ExitStack() as stack:
+        if on_sqlite:
+            stack.enter_context(turns().taken(patience))
+        stack.enter_context(transaction.atomic())
+        if not on_sqlite:
+            stack.enter_context(_lock_timeout(patience))
+            if exclusive:
+                _take_advisory_lock()
         if exclusive:
-            _take_advisory_lock()
-        yield
+            outer.enter_context(head_start())
+        with allowance():
+            yield
 
 
 def _take_advisory_lock() -> None:

@@ -4,8 +4,11 @@ import logging
 import time
 from collections.abc import Callable
 
+from django.db import connection
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.encoding import escape_uri_path
+
+from catalog.core.courtesy import give_way
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -35,6 +38,19 @@ def served_since(moment: float) -> bool:
     return _Activity.last_request >= moment
 
 
+def share_the_core(get_response: Handler) -> Handler:
+    """Have requests give way to a save that holds the lock, and tell the worker of them."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        _Activity.last_request = time.monotonic()
+        with connection.execute_wrapper(give_way):
+            response = get_response(request)
+        _Activity.last_request = time.monotonic()
+        return response
+
+    return middleware
+
+
 logger = logging.getLogger(__name__)
 
 _SLOW_SECONDS = 2
@@ -47,9 +63,8 @@ def log_requests(handle: Handler) -> Handler:
     """Log the requests that change something or are slow; with `VEDETTE_LOG=all`, every one."""
 
     def logged(request: HttpRequest) -> HttpResponseBase:
-        start = _Activity.last_request = time.monotonic()
+        start = time.monotonic()
         response = handle(request)
-        _Activity.last_request = time.monotonic()
         seconds = time.monotonic() - start
         name = (request.resolver_match and request.resolver_match.url_name) or ""
         changes = request.method not in ("GET", "HEAD") and not name.startswith(_ROUTINE)

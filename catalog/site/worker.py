@@ -30,6 +30,8 @@ STEPS = {
     "undo": "catalog.jobs.actions.undo_job.undo_step",
 }
 _IDLE_SECONDS = 0.5
+# Checking the latest changes takes the lock four times, so saves are gathered for this long.
+_SECONDS_BETWEEN_CHECKS = 4
 # A step that meets a fault of the database, such as a deadlock, is tried this many times.
 MOST_TRIES = 5
 _DATABASE_FAULTS = (OperationalError, InterfaceError)
@@ -94,14 +96,18 @@ def run_pending_jobs(kind: str = "") -> None:
 
 
 def work(stop: threading.Event) -> None:
+    next_check = 0.0
     while not stop.is_set():
         try:
             start = time.monotonic()
-            if not (run_step() or recheck.schedule_if_due()):
+            if run_step():
+                if served_since(start - STEP_SECONDS):
+                    # Threads share one core, so pages would be slow if the worker never rested.
+                    stop.wait(min(time.monotonic() - start, STEP_SECONDS))
+            elif start >= next_check and recheck.schedule_if_due():
+                next_check = start + _SECONDS_BETWEEN_CHECKS
+            else:
                 stop.wait(_IDLE_SECONDS)
-            elif served_since(start - STEP_SECONDS):
-                # Threads share one core, so pages would be slow if the worker never rested.
-                stop.wait(min(time.monotonic() - start, STEP_SECONDS))
         except _DATABASE_FAULTS as error:
             logger.warning("The database is not answering: %s", error)
             connection.close()

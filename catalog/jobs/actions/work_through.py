@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.core.steps import briefly as briefly
+from catalog.core.steps import briefly
 from catalog.models import Job, JobPart, StoredRecord
 from catalog.storage.reading import chunks
 
