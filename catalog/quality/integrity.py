@@ -1,17 +1,18 @@
 """Whether what is stored agrees with itself."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from catalog.models import Job, RecordTally, StoredRecord
+from catalog.actions.backlog import Upkeep, live_numbers
+from catalog.models import Job, JobPart, RecordTally, StoredRecord
 from catalog.models.packing import unpack
 from catalog.models.tallies import FACETS
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
-from catalog.queries.links import numbers_of
 from catalog.storage import search_index
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
 from catalog.storage.reading import in_batches, latest_snapshots, linked_numbers, resolve
 from catalog.storage.tallies import counted
+from catalog.storage.writing import rows_by_id
 
 _REBUILD = "; check_catalog --rebuild mends it"
 _LINK_JOBS: dict[str, str] = {
@@ -32,7 +33,7 @@ def problems() -> Iterator[str]:
     # Copies that a job has still to reach are on their way, not wrong.
     pending = list(Job.objects.filter(kind__in=_LINK_JOBS, state=Job.State.PENDING))
     spreading = _numbers_reached(pending)
-    relinking = _numbers_reached(job for job in pending if job.kind != Job.Kind.PROPAGATE)
+    relinking = _numbers_reached([job for job in pending if not _only_refreshes(job)])
     for batch in in_batches(StoredRecord.with_deleted.all()):
         snapshots = latest_snapshots([record.pk for record in batch])
         for record in batch:
@@ -59,13 +60,21 @@ def problems() -> Iterator[str]:
     if {row[:4]: row[4] for row in tallies} != dict(counted()):
         yield f"The counts of records by facet are wrong{_REBUILD}"
     for job in Job.objects.filter(state=Job.State.FAILED, kind__in=_LINK_JOBS):
-        yield f"{job.subject}: {_LINK_JOBS[job.kind]} failed: {job.error}"
+        yield f"{job.subject or f'Job {job.pk}'}: {_LINK_JOBS[job.kind]} failed: {job.error}"
 
 
-def _numbers_reached(jobs: Iterable[Job]) -> set[str]:
+def _only_refreshes(job: Job) -> bool:
+    upkeep = job.arguments.get("upkeep", Upkeep.COPIES)
+    return job.kind == Job.Kind.PROPAGATE and upkeep == Upkeep.COPIES
+
+
+def _numbers_reached(jobs: list[Job]) -> set[str]:
     """Every number of the records whose links these jobs are working on."""
     named = {number for job in jobs for number in (job.subject, job.arguments.get("kept", ""))}
-    return {number for record in resolve(named).values() for number in numbers_of(record)}
+    parts = JobPart.objects.filter(job__in=jobs).values_list("record_ids", flat=True)
+    waiting = rows_by_id([id_ for ids in parts for id_ in ids])
+    records = [*resolve(named).values(), *waiting]
+    return set(live_numbers(records)) if records else set()
 
 
 def _derived_rows(records: dict[StoredRecord, Derived]) -> Iterator[str]:

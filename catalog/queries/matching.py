@@ -74,8 +74,8 @@ class Query:
             self.number = text[2:10]
         elif re.fullmatch(r"[0-9]{8}-[0-9]{3}", text):
             self.number = text
-        # Several words with no digit are no identifier, and most queries are such.
-        self._identifier = glued(text) if " " not in text or re.search("[0-9]", text) else ""
+        # Most queries are names, with no digit, and are spared the look-up of identifiers.
+        self._identifier = glued(text) if ark or re.search("[0-9]", text) else ""
         self.key = fold(text)
         self.text = spaced(self.key)
         self.words = self.text.split()[-_MOST_WORDS:]

@@ -81,9 +81,9 @@ class StoredMerge:
             record__merged_into__in=[pk for pk in holders if pk], version=F("record__version")
         )
         taken_in = defaultdict(list)
-        for into, *record in last.values_list("merged_into", "record", "record__number"):
-            taken_in[into].append(record)
-        found = [[self.absorbed.pk, self.absorbed.number]]
+        for into, id_, number in last.values_list("merged_into", "record", "record__number"):
+            taken_in[into].append((id_, number))
+        found = [(self.absorbed.pk, self.absorbed.number)]
         for id_, _ in found:
             found += taken_in.pop(id_, [])
         return [number for _, number in found]
@@ -110,6 +110,8 @@ class StoredMerge:
 
         While a merge's job runs, a save or a refresh may move a link before the job reaches it.
         """
+        if not revision_ids:
+            return []
         earlier = Revision.objects.filter(
             record=OuterRef("record"), version=OuterRef("version") - 1
         )
@@ -118,7 +120,7 @@ class StoredMerge:
             was_edited_here=Subquery(earlier.values("edited_here")),
         )
         found: dict[int, Departure] = {}
-        for revision in revisions.order_by("pk") if revision_ids else ():
+        for revision in revisions.order_by("pk"):
             is_party = revision.record_id in (self.absorbed.pk, self.kept.pk)
             if is_party or not any(number in revision.before for number in old):
                 continue

@@ -1,9 +1,14 @@
+from importlib import import_module
+
 import pytest
+from django.apps import apps
+from django.db import connection
 
 from catalog.actions import merge_records
 from catalog.actions.undo_merge import undo_merge
 from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.models import Job, StoredRecord
+from catalog.models.records import FormerIdentifier
 from catalog.queries.matching import best_hits, search
 from catalog.queries.proposals import InvalidRecordError
 from rules import Zone
@@ -161,3 +166,14 @@ def test_every_identifier_leads_through_a_chain_until_the_merge_is_undone(catalo
     assert found() == {(last,)}
     undo_merge(None, second)
     assert found() == {(second,)}
+
+
+def test_the_upgrade_reads_the_identifiers_of_records_already_absorbed():
+    kept, absorbed = person("Hugo"), person("Hugot", "031 ## $a 0000000121200982")
+    merge(kept, absorbed)
+    edit(kept, without=["031"])
+    FormerIdentifier.objects.all().delete()
+    assert not search("0000000121200982")
+    upgrade = import_module("catalog.migrations.0006_former_identifiers")
+    upgrade.note_identifiers(apps, connection.schema_editor())
+    assert list(search("0000000121200982")) == [row(kept)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from catalog.actions import merge_records, undo_merge
+from catalog.actions import commit, merge_records, undo_merge
 from catalog.actions.delete_record import delete_record
 from catalog.actions.restore_record import restore_record
 from catalog.actions.save_record import save_record
@@ -25,7 +25,7 @@ from tests.catalog.helpers import (
     replaced,
     row,
 )
-from tests.factories import edit, lines, member, person, stored, work
+from tests.factories import edit, lines, load_demo, member, person, stored, work
 
 pytestmark = pytest.mark.django_db
 ISNI = "0000000121200982"
@@ -245,3 +245,21 @@ def test_the_page_previews_then_undoes_for_a_reviewer_of_the_type(twins, client)
     assert client.post(address, {"version": 1}).status_code == 409
     assert "Odes" in client.post(address, {"version": row(absorbed).version}, follow=True).text
     assert not row(absorbed).deleted
+
+
+def test_copies_that_a_merge_leaves_to_the_backlog_are_no_fault(monkeypatch):
+    kept, absorbed = person("Hugo"), person("Hugot")
+    verdi = person("Verdi", f"321 2# $3 {work('Hernani', author=absorbed)}")
+    monkeypatch.setattr(commit, "INLINE_COPIES", 0)
+    merge(kept, absorbed)
+    assert (stored(verdi).first("321").first("a"), list(problems())) == ("Hugot", [])
+    finish()
+    assert stored(verdi).first("321").first("a") == "Hugo"
+
+
+def test_demo_records_go_back_with_the_copies_of_their_works():
+    load_demo()
+    before = catalogue()
+    merge("90000014", "90000018")
+    undo("90000018")
+    assert [n for n, was in before.items() if changes_between(was[0], stored(n))] == []
