@@ -29,7 +29,7 @@ class VersionsForm(forms.Form):
     )
 
     def __init__(self, record: StoredRecord, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        super().__init__(*args, **kwargs)
         self.last = record.version
 
     def clean_versions(self) -> set[int]:

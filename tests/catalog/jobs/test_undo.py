@@ -8,18 +8,21 @@ from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.state import ProjectState
 from django.urls import reverse
+from django.utils import timezone
 
 from catalog.actions.delete_record import delete_record
 from catalog.actions.import_records import Replace, import_records
 from catalog.actions.repair_links import repair_links
 from catalog.actions.save_record import create_record
 from catalog.core.errors import RefusedError
+from catalog.core.tables import tables
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, JobItem, Revision, StoredRecord
 from catalog.quality.actions.repair_reported import repair_reported
 from catalog.quality.integrity import problems
-from catalog.storage.reading import with_contents
+from catalog.storage.reading import content_of, with_contents
 from catalog.web import paging
+from rules.editing.managed import stamped
 from rules.links.reciprocals import Wording
 from tests.catalog.helpers import authority, book, foreign, heading, links, merge, receive, row
 from tests.catalog.quality.reports import finished, named, outcomes, settle, start
@@ -186,7 +189,9 @@ def test_record_that_an_import_brought_back_goes_again():
 
 def novel_titled(title, author="Hugo"):
     link = f"100 ## $3 {HUGO} {W} $a {author} $4 0070"
-    return foreign(NOVEL, "MON", link, f"245 1# $a {title}")
+    novel = foreign(NOVEL, "MON", link, f"245 1# $a {title}")
+    # Dated today, so that a repair can bring it back to exactly this content.
+    return stamped(tables(), novel, timezone.localdate(), new=False)
 
 
 def test_undoing_that_changed_nothing_is_not_taken_for_a_deletion():
@@ -194,6 +199,7 @@ def test_undoing_that_changed_nothing_is_not_taken_for_a_deletion():
     stale = imported(novel_titled("Odes", author="Hugot"))
     list(repair_links())
     undone(stale)
+    assert content_of(row(NOVEL), 3) == content_of(row(NOVEL), 4)
     assert undone(imported(novel_titled("Ballades"))) == {"undone": 1}
     assert (row(NOVEL).deleted, lines(NOVEL, "245")) == (False, ["245 1# $a Odes"])
 
