@@ -12,7 +12,6 @@ from catalog.storage import search_index
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
 from catalog.storage.reading import in_batches, latest_snapshots, linked_numbers, resolve
 from catalog.storage.tallies import counted
-from catalog.storage.writing import rows_by_id
 
 _REBUILD = "; check_catalog --rebuild mends it"
 _LINK_JOBS: dict[str, str] = {
@@ -72,7 +71,7 @@ def _numbers_reached(jobs: list[Job]) -> set[str]:
     """Every number of the records whose links these jobs are working on."""
     named = {number for job in jobs for number in (job.subject, job.arguments.get("kept", ""))}
     parts = JobPart.objects.filter(job__in=jobs).values_list("record_ids", flat=True)
-    waiting = rows_by_id([id_ for ids in parts for id_ in ids])
+    waiting = [row for ids in parts for row in StoredRecord.with_deleted.filter(pk__in=ids)]
     records = [*resolve(named).values(), *waiting]
     return set(live_numbers(records)) if records else set()
 
