@@ -14,7 +14,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from filelock import FileLock
 
-from catalog.core.home import home
+from catalog.core.home import home, put_in_place
 from catalog.models import SharedKey
 from catalog.storage import deferred_indexes
 from rules.errors import VedetteError
@@ -81,7 +81,7 @@ def copy_before_migrating(plan: list[Any], **signal: Any) -> None:
             copy.parent.mkdir(exist_ok=True)
             with connection.cursor() as cursor:
                 cursor.execute("VACUUM INTO %s", [str(partial)])
-            partial.replace(copy)
+            put_in_place(partial, copy)
         except (OSError, DatabaseError) as error:
             if partial.is_file():
                 partial.unlink()

@@ -21,6 +21,7 @@ from django.db import DatabaseError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from catalog.core.database import refresh_statistics
+from catalog.core.home import put_in_place
 from catalog.storage import search_index
 from catalog.storage.bulk import insert_rows, select
 from catalog.storage.reading import chunks
@@ -94,7 +95,7 @@ def write_backup(path: Path) -> int:
                         out.write(encode(row) + "\n")
                         rows += 1
             out.write(encode({"rows": rows}) + "\n")
-        partial.replace(path)
+        put_in_place(partial, path)
     except OSError as error:
         raise BackupError(f"{path}: {error.strerror}") from None
     finally:
