@@ -9,13 +9,14 @@ from functools import cached_property
 from django.contrib.auth.models import User
 from django.urls import reverse
 
+from catalog.core.small_writes import write_soon
 from catalog.editor.layout import add_wordings
 from catalog.editor.sheet import MalformedFormError, Sheet, SheetZone
 from catalog.editor.text_mode import Lines, as_text, read_text
 from catalog.models import Draft, StoredRecord
 from catalog.queries.proposals import Proposal, propose
 from catalog.storage.reading import content_of
-from catalog.workflow.actions.keep_draft import EditorTab, keep_draft, new_tab
+from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, keep_draft, new_tab
 from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
 from rules.record import Record, Zone
@@ -117,9 +118,34 @@ class Editing:
         before = content_of(self.record, self.version) if self.record else None
         return propose(self.record, before, self.typed)
 
-    def keep(self, user: User) -> Draft:
+    def keep(self, user: User, *, saving: bool = True) -> Draft:
         started = (self.record, self.version, self.typed, self.wordings)
-        return keep_draft(user, self.tab, *started, parent=self.parent, fields=self.fields)
+        return keep_draft(
+            user, self.tab, *started, parent=self.parent, fields=self.fields, saving=saving
+        )
+
+    def keep_soon(self, user: User, *, unchanged: bool) -> Draft | None:
+        """Keep the draft, or drop it if all is `unchanged`, without waiting for other writers.
+
+        Return the draft only if it is stored by now, and holds what is typed.
+        """
+
+        def write() -> Draft:
+            draft = self.keep(user, saving=False)
+            if unchanged and self._is_in(draft):
+                forget_draft(user, draft)
+            return draft
+
+        # If this write is postponed, an earlier check may have stored the same.
+        stored = Draft.objects.filter(author=user, page=self.tab.key)
+        subject = "draft", user.pk, self.tab.key
+        draft = write_soon(subject, write, self.tab.typed_at) or stored.first()
+        if not draft or (unchanged and draft.state == Draft.State.OPEN):
+            return None
+        return draft if self._is_in(draft) else None
+
+    def _is_in(self, draft: Draft) -> bool:
+        return bool(draft.fields) and json.loads(draft.fields) == dict(self.fields)
 
     def switch_mode(self) -> None:
         vars(self).pop("kept", None)

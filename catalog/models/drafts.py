@@ -43,6 +43,9 @@ class Draft(models.Model):
     # two tabs from overwriting each other.
     page = models.CharField(max_length=32)
     serial = models.PositiveIntegerField(default=0)
+    # When that tab's content was typed, in microseconds by its own clock. Requests can overtake
+    # each other, and this tells which is the older.
+    typed_at = models.PositiveBigIntegerField(default=0)
 
     reviewer = models.ForeignKey(
         settings.AUTH_USER_MODEL, null=True, on_delete=models.PROTECT, related_name="+"

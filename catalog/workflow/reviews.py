@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from catalog.core import permissions
@@ -26,9 +26,18 @@ def waiting_for(user: User) -> QuerySet[Draft]:
 
 
 def visible_drafts(user: User) -> QuerySet[Draft]:
-    """The user's own drafts, and those that anyone has ever submitted."""
-    shown = Q(pk__in=Comment.objects.filter(event=Comment.Event.SUBMITTED).values("draft"))
-    return Draft.objects.filter(Q(author=user) | shown)
+    """The user's own drafts, and the submissions that their authors have not taken back.
+
+    A returned one is taken back as soon as its author types in it.
+    """
+    events = Comment.objects.filter(draft=OuterRef("pk"))
+    submitted = events.filter(event=Comment.Event.SUBMITTED)
+    returned = events.filter(event=Comment.Event.RETURNED, created_at__gte=OuterRef("updated_at"))
+    return Draft.objects.filter(
+        Q(author=user)
+        | Q(Exists(submitted), state__in=(Draft.State.SUBMITTED, Draft.State.PUBLISHED))
+        | Q(Exists(returned), state=Draft.State.RETURNED)
+    )
 
 
 def discussion(about: StoredRecord | Draft) -> dict[str, Any]:

@@ -14,7 +14,16 @@ let editsWhenSaved = 0;
 let submitter = null;
 let focusBeforeSave = null;
 let jumpWhenChecked = false;
-let checking = null;
+let isSaving = false;
+let checkAgain = null;
+let checkPatience = 10_000;
+
+// The server keeps the form that was typed last, in whatever order the requests reach it.
+function dateForm() {
+  const date = field("typed_at");
+  date.value = Math.max(Number(date.value || date.dataset.after) + 1, Date.now() * 1000);
+}
+dateForm();
 
 htmx.defineExtension("whole-form", {
   encodeParameters(xhr, parameters, source) {
@@ -24,6 +33,11 @@ htmx.defineExtension("whole-form", {
     return fields.toString();
   },
 });
+
+function check() {
+  clearTimeout(checkAgain);
+  htmx.trigger("#checker", "check");
+}
 
 export function start() {
   prepare(byId("sheet"));
@@ -38,7 +52,7 @@ function showFeedback() {
   const state = byId("feedback").querySelector("[data-state]").dataset;
   form.classList.toggle("to-review", "toReview" in state);
   form.querySelector(".toolbar .primary").textContent = state.action;
-  byId("kept").textContent = state.kept ?? "";
+  byId("kept").textContent = state.kept ?? state.unkept ?? "";
   // Reloading a new record must bring back its draft, not a blank form.
   if (state.draft && !field("number").value && parent === window) history.replaceState(null, "", state.draft);
 }
@@ -59,10 +73,11 @@ form.addEventListener("input", ({ target }) => {
 
 form.addEventListener("edited", () => {
   edits += 1;
-  htmx.trigger("#checker", "check");
+  dateForm();
+  check();
 });
 
-const checkUnkept = () => edits > editsKept && htmx.trigger("#checker", "check");
+const checkUnkept = () => edits > editsKept && check();
 document.addEventListener("login-renewed", checkUnkept);
 // htmx listens only once the page is whole, so it has not heard of earlier typing.
 addEventListener("load", checkUnkept);
@@ -74,18 +89,26 @@ form.addEventListener("submit", async (event) => {
   if (unanswered) return unanswered.reportValidity();
   submitter = event.submitter;
   await leave(document.activeElement);
-  // An older check that arrived after the save would come back as a draft.
-  while (checking) await checking;
   editsWhenSaved = edits;
   return htmx.trigger("#saver", "save");
 });
 
-byId("checker").addEventListener("htmx:beforeSend", ({ detail }) => {
+byId("checker").addEventListener("htmx:beforeRequest", (event) => {
+  if (isSaving) return event.preventDefault();
   editsSent = edits;
-  const ended = new Promise((resolve) => detail.xhr.addEventListener("loadend", resolve)).then(() => {
-    if (checking === ended) checking = null;
-  });
-  checking = ended;
+  event.detail.xhr.timeout = checkPatience;
+});
+
+// A check that hangs would hold back all the next ones. The line may just be slow, so wait longer.
+byId("checker").addEventListener("htmx:timeout", () => {
+  checkPatience *= 2;
+  check();
+});
+
+// A save carries the whole form, so the check under way has nothing to add.
+byId("saver").addEventListener("htmx:beforeSend", () => {
+  isSaving = true;
+  htmx.trigger("#checker", "htmx:abort");
 });
 
 // Nothing can be typed while the page or the form is about to be replaced, so nothing is lost.
@@ -105,12 +128,15 @@ for (const sender of [byId("saver"), byId("switcher")]) {
 }
 
 byId("saver").addEventListener("htmx:afterRequest", async ({ detail }) => {
+  isSaving = Boolean(detail.xhr.getResponseHeader("HX-Redirect"));
+  if ([409, 422].includes(detail.xhr.status)) checkUnkept();
   if (detail.xhr.status === 401 && (await logInAgain())) htmx.trigger("#saver", "save");
 });
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
   if (target.id === "feedback") {
-    editsKept = Math.max(editsKept, editsSent);
+    if (target.querySelector("[data-unkept]")) checkAgain = setTimeout(check, 1000);
+    else editsKept = Math.max(editsKept, editsSent);
     showFeedback();
     if (!form.querySelector("#feedback [data-blocking]")) form.querySelector("[data-refused]")?.remove();
     if (jumpWhenChecked && edits === editsWhenSaved) jumpToFirstBlocking();
@@ -131,7 +157,7 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
     target.querySelector("dialog")?.showModal();
     jumpWhenChecked = Boolean(target.querySelector("[data-refused]"));
     editsWhenSaved = edits;
-    if (jumpWhenChecked) htmx.trigger("#checker", "check");
+    if (jumpWhenChecked) check();
   }
 });
 

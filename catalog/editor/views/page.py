@@ -15,12 +15,13 @@ from catalog.editor.feedback import Feedback
 from catalog.editor.layout import zone_layouts
 from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
-from catalog.models import Draft, StoredRecord
+from catalog.models import StoredRecord
 from catalog.queries.impact import impact_of
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import integer
-from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, mark_present, new_tab
+from catalog.workflow.actions.keep_draft import mark_present
 from catalog.workflow.reviews import others_present, submissions_on
+from catalog.workflow.tabs import tab_in
 from rules.display.records import display, public_part
 from rules.record import GUIDE_TAG
 
@@ -40,12 +41,10 @@ def posted(request: UserRequest, number: str) -> Editing:
         )
     except MalformedFormError as error:
         raise BadRequest(error) from None
-    key, parent = fields.get("page") or new_tab().key, fields.get("parent", "")
-    if not (len(key) == 32 and key.isalnum()) or (
-        parent and not (len(parent) == 8 and parent.isdigit())
-    ):
-        raise BadRequest("The page or the parent is malformed")
-    editing.tab = EditorTab(key, integer(fields, "draft"), integer(fields, "serial"))
+    parent = fields.get("parent", "")
+    if parent and not (len(parent) == 8 and parent.isdigit()):
+        raise BadRequest("The parent is malformed")
+    editing.tab = tab_in(fields)
     editing.parent, editing.embedded = parent, bool(fields.get("embedded"))
     return editing
 
@@ -102,11 +101,8 @@ def check(request: UserRequest) -> HttpResponse:
     """Check what is typed, and keep it as a draft."""
     editing = posted(request, request.POST.get("number", ""))
     context = _feedback(request, editing)
-    draft = editing.keep(request.user)
-    if context["unchanged"] and draft.state == Draft.State.OPEN:
-        forget_draft(request.user, draft)
-    else:
-        context["kept"] = draft
+    context["kept"] = editing.keep_soon(request.user, unchanged=context["unchanged"])
+    context["unkept"] = not context["kept"] and not context["unchanged"]
     return render(request, "editor/_feedback.html", context)
 
 

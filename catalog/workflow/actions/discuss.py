@@ -31,9 +31,12 @@ def assign(user: User, about: StoredRecord | Draft, assignee: User, note: str) -
     permissions.require(user, permissions.DRAFT)
     if not permissions.may(assignee, permissions.DRAFT):
         raise RefusedError(_("Work can be assigned only to someone who can edit."))
-    if isinstance(about, Draft) and about.state != Draft.State.SUBMITTED:
-        raise RefusedError(_("A draft can be assigned once it has been submitted."))
     with writing(exclusive=False):
+        if isinstance(about, Draft):
+            # Read again and locked, as its author may be taking it back.
+            waiting = Draft.objects.select_for_update().filter(state=Draft.State.SUBMITTED)
+            if not waiting.filter(pk=about.pk).exists():
+                raise RefusedError(_("A draft can be assigned once it has been submitted."))
         return Assignment.objects.create(
             author=user, assignee=assignee, text=plain_text(note), **_subject(about)
         )

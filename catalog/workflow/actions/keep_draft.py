@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
+from catalog.core.small_writes import write_soon
 from catalog.core.tables import tables
 from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
 from catalog.models.packing import pack
@@ -27,6 +28,8 @@ class EditorTab(NamedTuple):
     key: str
     draft: int = 0
     serial: int = 0
+    typed_at: int = 0
+    """When the posted form was last typed in: see `Draft.typed_at`."""
 
 
 def keep_draft(
@@ -39,17 +42,23 @@ def keep_draft(
     *,
     parent: str = "",
     fields: list[tuple[str, str]] | None = None,
+    saving: bool = True,
 ) -> Draft:
-    """Keep what is typed as a draft, or as a new one if another tab has written to it since."""
+    """Keep what is typed as a draft, or as a new one if another tab has written to it since.
+
+    Unless it is `saving`, a form that is older than the tab's draft leaves that draft as it is.
+    """
     permissions.require(user, permissions.DRAFT)
     encoded = json.dumps(dict(fields), ensure_ascii=False) if fields else ""
     with writing(exclusive=False):
         # The user's row is locked, because a draft that does not exist yet cannot be.
         User.objects.select_for_update(no_key=True).filter(pk=user.pk).values("pk").first()
         draft = Draft.objects.select_for_update().filter(author=user, page=tab.key).first()
+        if draft and not saving and _is_late(tab, draft, encoded):
+            return draft
         if draft and draft.state not in Draft.EDITABLE:
-            # A late check must not reopen what has been saved; later typing must not be lost.
-            if draft.fields == encoded:
+            # The same form must not reopen what has been saved; later typing must not be lost.
+            if draft.fields == encoded or (not draft.fields and tab.typed_at == draft.typed_at):
                 return draft
             Draft.objects.filter(pk=draft.pk).update(page=f"{draft.pk}")
             draft = None
@@ -59,9 +68,16 @@ def keep_draft(
             )
             draft = resumed.filter(state__in=Draft.EDITABLE).first() or Draft(author=user)
         draft.page, draft.record, draft.parent, draft.fields = tab.key, record, parent, encoded
+        draft.typed_at = tab.typed_at
         set_content(draft, version, typed, wordings)
         draft.save()
         return draft
+
+
+def _is_late(tab: EditorTab, draft: Draft, encoded: str) -> bool:
+    if tab.typed_at == draft.typed_at:
+        return draft.state != Draft.State.OPEN or draft.fields == encoded
+    return tab.typed_at < draft.typed_at
 
 
 def set_content(draft: Draft, version: int, typed: Record, wordings: Wordings) -> None:
@@ -89,8 +105,11 @@ def close_draft(draft: Draft, record: StoredRecord) -> None:
     _never_shown(draft.author).filter(state=Draft.State.PUBLISHED, updated_at__lt=old).delete()
 
 
-def set_aside(user: User, draft_id: int, *, discard: bool) -> Draft:
-    """Discard a draft, or take a discarded or submitted one back to work on it."""
+def set_aside(user: User, draft_id: int, *, discard: bool, tab: EditorTab | None = None) -> Draft:
+    """Discard a draft, or take a discarded or submitted one back to work on it.
+
+    `tab` is the editor that asks, whose checks still under way must not bring the draft back.
+    """
     permissions.require(user, permissions.DRAFT)
     with writing():
         draft = Draft.objects.select_for_update().filter(pk=draft_id, author=user).first()
@@ -99,6 +118,8 @@ def set_aside(user: User, draft_id: int, *, discard: bool) -> Draft:
         if draft.state == Draft.State.SUBMITTED:
             Comment.objects.create(draft=draft, author=user, event=Comment.Event.WITHDRAWN)
             Assignment.objects.filter(draft=draft).update(done=True)
+        if tab and not Draft.objects.filter(author=user, page=tab.key).exclude(pk=draft.pk):
+            draft.page, draft.typed_at = tab.key, tab.typed_at
         draft.state = Draft.State.DISCARDED if discard else Draft.State.OPEN
         draft.serial += 1
         draft.save()
@@ -106,13 +127,15 @@ def set_aside(user: User, draft_id: int, *, discard: bool) -> Draft:
 
 
 def mark_present(user: User, record: StoredRecord, *, present: bool = True) -> None:
-    with writing(exclusive=False):
+    now = timezone.now()
+
+    def note() -> None:
         if present:
-            Presence.objects.update_or_create(
-                record=record, user=user, defaults={"seen_at": timezone.now()}
-            )
+            Presence.objects.update_or_create(record=record, user=user, defaults={"seen_at": now})
         else:
             Presence.objects.filter(record=record, user=user).delete()
+
+    write_soon(("presence", user.pk, record.pk), note)
 
 
 def _never_shown(user: User) -> QuerySet[Draft]:

@@ -18,6 +18,7 @@ from catalog.web.shortcuts import integer, record_or_404, refusal_shown
 from catalog.workflow.actions import discuss
 from catalog.workflow.actions.keep_template import delete_template, save_template
 from catalog.workflow.reviews import discussion, visible_drafts
+from catalog.workflow.views.taken_back import taken_back
 
 
 def discussion_panel(request: HttpRequest, about: StoredRecord | Draft) -> dict[str, Any]:
@@ -35,10 +36,10 @@ def discussion_panel(request: HttpRequest, about: StoredRecord | Draft) -> dict[
 @access(permissions.DRAFT)
 def add(request: UserRequest, number: str = "", pk: int = 0) -> HttpResponse:
     """Add a comment or, if someone is named, an assignment with its note."""
-    about = (
-        record_or_404(number) if number else get_object_or_404(visible_drafts(request.user), pk=pk)
-    )
-    text = request.POST.get("text", "")
+    drafts, text = visible_drafts(request.user), request.POST.get("text", "")
+    about = record_or_404(number) if number else drafts.filter(pk=pk).first()
+    if not about:
+        return taken_back(request, pk, text)
     if assignee_id := integer(request.POST, "assignee"):
         assignee = get_object_or_404(User, pk=assignee_id)
         with refusal_shown(request):

@@ -23,7 +23,9 @@ from catalog.web.shortcuts import integer, refusal_shown
 from catalog.workflow.actions import keep_draft
 from catalog.workflow.actions.review_draft import approve_draft, proposal_of, return_draft
 from catalog.workflow.reviews import may_review, visible_drafts
+from catalog.workflow.tabs import tab_in
 from catalog.workflow.views.discussion import discussion_panel
+from catalog.workflow.views.taken_back import taken_back
 from rules.display.records import display
 from rules.links.reciprocals import Wordings
 
@@ -31,7 +33,8 @@ from rules.links.reciprocals import Wordings
 @require_safe
 @access(permissions.DRAFT)
 def draft_page(request: UserRequest, pk: int) -> HttpResponse:
-    return _page(request, get_object_or_404(visible_drafts(request.user), pk=pk))
+    draft = visible_drafts(request.user).filter(pk=pk).first()
+    return _page(request, draft) if draft else taken_back(request, pk)
 
 
 def _page(request: UserRequest, draft: Draft, status: int = 200, **more: Any) -> HttpResponse:
@@ -80,8 +83,10 @@ def _effects(proposal: Proposal, wordings: Wordings) -> dict[str, Any]:
 @require_POST
 @access(permissions.REVIEW)
 def decide(request: UserRequest, pk: int) -> HttpResponse:
-    draft = get_object_or_404(visible_drafts(request.user), pk=pk)
+    visible = visible_drafts(request.user).filter(pk=pk)
     serial, comment = integer(request.POST, "serial"), request.POST.get("comment", "")
+    if not visible.exists():
+        return taken_back(request, pk, comment, 409)
     with refusal_shown(request):
         if request.POST.get("decision") == "approve":
             record = approve_draft(request.user, pk, serial, comment, **settled_in(request.POST))
@@ -90,7 +95,8 @@ def decide(request: UserRequest, pk: int) -> HttpResponse:
         return_draft(request.user, pk, serial, comment)
         messages.success(request, _("Returned to its author."))
         return redirect("home")
-    draft.refresh_from_db()
+    if not (draft := visible.first()):
+        return taken_back(request, pk, comment, 409)
     return _page(request, draft, 409, comment=comment)
 
 
@@ -99,8 +105,9 @@ def decide(request: UserRequest, pk: int) -> HttpResponse:
 def set_aside(request: UserRequest, pk: int, *, discard: bool) -> HttpResponse:
     """Discard one of the user's drafts, or else reopen it in the editor."""
     draft = get_object_or_404(Draft, pk=pk, author=request.user)
+    tab = tab_in(request.POST) if "page" in request.POST else None
     with refusal_shown(request):
-        keep_draft.set_aside(request.user, pk, discard=discard)
+        keep_draft.set_aside(request.user, pk, discard=discard, tab=tab)
         if not discard:
             return redirect("draft-edit", pk)
     return redirect(draft)

@@ -1,6 +1,7 @@
 """The home page: what each person has to do."""
 
 from django.contrib.auth.models import User
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -10,7 +11,7 @@ from catalog.models import Assignment, Comment, Draft, Revision
 from catalog.models.revisions import BY_PEOPLE
 from catalog.search.views.lists import record_list
 from catalog.web.access import READERS, access
-from catalog.workflow.reviews import waiting_for
+from catalog.workflow.reviews import visible_drafts, waiting_for
 
 
 @require_safe
@@ -23,7 +24,8 @@ def home(request: HttpRequest) -> HttpResponse:
     returned = list(own.filter(state=Draft.State.RETURNED))
     reasons = Comment.objects.filter(draft__in=returned, event=Comment.Event.RETURNED)
     last_reason = {each.draft_id: each for each in reasons.select_related("author").order_by("pk")}
-    assigned = Assignment.objects.filter(assignee=user, done=False)
+    visible = Q(draft=None) | Q(Exists(visible_drafts(user).filter(pk=OuterRef("draft"))))
+    assigned = Assignment.objects.filter(visible, assignee=user, done=False)
     recent = Revision.objects.filter(BY_PEOPLE).select_related("record", "user").defer("snapshot")
     context = {
         "drafts": own.filter(state=Draft.State.OPEN),

@@ -15,8 +15,9 @@ from tests.browser.editing import (
     subfield,
     zone,
 )
+from tests.catalog.busy import busy_database
 from tests.catalog.helpers import foreign, heading, receive
-from tests.factories import UserFactory, W, content, edit, lines, person, stored, work
+from tests.factories import UserFactory, W, content, edit, lines, member, person, stored, work
 
 
 def test_labelled_controls_and_the_raw_string_follow_each_other(page):
@@ -121,19 +122,29 @@ def test_a_slow_response_overwrites_nothing_and_moves_no_cursor(page):
     assert name.evaluate("field => [field.value, field.selectionStart]") == ["Hugues", 5]
 
 
-def test_a_slow_check_leaves_no_draft_behind_a_save(page):
+def test_a_save_passes_a_stalled_check_which_then_leaves_no_draft(page):
     page.goto(f"/records/{person('Hugo')}/edit/", wait_until="networkidle")
     held = []
     page.route("**/editor/check/", lambda route: held.append(route), times=1)
     with page.expect_request("**/editor/check/"):
         subfield(zone(page, "100"), "a").fill("Hu")
     page.keyboard.type("gues")
-    page.keyboard.press("Control+s")
-    page.wait_for_timeout(1000)
-    assert StoredRecord.objects.get().version == 1
-    held[0].continue_()
-    assert stored(saved_number(page)).first("100").first("a") == "Hugues"
-    assert not Draft.objects.filter(state=Draft.State.OPEN).exists()
+    late = {"data": held[0].request.post_data, "headers": held[0].request.headers}
+    assert stored(save(page)).first("100").first("a") == "Hugues"
+    assert page.request.post("/editor/check/", **late).ok
+    assert list(Draft.objects.values_list("state", "heading")) == [("published", "Hugues")]
+
+
+def test_findings_come_while_the_database_is_busy_and_the_draft_follows(open_page):
+    user = member("cataloguer")
+    page = open_page(user)
+    page.goto(f"/records/{person('Hugo')}/edit/", wait_until="networkidle")
+    with busy_database(user):
+        subfield(zone(page, "100"), "a").fill("Hugues")
+        expect(page.locator(".preview .heading")).to_have_text("Hugues")
+        expect(page.locator("#kept")).to_contain_text("not kept yet")
+    expect(page.locator("#kept")).to_contain_text("Draft kept at")
+    assert Draft.objects.get().heading == "Hugues"
 
 
 def test_a_dropped_network_loses_nothing(page):

@@ -1,0 +1,15 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("catalog", "0005_revision_states"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="draft",
+            name="typed_at",
+            field=models.PositiveBigIntegerField(default=0),
+        ),
+    ]
