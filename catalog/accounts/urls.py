@@ -14,6 +14,11 @@ urlpatterns = [
     path("users/<int:pk>/deactivate/", users.set_active, {"active": False}, name="user-deactivate"),
     path("users/<int:pk>/activate/", users.set_active, {"active": True}, name="user-activate"),
     path("users/<int:pk>/unlock/", users.unlock, name="user-unlock"),
+    path(
+        "users/<int:pk>/tokens/<int:token_id>/revoke/",
+        tokens.revoke_for_user,
+        name="user-revoke-token",
+    ),
     path("tokens/", tokens.tokens_page, name="tokens"),
     path("tokens/<int:pk>/revoke/", tokens.revoke, name="revoke-token"),
 ]

@@ -6,8 +6,10 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
+from catalog.core.small_writes import write_soon
 from catalog.models.tokens import Token, digest_of
 
 MOST_TOKENS = 50
@@ -29,13 +31,20 @@ def issue_token(user: User, name: str, scope: str = Token.Scope.READ) -> str:
 def use_token(secret: str) -> Token | None:
     tokens = Token.objects.filter(digest=digest_of(secret))
     token = tokens.filter(user__is_active=True).select_related("user").first()
-    # A token's use is noted once a day, so that reading does not queue behind writers.
     if token and token.last_used_on != (today := timezone.localdate()):
-        with writing(exclusive=False):
-            tokens.update(last_used_on=today)
+        write_soon(("token", token.pk), lambda: tokens.update(last_used_on=today))
     return token
 
 
-def revoke_token(user: User, token_id: int) -> bool:
+def revoke_token(user: User, token_id: int, owner: User | None = None) -> bool:
+    """Revoke one of the user's own tokens or, as an administrator, one of `owner`'s."""
+    if owner:
+        permissions.require(user, permissions.ADMINISTER)
     with writing(exclusive=False):
-        return Token.objects.filter(user=user, pk=token_id).delete()[0] > 0
+        return Token.objects.filter(user=owner or user, pk=token_id).delete()[0] > 0
+
+
+def revoke_all_tokens(owner: User) -> int:
+    """Revoke an account's tokens, which whoever had its password may have made. Count them."""
+    with writing(exclusive=False):
+        return Token.objects.filter(user=owner).delete()[0]

@@ -10,6 +10,7 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from catalog.accounts.actions.keep_token import revoke_all_tokens
 from catalog.accounts.roles import Role, give_role, users_who_may
 from catalog.core import permissions
 from catalog.core.database import writing
@@ -73,6 +74,7 @@ def set_active(user: User | None, account: User, *, active: bool) -> None:
             _require_an_administrator_left()
             Presence.objects.filter(user=account).delete()
             _end_sessions(account)
+            revoke_all_tokens(account)
 
 
 def _end_sessions(account: User) -> None:
@@ -83,10 +85,11 @@ def _end_sessions(account: User) -> None:
 
 
 def reset_password(user: User | None, account: User, password: str) -> None:
-    """Set an account's password, which also ends its sessions and unlocks it."""
+    """Set an account's password, which also ends its sessions and tokens, and unlocks it."""
     account.set_password(password)
     with _administering(user):
         account.save(update_fields=["password"])
+        revoke_all_tokens(account)
         reset(username=account.username)
 
 
@@ -95,10 +98,12 @@ def unlock(user: User | None, account: User) -> None:
         reset(username=account.username)
 
 
-def change_own_password(user: User, password: str) -> None:
+def change_own_password(user: User, password: str, *, keep_tokens: bool = False) -> None:
     user.set_password(password)
     with writing(exclusive=False):
         user.save(update_fields=["password"])
+        if not keep_tokens:
+            revoke_all_tokens(user)
 
 
 def choose_language(user: User, language: str) -> None:

@@ -17,6 +17,7 @@ from catalog.accounts.forms import LanguageForm, OwnPasswordForm
 from catalog.accounts.roles import role_of
 from catalog.core.permissions import review_types
 from catalog.models import Profile
+from catalog.models.tokens import Token
 from catalog.web.access import ANYONE, USERS, UserRequest, access
 
 
@@ -41,10 +42,15 @@ def remember_language(response: HttpResponseBase, language: str) -> None:
 def account(request: UserRequest) -> HttpResponse:
     user = request.user
     form = OwnPasswordForm(request.POST or None, account=user)
+    if not (has_tokens := Token.objects.filter(user=user).exists()):
+        del form.fields["keep_tokens"]
     if form.is_valid():
-        change_own_password(user, form.cleaned_data["password"])
+        keep_tokens = form.cleaned_data.get("keep_tokens", False)
+        change_own_password(user, form.cleaned_data["password"], keep_tokens=keep_tokens)
         update_session_auth_hash(request, user)
         messages.success(request, _("Your password is changed. Your other logins have ended."))
+        if has_tokens and not keep_tokens:
+            messages.info(request, _("Your API tokens have been revoked."))
         return redirect("account")
     context = {
         "password_form": form,

@@ -1,9 +1,10 @@
-"""A user's own tokens."""
+"""A user's own tokens, and their revocation by an administrator."""
 
 from django import forms
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
@@ -54,7 +55,18 @@ def tokens_page(request: UserRequest) -> HttpResponse:
 @require_POST
 @access(USERS)
 def revoke(request: UserRequest, pk: int) -> HttpResponse:
-    if not revoke_token(request.user, pk):
+    _revoke(request, pk)
+    return redirect("tokens")
+
+
+@require_POST
+@access(permissions.ADMINISTER)
+def revoke_for_user(request: UserRequest, pk: int, token_id: int) -> HttpResponse:
+    _revoke(request, token_id, get_object_or_404(User, pk=pk))
+    return redirect("user", pk)
+
+
+def _revoke(request: UserRequest, token_id: int, owner: User | None = None) -> None:
+    if not revoke_token(request.user, token_id, owner):
         raise Http404
     messages.success(request, _("The token has been revoked."))
-    return redirect("tokens")

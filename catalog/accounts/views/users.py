@@ -17,6 +17,7 @@ from catalog.accounts.roles import Role, role_of
 from catalog.accounts.throttling import locked_names
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
+from catalog.models.tokens import Token
 from catalog.web.access import UserRequest, access
 
 
@@ -63,6 +64,7 @@ def _page(request: UserRequest, account: User, **shown: UserForm | PasswordForm)
         "form": UserForm(initial=initial),
         "password_form": PasswordForm(),
         "locked": account.username in locked_names(),
+        "tokens": Token.objects.filter(user=account).order_by("-pk"),
     }
     return render(request, "accounts/user.html", context | shown)
 

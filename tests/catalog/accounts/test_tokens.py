@@ -2,6 +2,7 @@ import re
 from base64 import b64encode
 
 import pytest
+from django.core.management import call_command
 from django.test import Client
 
 from catalog.accounts.actions import keep_token
@@ -99,3 +100,35 @@ def test_writing_needs_a_full_bearer_token_and_the_role_of_today(settings):
     assert (create({}), create(bearer(secret))) == (403, 201)
     give_role(user, Role.READER)
     assert create(bearer(secret)) == 403
+
+
+@pytest.mark.parametrize("way", ["reset", "command", "own", "deactivation", "revocation"])
+def test_a_token_ends_with_the_password_or_at_an_administrators_word(client, monkeypatch, way):
+    user, new = member("cataloguer"), "un tout autre secret"
+    secret, others = issue_token(user, "Portail"), token_for("reader")
+    typed, page = {"current": PASSWORD, "password": new, "again": new}, f"/users/{user.pk}/"
+    client.force_login(user if way == "own" else member("administrator"))
+    if way == "reset":
+        client.post(page + "password/", typed)
+    elif way == "command":
+        monkeypatch.setattr("getpass.getpass", lambda prompt: new)
+        assert "Tokens revoked: 1" in call_command("changepassword", user.username)
+    elif way == "own":
+        assert "have been revoked" in client.post("/account/", typed, follow=True).text
+    elif way == "deactivation":
+        client.post(page + "deactivate/")
+        client.post(page + "activate/")
+    else:
+        shown = client.get(page).text
+        assert ("Portail" in shown, secret in shown) == (True, False)
+        client.post(re.search(rf"{page}tokens/\d+/revoke/", shown)[0])
+    assert (statuses(bearer(secret)), statuses(bearer(others))) == ({401}, {200})
+
+
+def test_a_user_can_keep_their_tokens_through_their_own_change_of_password(client):
+    user, new = member("reader"), "un tout autre secret"
+    secret = issue_token(user, "portal")
+    client.force_login(user)
+    typed = {"current": PASSWORD, "password": new, "again": new, "keep_tokens": "on"}
+    assert client.post("/account/", typed).status_code == 302
+    assert statuses(bearer(secret)) == {200}
