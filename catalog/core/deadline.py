@@ -1,43 +1,118 @@
-"""Stops a query that takes too long, so that one request cannot keep a server thread."""
+"""Stops queries that take too long, so that one request cannot keep a server thread."""
 
+import math
+import re
+import sqlite3
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any
 
-from django.db import OperationalError, connection, transaction
+from django.db import DatabaseError, OperationalError, connection, transaction
+from django.utils.translation import gettext as _
 
-
-@contextmanager
-def deadline(seconds: float) -> Iterator[None]:
-    """Raise `TimeoutError` if the block's one read-only query runs for longer than this."""
-    end = time.monotonic() + seconds
-    try:
-        with _on_sqlite(end) if connection.vendor == "sqlite" else _on_postgresql(seconds):
-            yield
-    except OperationalError:
-        if time.monotonic() < end:
-            raise
-        raise TimeoutError from None
+LONGEST_READ = 10
+"""The seconds that a request has for its queries."""
+# What any query is given, since the block may have spent its time on something else.
+_GRACE = 1
+_current = threading.local()
 
 
-@contextmanager
-def _on_sqlite(end: float) -> Iterator[None]:
-    connection.ensure_connection()
-    connection.connection.set_progress_handler(lambda: time.monotonic() > end, 100_000)
-    try:
-        yield
-    finally:
-        connection.connection.set_progress_handler(None, 0)
+class DeadlineError(TimeoutError):
+    """A query was stopped. The message tells the user what to do about it."""
 
-
-@contextmanager
-def _on_postgresql(seconds: float) -> Iterator[None]:
-    with transaction.atomic(), connection.cursor() as cursor:
-        # Compiling a query of many branches takes longer than running it, and cannot be stopped.
-        cursor.execute(
-            "SELECT set_config('statement_timeout', %s, true), set_config('jit', 'off', true)",
-            [str(int(seconds * 1000) + 1)],
+    def __init__(self, seconds: float) -> None:
+        message = _(
+            "The search was stopped after %(seconds)s seconds. Narrow it, for example with a "
+            "word or a type of record, or try again later."
         )
-        yield
-        # Inside another transaction, only a rollback takes the settings back.
-        transaction.set_rollback(True)
+        super().__init__(message % {"seconds": seconds})
+
+
+class _Watch:
+    """Gives each query of a connection the time that is left."""
+
+    def __init__(self) -> None:
+        self.seconds = self.block_end = self.query_end = math.inf
+        self.statement_timeout = 0.0
+        self.is_armed = False
+
+    def __call__(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
+        # The rollback that follows a stopped query must go through.
+        if "SAVEPOINT" not in sql[:24]:
+            now = time.monotonic()
+            allowed = max(self.block_end - now, min(self.seconds, _GRACE))
+            self.query_end, self.is_armed = now + allowed, True
+            if connection.vendor == "sqlite":
+                self._arm_sqlite(sql)
+            elif not allowed <= self.statement_timeout <= allowed + self.seconds / 10:
+                connection.connection.execute(f"SET statement_timeout = {int(allowed * 1000) + 1}")
+                self.statement_timeout = allowed
+        return execute(sql, *arguments)
+
+    def is_over(self) -> bool:
+        return time.monotonic() >= self.query_end
+
+    def _arm_sqlite(self, sql: str) -> None:
+        connection.connection.set_progress_handler(self.is_over, 100_000)
+        # SQLite counts a match, which runs in Python, as one step however long it takes.
+        # It refuses a new function while another query is being read.
+        if " REGEXP " in sql:
+            with suppress(sqlite3.OperationalError):
+                connection.connection.create_function("regexp", 2, self._match, deterministic=True)
+
+    def _match(self, pattern: str | None, text: object) -> bool | None:
+        if self.is_over():
+            raise TimeoutError
+        return None if pattern is None or text is None else bool(re.search(pattern, str(text)))
+
+    def disarm(self) -> None:
+        self.query_end = math.inf
+        if not self.is_armed or not connection.connection:
+            return
+        if connection.vendor == "sqlite":
+            connection.connection.set_progress_handler(None, 0)
+        else:
+            # If the database has gone away, so has the setting.
+            with suppress(DatabaseError), connection.wrap_database_errors:
+                connection.connection.execute("RESET statement_timeout")
+
+
+@contextmanager
+def _watching() -> Iterator[_Watch]:
+    if watch := getattr(_current, "watch", None):
+        yield watch
+        return
+    watch = _current.watch = _Watch()
+    try:
+        with connection.execute_wrapper(watch):
+            yield watch
+    finally:
+        _current.watch = None
+        watch.disarm()
+
+
+@contextmanager
+def deadline(seconds: float | None = None) -> Iterator[None]:
+    """Raise `DeadlineError` if a query is still running when the block has had its time.
+
+    The default is `LONGEST_READ`. Inside another deadline, this one takes its place.
+    Read rows whole: PostgreSQL cannot stop a query that `iterator()` has started.
+    """
+    seconds = LONGEST_READ if seconds is None else seconds
+    # On PostgreSQL, a stopped query spoils the transaction around it.
+    guarded = connection.vendor == "postgresql" and connection.in_atomic_block
+    with _watching() as watch:
+        outer = watch.seconds, watch.block_end
+        watch.seconds, watch.block_end = seconds, time.monotonic() + seconds
+        try:
+            with transaction.atomic() if guarded else nullcontext():
+                yield
+        except OperationalError:
+            if not watch.is_over():
+                raise
+            watch.statement_timeout = 0
+            raise DeadlineError(seconds) from None
+        finally:
+            watch.seconds, watch.block_end = outer

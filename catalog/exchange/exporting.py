@@ -1,6 +1,6 @@
 """Stored records as the bytes of a file, a batch at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -14,7 +14,6 @@ from rules.errors import UnwritableRecordError
 from rules.formats.writing import WRITERS, encode_record
 
 BATCH = 500
-# A search runs again for each page of ids, so those pages are long.
 _IDS = 20_000
 
 
@@ -34,11 +33,12 @@ class ExportChunk(NamedTuple):
 
 
 def exported(
-    records: QuerySet[StoredRecord], format: str, *, confidential: bool
+    records: QuerySet[StoredRecord] | Sequence[int], format: str, *, confidential: bool
 ) -> Iterator[ExportChunk]:
+    """Yield the file of these records, or of those with these ids."""
     rules, writer = tables(), WRITERS[format]
     yield ExportChunk(writer.opening, 0, [])
-    for ids in chunks(_ids(records), BATCH):
+    for ids in chunks(_ids(records) if isinstance(records, QuerySet) else _live(records), BATCH):
         encoded, left_out = [], []
         for id_, snapshot in sorted(latest_snapshots(ids).items()):
             whole = unpack(snapshot)
@@ -50,6 +50,12 @@ def exported(
                 left_out.append(LeftOut(row.number, row.identifier, row.heading, error.cause))
         yield ExportChunk(b"".join(encoded), len(encoded), left_out)
     yield ExportChunk(writer.closing, 0, [])
+
+
+def _live(ids: Sequence[int]) -> Iterator[int]:
+    """The ids, less those of records that have been deleted since they were listed."""
+    for chunk in chunks(ids):
+        yield from _ids(StoredRecord.objects.filter(pk__in=chunk))
 
 
 def _ids(records: QuerySet[StoredRecord]) -> Iterator[int]:

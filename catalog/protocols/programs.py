@@ -15,9 +15,7 @@ from catalog.accounts.actions.keep_token import use_token
 from catalog.core.permissions import sees_confidential
 from catalog.models.tokens import Token
 from catalog.protocols.metadata import Client
-from catalog.web.access import READERS, View, access
-
-Refusal = Callable[[HttpRequest, str], HttpResponse]
+from catalog.web.access import READERS, Refusal, View, access
 
 
 def token_of(request: HttpRequest) -> Token | None:
@@ -31,11 +29,21 @@ def client_of(request: HttpRequest) -> Client:
     return Client(origin, not limited and sees_confidential(request.user))
 
 
-def for_programs(refuse: Refusal, scheme: str) -> Callable[[View], View]:
-    """Guard a view as `access(READERS)` does, with the protocol's own 401 for a login page."""
+def for_programs(
+    refuse: Refusal, scheme: str, refuse_scan: Refusal | None = None
+) -> Callable[[View], View]:
+    """Guard a view as `access(READERS)` does, with the protocol's own 401 for a login page.
+
+    `refuse_scan` words the 503 for a passed deadline, if `refuse` would not do.
+    """
+
+    def stopped(request: HttpRequest, cause: str) -> HttpResponse:
+        response = (refuse_scan or refuse)(request, cause)
+        response.status_code, response["Retry-After"] = 503, "60"
+        return response
 
     def decorate(view: View) -> View:
-        guarded = access(READERS)(view)
+        guarded = access(READERS, stopped)(view)
 
         @wraps(guarded)
         def admit(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

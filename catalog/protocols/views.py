@@ -1,9 +1,12 @@
 """SRU and OAI-PMH over HTTP. Both only read, even by POST, so neither needs a CSRF check."""
 
+from functools import partial
+
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
+from catalog.core.deadline import deadline
 from catalog.protocols import oai
 from catalog.protocols.markup import Markup, document
 from catalog.protocols.programs import client_of, for_programs
@@ -36,7 +39,8 @@ def _oai_refusal(request: HttpRequest, cause: str) -> HttpResponse:
 
 @csrf_exempt
 @require_http_methods(["GET", "HEAD", "POST"])
-@for_programs(_sru_refusal, "Basic")
+@for_programs(_sru_refusal, "Basic", partial(_sru_refusal, fault=Fault.TOO_MANY_MATCHING_RECORDS))
+@deadline()
 def sru_service(request: HttpRequest) -> HttpResponse:
     if request.method == "POST" and "xml" in (request.content_type or ""):
         cause = "SOAP. Use GET or POST: in yaz-client, sru get 1.2"
@@ -49,5 +53,6 @@ def sru_service(request: HttpRequest) -> HttpResponse:
 @csrf_exempt
 @require_http_methods(["GET", "HEAD", "POST"])
 @for_programs(_oai_refusal, "Basic")
+@deadline()
 def oai_service(request: HttpRequest) -> HttpResponse:
     return _xml(oai.respond(client_of(request), dict(_arguments(request).lists())))

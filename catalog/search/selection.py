@@ -1,18 +1,23 @@
 """A result set, named by the parameters of a URL, so that it can be listed, exported or changed."""
 
-from collections.abc import Mapping
+from array import array
+from collections.abc import Mapping, Sequence
 from urllib.parse import urlencode
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.db.models import Q, QuerySet
 
+from catalog.core.deadline import deadline
 from catalog.core.permissions import sees_confidential
 from catalog.models import StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
 from catalog.queries.matching import LONGEST_QUERY, Query
 from catalog.search import structure
+from catalog.storage.bulk import among
 
 MOST_TESTS = 6
+LONGEST_LISTING = 60
+"""The seconds that staff have to list a whole set. Others have those of any request."""
 _FINDING_FILTERS = ("rule", "severity", "tag")
 _TEST_PARTS = ("place", "test", "value")
 _WORST_FINDING = {
@@ -43,6 +48,7 @@ class Selection:
             (asked[f"place{n}"], asked.get(f"test{n}", "has"), asked.get(f"value{n}", ""))
             for n in ranks
         ]
+        self._frozen: Sequence[int] | None = None
         self.fault = ""
         """Why the expert filter cannot be read. The set is then empty, not wider than was meant."""
         try:
@@ -70,6 +76,18 @@ class Selection:
             records = records.filter(pk__in=found.values("record"))
         return records
 
+    def ids(self, *order: str) -> Sequence[int]:
+        """List the whole set, so that a download or a job begins only once the search is over."""
+        with deadline(LONGEST_LISTING if self.staff else None):
+            return array("q", self.records().order_by(*order).values_list("pk", flat=True))
+
+    def freeze(self) -> None:
+        """Run the search now, under its deadline. From then on, `records` searches no more."""
+        if self.parameters:
+            self._frozen = self.ids()
+
     def records(self) -> QuerySet[StoredRecord]:
         """Every record of the set, in no particular order."""
+        if self._frozen is not None:
+            return StoredRecord.objects.filter(pk__in=among(self._frozen) if self._frozen else [])
         return self.filtered().filter(self.query.condition()) if self.query else self.filtered()

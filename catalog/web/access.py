@@ -1,6 +1,7 @@
-"""The `access` decorator, by which every view states who may reach it."""
+"""The `access` decorator, by which every view states who may reach it, and gets a deadline."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -9,7 +10,11 @@ from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 
+from catalog.core.deadline import DeadlineError, deadline
+
+Refusal = Callable[[HttpRequest, str], HttpResponse]
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
 ANYONE = "anyone"
@@ -38,8 +43,20 @@ def ask_for_login(request: HttpRequest) -> HttpResponse:
     return redirect_to_login(request.headers.get("Referer", "/"))
 
 
-def access(rule: str) -> Callable[[View], View]:
-    """Guard a view. `rule` is `ANYONE`, `READERS`, `USERS` or the name of a permission."""
+def _stopped_page(request: HttpRequest, cause: str) -> HttpResponse:
+    response = render(request, "web/stopped.html", {"cause": cause}, status=422)
+    if is_htmx(request):
+        # The notice goes above the page, and takes the place of nothing.
+        response["HX-Reselect"], response["HX-Retarget"] = "#stopped", "#main"
+        response["HX-Reswap"] = "afterbegin"
+    return response
+
+
+def access(rule: str, stopped: Refusal = _stopped_page) -> Callable[[View], View]:
+    """Guard a view. `rule` is `ANYONE`, `READERS`, `USERS` or the name of a permission.
+
+    A GET or a HEAD runs under the deadline. `stopped` responds when any deadline is passed.
+    """
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -49,7 +66,11 @@ def access(rule: str) -> Callable[[View], View]:
                     return ask_for_login(request)
                 if rule not in (READERS, USERS) and not request.user.has_perm(rule):
                     raise PermissionDenied
-            return view(request, *args, **kwargs)
+            try:
+                with deadline() if request.method in ("GET", "HEAD") else nullcontext():
+                    return view(request, *args, **kwargs)
+            except DeadlineError as error:
+                return stopped(request, str(error))
 
         guarded.access_rule = rule  # type: ignore[attr-defined]
         return cast(View, guarded)

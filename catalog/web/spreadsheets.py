@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from catalog.storage.reading import chunks
+from catalog.web.downloads import marked_if_cut
 from rules.editing.managed import clean_text
 
 Cells = Sequence[object]
@@ -47,7 +48,7 @@ def csv_text(header: Cells, rows: Iterable[Cells]) -> Iterator[str]:
 def csv_response(name: str, header: Cells, rows: Iterable[Cells]) -> StreamingHttpResponse:
     disposition = content_disposition_header(True, f"{name}-{timezone.localdate()}.csv")
     return StreamingHttpResponse(
-        csv_text(header, rows),
+        marked_if_cut(text.encode() for text in csv_text(header, rows)),
         content_type="text/csv; charset=utf-8",
         headers={"Content-Disposition": disposition},
     )

@@ -1,32 +1,31 @@
 """Downloads of one record, of a result set or of the whole catalogue."""
 
-import secrets
-from datetime import timedelta
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.middleware.csrf import get_token
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.functional import Promise
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from catalog.core.permissions import sees_confidential
-from catalog.exchange.actions.report_export import KEPT_FOR, MOST_NAMED, reported
+from catalog.exchange.actions.report_export import KEPT_FOR, MOST_NAMED, STALLED_AFTER, reported
 from catalog.exchange.exporting import LeftOut, exported
 from catalog.models import StoredRecord
 from catalog.models.exchange import ExportReport
 from catalog.search.selection import Selection
 from catalog.web.access import READERS, access
+from catalog.web.downloads import marked_if_cut
 from catalog.web.shortcuts import record_or_404
 
 # Up to this many records are tried before the download, so that the user can choose again.
 TRIED_FIRST = 2000
-_OWNER = "exports"
-_STALLED_AFTER = timedelta(minutes=10)
 
 
 class FileType(NamedTuple):
@@ -91,11 +90,18 @@ def export_reports(request: HttpRequest) -> HttpResponse:
     return render(request, "exchange/_export_reports.html", context)
 
 
+def _owner(request: HttpRequest) -> str:
+    """Name this user in this browser, by its CSRF secret: a session would have to be written."""
+    get_token(request)
+    browser = f"{request.user.pk} {request.META['CSRF_COOKIE']}"
+    return salted_hmac("exports", browser, algorithm="sha256").hexdigest()[:32]
+
+
 def _recent_exports(request: HttpRequest) -> dict[str, object]:
     now = timezone.now()
-    own = ExportReport.objects.filter(owner=request.session.get(_OWNER, ""))
+    own = ExportReport.objects.filter(owner=_owner(request))
     reports = list(own.filter(updated_at__gte=now - KEPT_FOR).order_by("-pk")[:5])
-    running = [r for r in reports if not r.finished and r.updated_at > now - _STALLED_AFTER]
+    running = [r for r in reports if not r.finished and r.updated_at > now - STALLED_AFTER]
     return {
         "reports": [(report, FILE_TYPES[report.format].label) for report in reports],
         "running": running,
@@ -109,10 +115,11 @@ def _export(request: HttpRequest, asked: _Asked) -> HttpResponseBase:
     if format not in FILE_TYPES or (asked.selection and asked.selection.fault):
         return _choices(request, asked, status=400 if format else 200)
     confidential = request.GET.get("confidential") == "1" and sees_confidential(request.user)
-    chunks = exported(asked.records, format, confidential=confidential)
+    search = asked.selection
+    records = search.ids("pk") if search and search.parameters else asked.records
+    chunks = exported(records, format, confidential=confidential)
     if asked.size > TRIED_FIRST:
-        owner = request.session.setdefault(_OWNER, secrets.token_hex(16))
-        data = reported(chunks, owner, format)
+        data = marked_if_cut(reported(chunks, _owner(request), format))
     else:
         tried = list(chunks)
         left_out = [each for chunk in tried for each in chunk.left_out]

@@ -44,7 +44,7 @@ def _types(asked: str, known: list[str]) -> list[str]:
     description=gettext_noop(
         "Best answers first. Without words, every record in order of arrival."
     ),
-    response={200: schemas.Results} | problems(422),
+    response={200: schemas.Results} | problems(422, 503),
 )
 def search_records(request: HttpRequest, asked: Query[schemas.Search]) -> HttpResponse:
     types = _types(asked.type, type_codes(tables()))
@@ -118,7 +118,7 @@ def read_concept(request: HttpRequest, number: str) -> HttpResponse:
     url_name="api-skos",
     summary=gettext_noop("List the authorities as SKOS concepts"),
     description=gettext_noop("The Link header gives the address of the next page."),
-    response=problems(422),
+    response=problems(422, 503),
     openapi_extra=_JSON_LD,
 )
 def list_concepts(request: HttpRequest, asked: Query[schemas.Page]) -> HttpResponse:

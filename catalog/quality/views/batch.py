@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from catalog.core import permissions
+from catalog.core.deadline import deadline
 from catalog.quality.actions.change_batch import start_batch
 from catalog.quality.batches import preview
 from catalog.quality.forms import BatchForm
@@ -30,10 +31,12 @@ def batch(request: UserRequest) -> HttpResponse:
     asked = request.method == "POST" or "change-action" in request.GET
     form = BatchForm(request.GET if asked else None, initial=_suggestion(selection))
     if request.method == "POST" and form.is_valid():
+        selection.freeze()
         with refusal_shown(request):
             return redirect(start_batch(request.user, selection, form.cleaned_data))
     records = selection.records()
-    count = records.values("pk")[: _COUNTED + 1].count()
+    with deadline():
+        count = records.values("pk")[: _COUNTED + 1].count()
     criteria = parse_qsl(selection.query_string)
     context = {
         "form": form,
@@ -46,7 +49,8 @@ def batch(request: UserRequest) -> HttpResponse:
     }
     if form.is_valid():
         after = integer(request.GET, "change-after")
-        found = preview(request.user, form.operation, records, after)
+        with deadline():
+            found = preview(request.user, form.operation, records, after)
         following = request.GET.copy()
         following["change-after"] = str(found.more_after)
         context |= {

@@ -1,7 +1,7 @@
 """A result list as a spreadsheet."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
@@ -25,13 +25,16 @@ def list_csv(request: HttpRequest) -> HttpResponseBase:
     header += [_("Last changed"), _("Address")]
     if staff:
         header += [_("Errors"), _("Warnings"), _("Findings")]
-    rows = _rows(Selection(request.GET, request.user), request.build_absolute_uri("/")[:-1], staff)
+    ids = Selection(request.GET, request.user).ids("sort_key", "pk")
+    rows = _rows(ids, request.build_absolute_uri("/")[:-1], staff)
     return csv_response("records", header, rows)
 
 
-def _rows(selection: Selection, site: str, staff: bool) -> Iterator[Cells]:
+def _rows(ids: Sequence[int], site: str, staff: bool) -> Iterator[Cells]:
     zone = timezone.get_current_timezone()
-    for records in chunks(selection.records().order_by("sort_key", "pk").iterator(1000)):
+    for chunk in chunks(ids):
+        live = StoredRecord.objects.in_bulk(chunk)
+        records = [live[id_] for id_ in chunk if id_ in live]
         findings = _findings(records) if staff else {}
         for r in records:
             changed = f"{r.updated_at.astimezone(zone):%Y-%m-%d %H:%M}"

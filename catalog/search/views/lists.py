@@ -9,6 +9,7 @@ from django.shortcuts import render
 from django.utils.cache import patch_vary_headers
 from django.views.decorators.http import require_safe
 
+from catalog.core.deadline import DeadlineError, deadline
 from catalog.core.tables import tables
 from catalog.models import StoredFinding
 from catalog.models.findings import NO_RECIPROCAL, STALE_COPY
@@ -23,9 +24,13 @@ from catalog.web.shortcuts import integer
 from rules.schema.definitions import AUTHORITY
 
 
-def _page_or_part(request: HttpRequest, name: str, context: dict[str, Any]) -> HttpResponse:
+def _page_or_part(
+    request: HttpRequest, name: str, context: dict[str, Any], status: int = 200
+) -> HttpResponse:
     is_part = is_htmx(request) and "HX-History-Restore-Request" not in request.headers
-    response = render(request, f"search/{'_' if is_part else ''}{name}.html", context)
+    response = render(
+        request, f"search/{'_' if is_part else ''}{name}.html", context, status=status
+    )
     patch_vary_headers(response, ["HX-Request"])
     return response
 
@@ -34,6 +39,18 @@ def _page_or_part(request: HttpRequest, name: str, context: dict[str, Any]) -> H
 @access(READERS)
 def record_list(request: HttpRequest) -> HttpResponse:
     selection = Selection(request.GET, request.user)
+    spare = [("", "has", "")] * (MOST_TESTS - len(selection.tests))
+    context = {"selection": selection, "tests": [*selection.tests, *spare], "test_names": TESTS}
+    try:
+        with deadline():
+            found = _found(request, selection)
+    except DeadlineError as error:
+        # The form stays, so that the search can be narrowed.
+        return _page_or_part(request, "results", context | {"stopped": str(error)}, 422)
+    return _page_or_part(request, "results", context | found)
+
+
+def _found(request: HttpRequest, selection: Selection) -> dict[str, Any]:
     context: dict[str, Any]
     if selection.query or selection.finding or selection.tests:
         after = integer(request.GET, "beyond")
@@ -50,17 +67,12 @@ def record_list(request: HttpRequest) -> HttpResponse:
     if selection.finding:
         for found in StoredFinding.objects.filter(**selection.finding, record__in=ids):
             faults.setdefault(found.record_id, found)
-    spare = [("", "has", "")] * (MOST_TESTS - len(selection.tests))
-    context |= {
-        "selection": selection,
+    return context | {
         "rows": [(*hit, faults.get(hit.record.pk)) for hit in hits(selection.query, ids)],
         "repairable": selection.finding.get("rule") in (NO_RECIPROCAL, STALE_COPY),
         "total": counts.total(),
         "facets": facets(selection, counts, possible),
-        "tests": [*selection.tests, *spare],
-        "test_names": TESTS,
     }
-    return _page_or_part(request, "results", context)
 
 
 @require_safe
