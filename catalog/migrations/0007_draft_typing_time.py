@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("catalog", "0005_revision_states"),
+        ("catalog", "0006_former_identifiers"),
     ]
 
     operations = [
