@@ -78,11 +78,6 @@ class PasswordForm(forms.Form):
 
 
 class OwnPasswordForm(PasswordForm):
-    keep_tokens = forms.BooleanField(
-        label=_("Keep my API tokens"),
-        required=False,
-        help_text=_("Otherwise they are revoked. Keep them only if nobody else knew the password."),
-    )
     current = _password_field(_("Current password"), "current-password")
     field_order = ["current"]
 

@@ -42,10 +42,11 @@ def remember_language(response: HttpResponseBase, language: str) -> None:
 def account(request: UserRequest) -> HttpResponse:
     user = request.user
     form = OwnPasswordForm(request.POST or None, account=user)
-    if not (has_tokens := Token.objects.filter(user=user).exists()):
-        del form.fields["keep_tokens"]
+    has_tokens, keep_tokens = (
+        Token.objects.filter(user=user).exists(),
+        "keep_tokens" in request.POST,
+    )
     if form.is_valid():
-        keep_tokens = form.cleaned_data.get("keep_tokens", False)
         change_own_password(user, form.cleaned_data["password"], keep_tokens=keep_tokens)
         update_session_auth_hash(request, user)
         messages.success(request, _("Your password is changed. Your other logins have ended."))
@@ -54,6 +55,8 @@ def account(request: UserRequest) -> HttpResponse:
         return redirect("account")
     context = {
         "password_form": form,
+        "has_tokens": has_tokens,
+        "keep_tokens": keep_tokens,
         "language_form": LanguageForm(initial={"language": language_of(user)}),
         "role": role_of(user),
         "review_types": review_types(user),

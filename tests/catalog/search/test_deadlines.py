@@ -18,6 +18,7 @@ from tests.factories import person
 pytestmark = pytest.mark.django_db
 
 ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
+LONG = ENDLESS.replace("FROM n)", "FROM n WHERE i < 100000)")
 FILTER = "?place1=600&test1=contains&value1=x"
 CHANGE = "&change-action=remove&change-place=600"
 
@@ -90,7 +91,7 @@ def test_deadline_ends_with_its_block():
     with pytest.raises(deadline.DeadlineError), deadline.deadline(0.001):
         connection.cursor().execute(ENDLESS)
     with connection.cursor() as cursor:
-        cursor.execute(ENDLESS.replace("FROM n)", "FROM n WHERE i < 100000)"))
+        cursor.execute(LONG)
         assert cursor.fetchone() == (100_000,)
 
 
@@ -98,10 +99,16 @@ def test_deadline_ends_with_its_block():
 def test_download_may_outlast_the_deadline(cataloguer, monkeypatch, url):
     person("Hugo")
     monkeypatch.setattr(exports, "TRIED_FIRST", 0)
+    monkeypatch.setattr(deadline, "LONGEST_READ", 0.5)
     response = cataloguer.get(url)
-    an_hour_later = time.monotonic() + 3600
-    monkeypatch.setattr(deadline, "time", type("Later", (), {"monotonic": lambda: an_hour_later}))
-    assert b"Hugo" in response.getvalue()
+
+    def after_a_long_query(execute, *query):
+        connection.connection.execute(LONG)
+        return execute(*query)
+
+    time.sleep(0.5)
+    with connection.execute_wrapper(after_a_long_query):
+        assert b"Hugo" in response.getvalue()
 
 
 @pytest.mark.parametrize("url", ["/search/csv/", "/export/?format=text"])
