@@ -16,6 +16,8 @@ from django.test import Client
 from catalog.actions.delete_record import delete_record
 from catalog.actions.restore_record import restore_record
 from catalog.actions.save_record import create_record, save_record
+from catalog.actions.undo_change import undo_change
+from catalog.actions.undo_merge import undo_merge
 from catalog.core.errors import RefusedError, ReviewRequiredError
 from catalog.exchange.actions.copy_record import copy_record
 from catalog.jobs.actions.undo_job import undo_job
@@ -188,6 +190,14 @@ class Doors:
     def merge(self, user):
         kept = self._row()
         merge(kept.number, self._row(StoredRecord.objects.filter(type=kept.type)).number, user)
+
+    def undo_change(self, user):
+        row = self._row()
+        undo_change(user, row.number, self.random.randint(1, row.version), row.version)
+
+    def undo_merge(self, user):
+        if (absorbed := StoredRecord.with_deleted.exclude(merged_into=None)).exists():
+            undo_merge(user, self._row(absorbed).number)
 
     def undo_job(self, user):
         if jobs := Job.objects.filter(kind__in=["import", "batch"]).order_by("-pk")[:3]:
