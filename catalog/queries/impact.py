@@ -33,7 +33,7 @@ class Barred(list[tuple[StoredRecord, Finding]]):
     partial = False
     """Whether only some of the linking records were checked, so that there may be more."""
 
-    def __add__(self, other: list[Any]) -> "Barred":
+    def __add__(self, other: list[Any]) -> "Barred":  # type: ignore[override]
         both = Barred([*self, *other])
         both.partial = self.partial or getattr(other, "partial", False)
         return both

@@ -12,7 +12,7 @@ _MOST_SPARE = {"sqlite": 200, "postgresql": 32}
 _LOOK_SECONDS = 0.03
 
 
-class RequestThreads(ThreadedTaskDispatcher):
+class RequestThreads(ThreadedTaskDispatcher):  # type: ignore[misc]
     """Serves `count` requests at a time, not counting those that wait for the write lock."""
 
     def __init__(self, count: int) -> None:

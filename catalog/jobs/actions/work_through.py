@@ -14,8 +14,6 @@ from catalog.models import Job, JobPart, StoredRecord
 from catalog.storage.reading import chunks
 
 PART = 200
-# A repair works on the records of its step together, after `briefly` has stopped timing.
-_REPAIRS_A_STEP = 40
 _STOPPABLE = (Job.Kind.BATCH, Job.Kind.REPAIR)
 _RESUMABLE = (*_STOPPABLE, Job.Kind.UNDO, Job.Kind.PROPAGATE)
 
@@ -37,7 +35,7 @@ def next_ids(job: Job) -> Iterator[int]:
     """Yield the ids for one step, counting each as done. The caller must exhaust it."""
     if not (part := job.parts.order_by("pk").first()):
         return
-    for id_ in briefly(part.record_ids[: _REPAIRS_A_STEP if job.kind == Job.Kind.REPAIR else PART]):
+    for id_ in briefly(list(part.record_ids)):
         yield id_
         del part.record_ids[0]
         job.done += 1
