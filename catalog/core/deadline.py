@@ -6,10 +6,10 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from django.db import DatabaseError, OperationalError, connection, transaction
+from django.db import DatabaseError, OperationalError, connection
 from django.utils.translation import gettext as _
 
 LONGEST_READ = 10
@@ -94,6 +94,22 @@ def _watching() -> Iterator[_Watch]:
 
 
 @contextmanager
+def _sparing_transaction() -> Iterator[None]:
+    """Keep a stopped query from spoiling the PostgreSQL transaction around the block, if any."""
+    if connection.vendor != "postgresql" or not connection.in_atomic_block:
+        yield
+        return
+    execute = connection.connection.execute
+    execute("SAVEPOINT deadline")
+    try:
+        yield
+    except OperationalError:
+        execute("ROLLBACK TO SAVEPOINT deadline; RELEASE SAVEPOINT deadline")
+        raise
+    execute("RELEASE SAVEPOINT deadline")
+
+
+@contextmanager
 def deadline(seconds: float | None = None) -> Iterator[None]:
     """Raise `DeadlineError` if a query is still running when the block has had its time.
 
@@ -101,13 +117,11 @@ def deadline(seconds: float | None = None) -> Iterator[None]:
     Read rows whole: PostgreSQL cannot stop a query that `iterator()` has started.
     """
     seconds = LONGEST_READ if seconds is None else seconds
-    # On PostgreSQL, a stopped query spoils the transaction around it.
-    guarded = connection.vendor == "postgresql" and connection.in_atomic_block
     with _watching() as watch:
         outer = watch.seconds, watch.block_end
         watch.seconds, watch.block_end = seconds, time.monotonic() + seconds
         try:
-            with transaction.atomic() if guarded else nullcontext():
+            with _sparing_transaction():
                 yield
         except OperationalError:
             if not watch.is_over():

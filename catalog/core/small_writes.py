@@ -91,11 +91,14 @@ def _attempt(writes: list[_Postponed]) -> bool:
 
 @contextmanager
 def _writing_within(patience: float) -> Iterator[None]:
-    """Be as impatient with SQLite's own lock, which a login or another program may hold."""
+    """Write, or raise `TimeoutError`, whichever lock is in the way."""
     if connection.vendor != "sqlite":
         with writing(exclusive=False, patience=patience):
             yield
+            # Foreign keys lock the rows that they name. At the commit, no patience would apply.
+            connection.check_constraints()
         return
+    # A login or another program can hold SQLite's own lock without taking a turn.
     connection.ensure_connection()
     sqlite = connection.connection
     (usual,) = sqlite.execute("PRAGMA busy_timeout").fetchone()
