@@ -1,13 +1,11 @@
-"""Why a file or a record cannot be read or written. The wording is in `causes.txt`."""
+"""Why a file or a record cannot be read or written. The wording is in `cause_texts/`."""
 
 import json
-from pathlib import Path
 from typing import Any, Self
 
-from rules.reporting.messages import worded
+from rules.reporting.messages import read_texts, worded
 
-_ROWS = Path(__file__).with_suffix(".txt").read_text("utf-8").splitlines()[1:]
-WORDINGS = {code: (en, fr) for code, en, fr in (row.split(" | ") for row in _ROWS)}
+WORDINGS = read_texts("cause_texts")
 # No record can hold this character, so users' text is never taken for a stored cause.
 _STORED = "\x1f"
 

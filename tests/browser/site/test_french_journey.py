@@ -28,7 +28,7 @@ def test_a_record_is_created_mended_and_found_in_french(open_page):
     assert "Romancière" in str(stored(saved_number(page)))
 
     page.get_by_role("link", name="Historique").click()
-    expect(page.locator(".revision")).to_contain_text(re.compile(r"Saisie · \d+ [a-zéû.]+ \d{4}"))
+    expect(page.locator(".revision")).to_contain_text(re.compile(r"Saisie\s+· \d+ [a-zéû.]+ \d{4}"))
     page.get_by_placeholder("Chercher dans le catalogue").fill("sand")
     page.keyboard.press("Enter")
     expect(page.locator(".result-head")).to_contain_text("1 notice")

@@ -14,8 +14,8 @@ from catalog.models import StoredFinding
 from catalog.models.quality import DUPLICATE_RULES, DuplicatePair
 from catalog.quality.report import Report
 from catalog.search.selection import Selection
-from catalog.web.rule_titles import TITLES
 from catalog.web.spreadsheets import cell
+from rules.reporting.messages import TEXTS
 from tests.catalog.helpers import book, foreign, receive
 from tests.catalog.quality.reports import finished, settle, sheet, start
 from tests.factories import edit, load, member, person
@@ -78,7 +78,7 @@ def test_every_rule_has_a_title():
     sources = "".join(p.read_text() for p in Path(rules.__file__).parent.rglob("*.py"))
     names = set(re.findall(r'(?:\bfinding|report)\(\s*"([a-z-]+)"', sources))
     names |= {c.rule for each in tables().formats.values() for c in each.conditions}
-    assert len(names) > 15 and names <= TITLES.keys()
+    assert len(names) > 15 and {f"title {name}" for name in names} <= TEXTS.keys()
 
 
 @pytest.mark.parametrize("name", ["quality", "quality-csv", "duplicates", "batch", "export-csv"])
