@@ -11,6 +11,7 @@ from catalog.core.tables import tables
 from catalog.models.packing import unpack
 from catalog.storage.bulk import among, select
 from catalog.storage.targets import load_targets as load_targets
+from catalog.storage.targets import with_stored_past
 from rules.links.elements import links_in
 from rules.record import Record, Zone
 
@@ -94,7 +95,7 @@ def _possible(numbers: Iterable[str]) -> set[str]:
 def as_target(number: str, content: Record) -> Record:
     """A record as links see it: under its number here, which its own 001 may not hold."""
     others = (zone for zone in content.zones if zone.tag != "001")
-    return content.with_zones((Zone.control("001", number), *others))
+    return with_stored_past(content.with_zones((Zone.control("001", number), *others)), number)
 
 
 def linked_numbers(*records: Record | None) -> set[str]:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
-from catalog.models.jobs import NOT_ALLOWED
+from catalog.models.jobs import MERGE_OUTCOMES, NOT_ALLOWED
 from rules.display.decoding import is_coded
 from rules.record import Subfield, Zone
 from rules.reporting.causes import in_language, unpack_cause
@@ -22,6 +22,7 @@ register = template.Library()
 register.filter("visible", visible)
 
 _WORDS = {
+    **MERGE_OUTCOMES,
     "official": _("official"),
     "documented": _("documented"),
     "local": _("local"),

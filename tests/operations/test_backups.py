@@ -77,16 +77,16 @@ def test_damaged_backup_is_refused_whole(backed_up, on_sqlite, tmp_path):
 
 
 def test_upgrade_copies_sqlite_first(on_sqlite):
-    on_sqlite.run("import_records", DEMO / "music.txt")
-    on_sqlite.rows("DROP TABLE catalog_search_terms")
-    on_sqlite.rows("DROP TABLE catalog_search")
-    on_sqlite.rows("DELETE FROM django_migrations WHERE name = '0002_search_index'")
+    for file in on_sqlite.home.glob("catalog.sqlite3*"):
+        file.unlink()
+    released = gzip.decompress((RELEASED / "0.1.0/catalog.sqlite3.gz").read_bytes())
+    (on_sqlite.home / "catalog.sqlite3").write_bytes(released)
     assert "It was copied to" in on_sqlite.run("export_records", "--format=json").stderr
     (copy,) = (on_sqlite.home / "backups").iterdir()
     with closing(sqlite3.connect(copy)) as old:
-        tables = {name for (name,) in old.execute("SELECT name FROM sqlite_master")}
+        applied = old.execute("SELECT max(name) FROM django_migrations WHERE app = 'catalog'")
+        assert applied.fetchone()[0] == "0002_search_index"
         assert old.execute("SELECT count(*) FROM catalog_record").fetchone()[0] > 5
-    assert "catalog_search" not in tables
 
 
 def test_catalogue_of_a_newer_release_is_not_opened(on_sqlite):

@@ -65,7 +65,9 @@ def _feedback(request: UserRequest, editing: Editing) -> dict[str, Any]:
         "display": display(tables(), public_part(tables(), proposal.content)),
         "resolved": proposal.targets.keys(),
         "impact": impact_of(editing.record, proposal.before, proposal.content),
-        "to_review": needs_review(request.user, proposal.before, changed, editing.wordings),
+        "to_review": needs_review(
+            request.user, proposal.before, changed, editing.wordings, editing.record
+        ),
     }
 
 

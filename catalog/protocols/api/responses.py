@@ -55,11 +55,16 @@ def summary(request: HttpRequest, record: StoredRecord) -> dict[str, Any]:
     }
 
 
-def record_response(request: HttpRequest, record: StoredRecord, status: int = 200) -> HttpResponse:
+def record_response(
+    request: HttpRequest,
+    record: StoredRecord,
+    status: int = 200,
+    more: dict[str, Any] | None = None,
+) -> HttpResponse:
     content, mark = content_of(record), ""
     if not client_of(request).sees_confidential:
         content, mark = public_part(tables(), content), PUBLIC_MARK
-    data = summary(request, record) | to_json(content)
+    data = summary(request, record) | to_json(content) | (more or {})
     headers = {"ETag": f'"{record.version}{mark}"'}
     if status == 201:
         headers["Location"] = data["url"]

@@ -59,6 +59,12 @@ class Finding(BaseModel):
     blocking: bool = Field(..., description=_("Whether it is an error that this change brings in."))
 
 
+class SavedRecord(Record):
+    findings: list[Finding] = Field(
+        [], description=_("Only after a save, on text that was sent inside a link's copy.")
+    )
+
+
 class Verdict(BaseModel):
     acceptable: bool = Field(..., description=_("Whether no finding is blocking."))
     needs_review: bool

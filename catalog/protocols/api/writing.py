@@ -24,7 +24,7 @@ from catalog.protocols.api.responses import (
     record_response,
     submission_response,
 )
-from catalog.queries.proposals import propose
+from catalog.queries.proposals import Proposal, propose
 from catalog.workflow.actions.send_record import send_change, send_new
 from catalog.workflow.reviews import visible_drafts
 from rules.formats import from_json, to_json
@@ -61,10 +61,19 @@ def _content(body: schemas.Content) -> Record:
     return from_json(body.model_dump(exclude_none=True))
 
 
-def _outcome(request: HttpRequest, result: StoredRecord | Draft, status: int) -> HttpResponse:
+def _proposal(number: str, typed: Record) -> Proposal:
+    record = live_record(number) if number else None
+    return rebased(record, typed, record.version) if record else propose(None, None, typed)
+
+
+def _outcome(
+    request: HttpRequest, result: StoredRecord | Draft, status: int, proposal: Proposal
+) -> HttpResponse:
     if isinstance(result, Draft):
         return submission_response(request, result, 202)
-    return record_response(request, result, status)
+    # What became of text that was sent among a link's copy cannot be told from the stored record.
+    on_copies = findings_json([f for f in proposal.findings if f.rule.startswith("copy-")], [])
+    return record_response(request, result, status, {"findings": on_copies} if on_copies else {})
 
 
 @api.post(
@@ -76,12 +85,14 @@ def _outcome(request: HttpRequest, result: StoredRecord | Draft, status: int) ->
         "It is given a number, and its links are filled in from their $3. "
         "If it needs a reviewer, it is submitted instead."
     ),
-    response={201: schemas.Record, 202: schemas.Submission} | problems(*_REFUSALS),
+    response={201: schemas.SavedRecord, 202: schemas.Submission} | problems(*_REFUSALS),
 )
 def create_record(
     request: HttpRequest, body: Body[schemas.Content], parent: Parent = "", review: Review = False
 ) -> HttpResponse:
-    return _outcome(request, send_new(_user(request), _content(body), parent, review=review), 201)
+    typed = _content(body)
+    proposal = _proposal("", typed)
+    return _outcome(request, send_new(_user(request), typed, parent, review=review), 201, proposal)
 
 
 @api.put(
@@ -93,7 +104,7 @@ def create_record(
         "Send the whole record. It is refused only for errors that the change brings in. "
         "If it needs a reviewer, it is submitted instead."
     ),
-    response={200: schemas.Record, 202: schemas.Submission}
+    response={200: schemas.SavedRecord, 202: schemas.Submission}
     | problems(*_REFUSALS, 404, 410, 412, 428),
 )
 def update_record(
@@ -111,8 +122,10 @@ def update_record(
     if tag[2]:
         message = _("That copy lacks the confidential zones. Read it again with this token.")
         raise HttpError(412, message)
-    result = send_change(_user(request), number, _content(body), int(tag[1]), review=review)
-    return _outcome(request, result, 200)
+    typed = _content(body)
+    proposal = _proposal(number, typed)
+    result = send_change(_user(request), number, typed, int(tag[1]), review=review)
+    return _outcome(request, result, 200, proposal)
 
 
 @api.post(
@@ -126,8 +139,7 @@ def update_record(
 def validate_record(
     request: HttpRequest, body: Body[schemas.Content], number: Replaced = ""
 ) -> HttpResponse:
-    typed, record = _content(body), live_record(number) if number else None
-    proposal = rebased(record, typed, record.version) if record else propose(None, None, typed)
+    proposal = _proposal(number, _content(body))
     verdict = {
         "acceptable": not proposal.blocking,
         "needs_review": needs_review(_user(request), proposal.before, proposal.content),

@@ -186,3 +186,11 @@ def test_the_description_covers_the_responses(api):
     assert described["paths"]["/api/records/{number}"].keys() == {"get", "put"}
     assert "LDR" in api.get("/api/avram/mon?document_type=son").json()["fields"]
     assert api.get("/api/avram/XYZ").status_code == 404
+
+
+def test_save_says_that_an_unlinked_subdivision_was_kept():
+    air = authority("RAM", "Air")
+    sent = content("MON", "245 1# $a Essais", f"606 ## $3 {air} $a Air $x Mesure", document="IMP")
+    saved = post(program("cataloguer"), "/api/records", to_json(sent)).json()
+    assert ["x", "Mesure"] in saved["zones"][-1]["subfields"]
+    assert [(each["rule"], each["tag"]) for each in saved["findings"]] == [("copy-extra", "606")]
