@@ -1,6 +1,7 @@
 """Runs background jobs. Any number of workers may share a database."""
 
 import logging
+import sys
 import threading
 import time
 
@@ -34,6 +35,7 @@ _IDLE_SECONDS = 0.5
 _SECONDS_BETWEEN_CHECKS = 4
 # A step that meets a fault of the database, such as a deadlock, is tried this many times.
 MOST_TRIES = 5
+_SWITCH_SECONDS = 0.0005
 _DATABASE_FAULTS = (OperationalError, InterfaceError)
 
 
@@ -95,12 +97,23 @@ def run_pending_jobs(kind: str = "") -> None:
         pass
 
 
+def _run_step_beside_pages() -> bool:
+    """Run a step while threads switch often. After each of its queries, a page would otherwise
+    wait 5 ms for the worker to let it run. At other times, this would slow a busy server."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    try:
+        return run_step()
+    finally:
+        sys.setswitchinterval(usual)
+
+
 def work(stop: threading.Event) -> None:
     next_check = 0.0
     while not stop.is_set():
         try:
             start = time.monotonic()
-            if run_step():
+            if _run_step_beside_pages():
                 if served_since(start - STEP_SECONDS):
                     # Threads share one core, so pages would be slow if the worker never rested.
                     stop.wait(min(time.monotonic() - start, STEP_SECONDS))

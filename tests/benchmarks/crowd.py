@@ -14,6 +14,15 @@ from tests.sites import Cataloguer, ServerError
 
 _SAVE_SECONDS = 0.5
 _SHARED_RECORDS = [synthetic.number(synthetic.BLOCK * n + 4) for n in range(100, 140)]
+# Fifty logins by password would take longer than a short run.
+_LOG_IN = """
+from django.contrib.auth.models import User
+from django.test import Client
+for user in User.objects.filter(username__in={names!r}).order_by("pk"):
+    client = Client()
+    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    print(client.session.session_key)
+"""
 
 
 def _with_note(fields, key, text):
@@ -22,8 +31,10 @@ def _with_note(fields, key, text):
     return fields | {f"zone.{key}": zone, f"zone.{key}.s0.a": text}
 
 
-def _work(port, name, ready, seconds):
-    dice, user = random.Random(name), Cataloguer(port, name)
+def _work(port, name, session, ready, seconds):
+    dice, user = random.Random(name), Cataloguer(port)
+    user.cookies["sessionid"] = session
+    user.open(_SHARED_RECORDS[0])  # A server is slower the first time.
     times, saved, events = defaultdict(list), [], Counter()
 
     def pause():
@@ -67,11 +78,14 @@ def servers(site, web_processes=2):
 def simulate(site, name, people=50, seconds=120):
     names = [f"user{n}" for n in range(people)]
     site.add_users(*names)
+    sessions = site.python(_LOG_IN.format(names=names)).split()
     with servers(site) as running:
         ready = Barrier(people, timeout=300)
         with ThreadPoolExecutor(people) as pool:
             ports = [running[n % len(running)].port for n in range(people)]
-            results = list(pool.map(_work, ports, names, [ready] * people, [seconds] * people))
+            results = list(
+                pool.map(_work, ports, names, sessions, [ready] * people, [seconds] * people)
+            )
     events = sum((result[2] for result in results), Counter())
     stored = Counter(
         data[2:]

@@ -21,9 +21,6 @@ from rules.errors import VedetteError
 from rules.formats import read_records
 
 DEMO = Path(__file__).parents[2] / "demo"
-# After each query, a thread waits this long for every busy one to let it run again. Python's usual
-# 5 ms would make a save, which has dozens of queries, hold the lock many times longer.
-_SWITCH_SECONDS = 0.0003
 
 
 class Command(BaseCommand):
@@ -59,7 +56,6 @@ class Command(BaseCommand):
             self.load_demo()
         self.create_first_user()
         stop = threading.Event()
-        sys.setswitchinterval(_SWITCH_SECONDS)
         threading.Thread(target=threads.replace_waiting, args=(stop,), daemon=True).start()
         if not options["no_worker"]:
             threading.Thread(target=worker.work, args=(stop,), daemon=True).start()
