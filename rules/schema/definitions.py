@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rules.values.places import Place, Test
 
@@ -197,6 +197,7 @@ class Format:
     zones: dict[str, Element] = field(default_factory=dict)
     layouts: dict[str, Element] = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
+    cures: list[Any] = field(default_factory=list)
     links: dict[str, list[LinkRule]] = field(default_factory=dict)
     link_conditions: list[LinkCondition] = field(default_factory=list)
     titles: dict[str, TitleRule] = field(default_factory=dict)

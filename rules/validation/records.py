@@ -7,7 +7,7 @@ from rules.record import GUIDE_TAG, Record
 from rules.reporting.findings import ERROR, WARNING, Finding, finding
 from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
-from rules.validation.conditions import ConditionChecker
+from rules.validation.sense import SenseChecker
 from rules.validation.zones import Shape, ShapeChecker
 from rules.values.checksums import record_number
 from rules.values.places import Place
@@ -23,7 +23,7 @@ class RecordChecker:
         self.links = rules.links(kind)
         self.shaper = ShapeChecker(rules, kind)
         self.guide = self.shaper.checker(self.zones[GUIDE_TAG])
-        self.conditions = ConditionChecker(rules, kind)
+        self.sense = SenseChecker(rules, kind)
         self.shapes: dict[tuple[object, ...], Shape] = {}
         self.required = [
             zone for tag, zone in self.zones.items() if zone.is_required(kind) and tag != GUIDE_TAG
@@ -73,7 +73,7 @@ class RecordChecker:
             found += self._repeats(record, indexes)
         if links:
             found += self._links(record, links)
-        return found + self.conditions.check(record, indexes)
+        return self.sense.completed(found, record, indexes)
 
     def _repeats(self, record: Record, indexes: dict[str, list[int]]) -> list[Finding]:
         found = []
@@ -82,14 +82,6 @@ class RecordChecker:
                 continue
             if zone.repeatable is False:
                 found += [self.shaper.repeated(zone).at(index) for index in repeats[1:]]
-            elif (code := zone.options.get("distinct")) and tag not in self.links:
-                values = [(record.zones[i].first(code) or "").replace(".", " ") for i in repeats]
-                severity, place = zone.standings.repeat.severity, Place(tag, code=code)
-                found += [
-                    finding("parallel-form", severity, place, tag=tag, code=code).at(index)
-                    for rank, index in enumerate(repeats)
-                    if values[rank] in values[:rank]
-                ]
         return found
 
     def _links(self, record: Record, links: list[tuple[int, int, str]]) -> list[Finding]:
