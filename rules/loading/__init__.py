@@ -6,7 +6,7 @@ from pathlib import Path
 from rules.errors import TableError
 from rules.loading import cures, mappings, sections
 from rules.loading.rows import Row, read_rows
-from rules.loading.zones import add_zone_row, apply_shorthands
+from rules.loading.zones import add_zone_row, apply_shorthands, complete_variants
 from rules.schema.ruleset import Ruleset
 
 TABLES = Path(__file__).parents[1] / "tables"
@@ -50,6 +50,7 @@ def load_rules(local_folder: str | Path | None = None) -> Ruleset:
             raise TableError(f"{row.path}, line {row.line}: {error}") from None
     for tables in rules.formats.values():
         apply_shorthands(tables)
+        complete_variants(tables)
     return rules
 
 

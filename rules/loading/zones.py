@@ -1,5 +1,7 @@
 """Reads the `zones` tables. A row for a place that exists changes only the cells it fills."""
 
+import re
+from dataclasses import replace
 from functools import cache
 
 from rules.loading.rows import Row, check_known, parse_options
@@ -9,6 +11,7 @@ from rules.values.checksums import CHECKS
 from rules.values.places import Place, Test, blanks
 
 _STATUSES = set("OAFIC")
+_VARIANT = re.compile(r"(00[1-9])([0-9a-z])(?= |/|$)")
 _CHOICES = {
     "check": CHECKS.keys(),
     "facet": ("status", "language"),
@@ -30,6 +33,9 @@ def add_zone_row(rules: Ruleset, row: Row) -> None:
     tables = rules.formats[row.subject]
     where, repeat, status, standing, label, options = row.columns(6)
     where, is_value, value = (part.strip() for part in where.partition("="))
+    if variant := _VARIANT.match(where):
+        where = variant[1] + where[variant.end() :]
+        tables = _variant_tables(tables, row, *variant.groups())
     place = Place.parse(where)
     if "X" in place.tag:
         raise ValueError(f"{place.tag} is a range; write one row for each zone")
@@ -60,6 +66,18 @@ def add_zone_row(rules: Ruleset, row: Row) -> None:
             element.statuses[column] = (letter, stated.status)
     if options:
         _set_options(rules, tables, element, parse_options(options, _OPTIONS), stated)
+
+
+def _variant_tables(tables: Format, row: Row, tag: str, letter: str) -> Format:
+    """The tables as a row such as `009a 04` sees them: its variant stands in for the zone."""
+    zone = _existing(tables, Place(tag))
+    selector = _existing(tables, Place(tag, end=1))
+    if letter not in selector.values:
+        raise ValueError(f"{tag} 00 = {letter} needs a row of its own before this one")
+    if letter not in zone.variants:
+        standings = _standings(row, row.columns(6)[3], zone)
+        zone.variants[letter] = Element(zone.place, standings, selector.values[letter].label)
+    return replace(tables, zones={tag: zone.variants[letter]})
 
 
 def _standings(row: Row, text: str, parent: Element | None) -> Standings:
@@ -150,7 +168,7 @@ def _attach(tables: Format, parent: Element | None, element: Element) -> Element
     elif place.end:
         if parent.length and place.end > parent.length:
             raise ValueError(f"{place} lies beyond the length of {parent.length}")
-        if any(p.place.start < place.end and place.start < p.place.end for p in parent.positions):
+        if _overlaps(place, parent.positions):
             raise ValueError(f"{place} overlaps another position")
         parent.positions.append(element)
         parent.positions.sort(key=lambda position: position.place.start)
@@ -161,6 +179,20 @@ def _attach(tables: Format, parent: Element | None, element: Element) -> Element
     else:
         parent.subfields[place.code] = element
     return element
+
+
+def _overlaps(place: Place, positions: list[Element]) -> bool:
+    return any(p.place.start < place.end and place.start < p.place.end for p in positions)
+
+
+def complete_variants(tables: Format) -> None:
+    """Give each variant what is stated for its whole zone, which prevails over its own rows."""
+    for zone in tables.zones.values():
+        for variant in zone.variants.values():
+            own = [p for p in variant.positions if not _overlaps(p.place, zone.positions)]
+            variant.positions = sorted(zone.positions + own, key=lambda p: p.place.start)
+            if zone.length:
+                variant.length, variant.standings = zone.length, zone.standings
 
 
 def apply_shorthands(tables: Format) -> None:

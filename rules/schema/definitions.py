@@ -61,6 +61,12 @@ class Element:
     subfields: dict[str, "Element"] = field(default_factory=dict)
     positions: list["Element"] = field(default_factory=list)
     values: dict[str, "Element"] = field(default_factory=dict)
+    variants: dict[str, "Element"] = field(default_factory=dict)
+    """The lengths and positions that a control zone has, by its first character."""
+
+    def variant_for(self, value: str) -> "Element":
+        """The element whose length and positions describe this value."""
+        return self.variants.get(value[:1], self)
 
     def at(self, place: Place) -> "Element | None":
         """The element of this zone at a place. Positions are found by where they start."""

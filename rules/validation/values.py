@@ -36,6 +36,7 @@ class ValueChecker:
     def __init__(self, rules: Ruleset, kind: Kind, element: Element) -> None:
         self.rules, self.kind, self.element = rules, kind, element
         self.sound: set[str] = set()
+        self.variants = {key: ValueChecker(rules, kind, v) for key, v in element.variants.items()}
         self.runs: list[tuple[int, int, list[Element], set[str]]] = []
         groups = groupby(
             element.positions, lambda p: ("computed" in p.options, p.options.get("group"))
@@ -58,6 +59,8 @@ class ValueChecker:
     def check(self, value: str) -> list[Finding]:
         if value in self.sound:
             return []
+        if self.variants and (variant := self.variants.get(value[:1])):
+            return variant.check(value)
         element = self.element
         if element.length and len(value) != element.length:
             # Positions may have shifted, so whatever they seem to hold proves nothing.
