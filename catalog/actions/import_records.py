@@ -7,20 +7,21 @@ from typing import NamedTuple
 
 from django.contrib.auth.models import User
 
+from catalog.actions.backlog import Upkeep
+from catalog.actions.catch_up import complete_links
 from catalog.actions.commit import commit
 from catalog.actions.numbers import free_inner_part_number, free_numbers
 from catalog.actions.policy import Deed, refusal, store_arrivals
-from catalog.actions.repair_links import repair_records
 from catalog.core import permissions
 from catalog.core.database import mend_empty_statistics, writing
 from catalog.core.tables import tables
-from catalog.models import Reason, StoredLink, StoredRecord
+from catalog.models import Reason, StoredRecord
 from catalog.models.packing import pack, unpack
 from catalog.storage import deferred_indexes
 from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
-from catalog.storage.reading import chunks, content_of
+from catalog.storage.reading import content_of
 from catalog.storage.writing import Change, Storable
 from rules.display.records import confidential_tags
 from rules.record import Record, Zone
@@ -188,7 +189,7 @@ def _store(
     store_arrivals(arrivals, user)
     mend_empty_statistics()
     commit(changes, user)
-    if stored := [record.number for _, record, _, versions, _ in results if versions[1]]:
+    if stored := [record for _, record, _, versions, _ in results if versions[1]]:
         _complete_waiting_links(user, stored)
     return [
         Imported(outcome, record.number, identifier, record.id, *versions, remark)
@@ -258,12 +259,8 @@ def _has_been(record: StoredRecord, incoming: Incoming) -> bool:
     return any(_same(snapshot, incoming) for snapshot in earlier)
 
 
-def _complete_waiting_links(user: User | None, numbers: list[str]) -> None:
+def _complete_waiting_links(user: User | None, arrived: list[StoredRecord]) -> None:
     """Links typed here to records that have just arrived get their copy and their reciprocal."""
     if deferred_indexes.are_deferred():
         return  # Indexes are deferred only while nothing has been typed here.
-    waiting = StoredLink.objects.filter(target__in=among(numbers), source__edited_here=True).values(
-        "source"
-    )
-    for sources in chunks(StoredRecord.objects.filter(pk__in=waiting)):
-        repair_records(sources, user)
+    complete_links(arrived, user, Upkeep.TYPED_LINKS)

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 from django.contrib.auth.models import User
 
+from catalog.actions.catch_up import complete_links
 from catalog.actions.commit import commit, system_change
 from catalog.actions.reciprocate import reciprocal_changes
-from catalog.actions.repair_links import repair_records
 from catalog.actions.save_record import check_parent, publish
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Reason, StoredRecord
-from catalog.queries.links import cycle_findings, records_linking_to
+from catalog.queries.links import cycle_findings
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import former_wordings
-from catalog.storage.reading import content_of, in_batches
+from catalog.storage.reading import content_of
 from rules.links.transfer import with_fresh_copies
 
 
@@ -64,6 +64,5 @@ def _revive(user: User | None, record: StoredRecord, proposal: Proposal) -> None
     wordings = former_wordings(record, content)
     commit([change, *reciprocal_changes(record, None, change.after, wordings)], user)
     # Links made to the record while it was deleted need their copies and reciprocals.
-    for batch in in_batches(records_linking_to(record)):
-        repair_records(batch, user)
+    complete_links([record], user)
     record.refresh_from_db()

@@ -4,6 +4,8 @@ import pytest
 from django.core.management import call_command
 
 from catalog.actions import commit
+from catalog.actions.delete_record import delete_record
+from catalog.actions.restore_record import restore_record
 from catalog.models import Job, Reason, Revision
 from catalog.queries import impact
 from catalog.site import worker
@@ -31,6 +33,7 @@ def test_one_allowance_serves_the_author_the_works_and_their_studies(works, at_o
     before = copies_stored()
     edit(author, f"100 ## {W} $a Ruisseau", without=["100"])
     assert copies_stored() - before == at_once
+    call_command("check_catalog")
     worker.run_pending_jobs()
     assert all(stored(each).first("604").first("a") == "Ruisseau" for each in studies)
     assert [row(each).revisions.get(version=2).cause for each in studies[::3]] == numbers
@@ -38,7 +41,7 @@ def test_one_allowance_serves_the_author_the_works_and_their_studies(works, at_o
     call_command("check_catalog")
 
 
-def test_imports_that_rename_many_headings_share_one_job():
+def test_imports_that_rename_many_headings_share_their_jobs():
     def persons(name):
         return [foreign(f"1000000{n}", "PEP", heading("PEP", f"{name} {n}")) for n in range(3)]
 
@@ -49,7 +52,28 @@ def test_imports_that_rename_many_headings_share_one_job():
         worker.run_pending_jobs()
         names = [stored(each).first("600").first("a") for each in books]
         assert names == [f"{name} {n}" for n in range(3) for _ in range(2)]
-    assert list(Job.objects.values_list("state", "done", "total")) == [("done", 6, 6)]
+    jobs = Job.objects.order_by("pk").values_list("arguments__upkeep", "state", "done")
+    assert list(jobs) == [("copies", "done", 6), ("typed links", "done", 6)]
+
+
+@pytest.mark.parametrize("door", ["import", "restore"])
+def test_links_that_waited_for_a_record_are_completed_by_a_job(door):
+    hugo = foreign("10000001", "PEP", heading("PEP", "Hugo"))
+    if door == "import":
+        waiting = [person(f"Ami {n}", "301 ## $3 10000001") for n in range(5)]
+        receive(hugo)
+    else:
+        receive(hugo)
+        delete_record(None, "10000001", 1)
+        waiting = [f"2000000{n}" for n in range(5)]
+        receive(*(foreign(n, "PEP", heading("PEP", n), "301 ## $3 10000001") for n in waiting))
+        restore_record(None, "10000001", 1, 2)
+    assert [row(each).version for each in waiting] == [1] * 5
+    call_command("check_catalog")
+    worker.run_pending_jobs()
+    assert [stored(each).first("301").first("a") for each in waiting] == ["Hugo"] * 5
+    assert sorted(zone.first("3") for zone in stored("10000001").all("301")) == waiting
+    call_command("check_catalog")
 
 
 def test_impact_reads_a_sample_with_every_role_and_says_so(monkeypatch):
