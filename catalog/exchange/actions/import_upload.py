@@ -111,7 +111,7 @@ def report_line(job: Job, result: Imported, remark: str = "") -> JobItem:
         job=job,
         record_id=result.record_id,
         outcome=result.outcome.value,
-        detail=result.identifier if taken else remark,
+        detail=result.identifier if taken else result.remark or remark,
         version_before=result.version_before,
         version_after=result.version_after,
     )

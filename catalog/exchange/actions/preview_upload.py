@@ -156,7 +156,8 @@ def _next_entries(upload: Upload, reader: UploadReader, most: int) -> Iterator[E
 
 
 def _stage(upload: Upload, entries: list[Entry]) -> None:
-    previews = preview_records(entry.record for entry in entries if entry.record)
+    records = (entry.record for entry in entries if entry.record)
+    previews = preview_records(records, user=upload.user)
     rows = []
     for entry in entries:
         remark = pack_cause(entry.damage or Cause("several", causes=list(entry.notices)))

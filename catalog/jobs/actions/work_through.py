@@ -55,6 +55,9 @@ def can_stop(job: Job) -> bool:
 
 def can_resume(job: Job) -> bool:
     halted = job.state in (Job.State.FAILED, Job.State.STOPPED)
+    # A merge is stopped only by its undoing, and must not go on after that.
+    if job.kind in (Job.Kind.MERGE, Job.Kind.UNMERGE):
+        return job.state == Job.State.FAILED
     return job.kind in _RESUMABLE and halted and not undo_of(job)
 
 
