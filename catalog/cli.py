@@ -9,7 +9,7 @@ from rules.errors import VedetteError
 
 _NO_CATALOGUE = {
     *("help", "validate", "convert", "check", "diffsettings", "makemigrations"),
-    *("makemessages", "compilemessages", "export_avram"),
+    *("makemessages", "compilemessages", "export_avram", "learn_rules"),
 }
 _OWN_MIGRATIONS = {"migrate", "showmigrations", "sqlmigrate", "restore"}
 

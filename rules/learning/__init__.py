@@ -1,0 +1,1 @@
+"""Learns the habits of real records, and writes them as a rule table."""

@@ -1,0 +1,193 @@
+"""Decides which counts are habits, and which earlier observations the counts contradict."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rules.learning.census import OTHER, Census, Sign
+from rules.loading import load_rules
+from rules.schema.definitions import Element, Standing
+from rules.schema.habits import Habit, Topic, Trait, habits_of, is_unsettled
+from rules.values.places import Place
+
+_RECORDS_PER_STRAY = 1000
+_MOST_USUAL_VALUES = 6
+
+
+class Thresholds(NamedTuple):
+    """The fewest records that make each sort of habit. docs/learning.md says why these."""
+
+    indicator: int = 5
+    """For each value seen."""
+    position: int = 60
+    """For each value seen."""
+    repeat: int = 20
+    order: int = 10
+    subfield: int = 30
+    zone: int = 50
+    foreign_zone: int = 20
+    """How many records of the type would hold the zone, were it as common as in another type."""
+
+
+def learn(census: Census, format_name: str, least: Thresholds) -> dict[Topic, Habit]:
+    """The habits of one format, with rows that withdraw the shipped ones that do not hold."""
+    learner = _Learner(census, format_name, least)
+    habits: dict[Topic, Habit] = {}
+    for topic, habit in learner.candidates():
+        broader = ((), *((name,) for name in topic.types))
+        if learner.has_room(topic, habit) and not any(
+            topic._replace(types=types) in habits for types in broader
+        ):
+            habits[topic] = habit
+    # Not the tables in force: a library's last learned table is about to be replaced by this one.
+    for topic, old in _shipped_observations(format_name):
+        amended = learner.amended(topic, old.usual)
+        if topic.trait is Trait.ORDER and topic in habits:
+            kept = amended.usual if amended else old.usual
+            later = tuple(sorted({*habits[topic].usual, *kept}))
+            habits[topic] = habits[topic]._replace(usual=later)
+        elif amended:
+            habits.setdefault(topic, amended)
+    return habits
+
+
+def _is_stray(count: int, uses: int) -> bool:
+    return count <= uses // _RECORDS_PER_STRAY
+
+
+class _Learner:
+    def __init__(self, census: Census, format_name: str, least: Thresholds) -> None:
+        self.rules, self.least, self.values = census.rules, least, census.values[format_name]
+        self.kinds = [kind for kind in census.records if kind.format == format_name]
+        self.zones = self.rules.formats[format_name].zones
+        self.records: Counter[tuple[str, ...]] = Counter()
+        self.signs: dict[tuple[str, ...], Counter[Sign]] = defaultdict(Counter)
+        for kind in self.kinds:
+            names = tuple(dict.fromkeys(filter(None, kind[1:])))
+            for types in {(), names, *((name,) for name in names)}:
+                self.records[types] += census.records[kind]
+                self.signs[types].update(census.signs[kind])
+
+    def has_room(self, topic: Topic, habit: Habit) -> bool:
+        kinds = filter(topic.covers, self.kinds)
+        return any(is_unsettled(self.rules, kind, topic, habit.usual) for kind in kinds)
+
+    def candidates(self) -> Iterator[tuple[Topic, Habit]]:
+        """Every regularity with enough uses, the broadest first."""
+        used = [place for place, sign in self.signs[()] if sign == "used"]
+        for place in used:
+            uses = self.signs[()][place, "used"]
+            if uses >= self.least.repeat and _is_stray(self.signs[()][place, "repeated"], uses):
+                yield Topic(place, Trait.REPEAT), Habit(("NR",), uses)
+            if place.code and (order := self._order(place)):
+                yield Topic(place, Trait.ORDER), order
+            for types in sorted(self.records, key=len):
+                if presence := self._presence(place, types):
+                    yield Topic(place, Trait.PRESENCE, types), presence
+        for place, seen in self.values.items():
+            usual = _usual_values(seen)
+            each = self.least.indicator if place.indicator else self.least.position
+            if 0 < len(usual) <= min(_MOST_USUAL_VALUES, seen.total() // each):
+                yield Topic(place, Trait.VALUES), Habit(usual, seen.total())
+
+    def _pair(self, place: Place, other: str) -> tuple[int, int]:
+        """How many records have this subfield before the other, and how many after it."""
+        signs = self.signs[()]
+        reverse = place._replace(code=other), f"before {place.code}"
+        return signs[place, f"before {other}"], signs[reverse]
+
+    def _order(self, place: Place) -> Habit | None:
+        zone = self.zones[place.tag]
+        is_link = any(place.tag in self.rules.links(kind) for kind in self.kinds)
+        copied = {code for code, each in zone.subfields.items() if "copied" in each.options}
+        started_before = zone.options.get("start", "").partition(place.code)
+        later = {}
+        for other in zone.subfields:
+            # Vedette itself lays out a new zone, and places a link's other subfields by its copy.
+            if (started_before[1] and other in started_before[0]) or (
+                is_link and copied and not copied >= {place.code, other}
+            ):
+                continue
+            before, after = self._pair(place, other)
+            if before >= self.least.order and _is_stray(after, before):
+                later[other] = before
+        return Habit(tuple(sorted(later)), min(later.values())) if later else None
+
+    def _attendance(self, place: Place, types: tuple[str, ...]) -> tuple[int, int, int]:
+        """How many records could hold this zone or subfield, how many do, and how many lack it."""
+        signs = self.signs[types]
+        used = signs[place, "used"]
+        if place.code:
+            return signs[Place(place.tag), "used"], used, signs[place, "missing"]
+        return self.records[types], used, self.records[types] - used
+
+    def _presence(self, place: Place, types: tuple[str, ...]) -> Habit | None:
+        uses, used, missing = self._attendance(place, types)
+        if place.code:
+            is_kept = uses >= self.least.subfield and _is_stray(missing, uses)
+            return Habit(("O",), uses) if is_kept else None
+        if not types or uses < self.least.zone:
+            return None
+        # A document type says little of what is needed: an ANL holds far less than its parent.
+        is_record_type = any(kind.type == types[0] for kind in self.kinds)
+        if _is_stray(missing, uses) and is_record_type:
+            return Habit(("O",), uses)
+        if _is_stray(used, uses) and len(types) == 1 and is_record_type:
+            elsewhere = max(
+                self.signs[other][place, "used"] / max(count, self.least.subfield)
+                for other, count in self.records.items()
+            )
+            if uses * elsewhere >= self.least.foreign_zone and not used > uses * elsewhere / 100:
+                return Habit(("I",), uses)
+        return None
+
+    def amended(self, topic: Topic, usual: tuple[str, ...]) -> Habit | None:
+        """What an earlier observation must become, if more than stray records contradict it."""
+        place, signs = topic.place, self.signs[topic.types]
+        uses, holds = signs[place, "used"], usual
+        if topic.trait is Trait.VALUES:
+            seen = self.values.get(place, Counter())
+            uses = seen.total()
+            if usual and seen:
+                common = _usual_values(seen)
+                holds = tuple(sorted({*usual, *common})) if common else ()
+        elif topic.trait is Trait.ORDER:
+            pairs = {other: self._pair(place, other) for other in usual}
+            holds = tuple(code for code, (a, b) in pairs.items() if _is_stray(b, a + b))
+        elif usual == ("NR",):
+            holds = usual if _is_stray(signs[place, "repeated"], uses) else ("R",)
+        elif usual in (("O",), ("I",)):
+            uses, used, missing = self._attendance(place, topic.types)
+            holds = usual if _is_stray(missing if usual == ("O",) else used, uses) else ("A",)
+        return Habit(holds, uses) if set(holds) != set(usual) else None
+
+
+def _usual_values(seen: Counter[str]) -> tuple[str, ...]:
+    """The values that are more than strays; none if they could not all be told apart."""
+    uses = seen.total()
+    usual = sorted(value for value, count in seen.items() if not _is_stray(count, uses))
+    return () if OTHER in usual else tuple(usual)
+
+
+def _shipped_observations(format_name: str) -> Iterator[tuple[Topic, Habit]]:
+    """Vedette's learned habits, and the facts of its other tables that are only observed."""
+    shipped = load_rules()
+    for habits in habits_of(shipped, format_name).values():
+        yield from habits.items()
+    for zone in shipped.formats[format_name].zones.values():
+        for element in (zone, *zone.subfields.values(), *zone.indicators.values(), *zone.positions):
+            yield from _observed_facts(element)
+
+
+def _observed_facts(element: Element) -> Iterator[tuple[Topic, Habit]]:
+    place, standings = element.place, element.standings
+    if place.indicator or place.end:
+        is_closed = element.values and "open" not in element.options
+        if is_closed and standings.values is Standing.OBSERVED:
+            yield Topic(place, Trait.VALUES), Habit(tuple(element.values), 0)
+        return
+    if element.repeatable is False and standings.repeat is Standing.OBSERVED:
+        yield Topic(place, Trait.REPEAT), Habit(("NR",), 0)
+    for column, (letter, standing) in element.statuses.items():
+        if standing is Standing.OBSERVED and "records" not in element.options:
+            yield Topic(place, Trait.PRESENCE, (column,)), Habit((letter,), 0)
