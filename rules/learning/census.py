@@ -59,18 +59,20 @@ class Census:
 
     def _values_in(self, element: Element, zone: Zone) -> list[tuple[Place, str]]:
         if zone.value is not None:
-            return self._positions_in(element, zone.value)
+            variant = element.variant_for(zone.value)
+            tag = zone.tag if variant is element else zone.tag + zone.value[0]
+            return self._positions_in(variant, tag, zone.value)
         found = [(Place(zone.tag, n), value) for n, value in enumerate(zone.indicators[:2], 1)]
         for code, text in zone.subfields:
             if (subfield := element.subfields.get(code)) and subfield.positions:
-                found += self._positions_in(subfield, text)
+                found += self._positions_in(subfield, zone.tag, text)
         return found
 
-    def _positions_in(self, element: Element, text: str) -> list[tuple[Place, str]]:
+    def _positions_in(self, element: Element, tag: str, text: str) -> list[tuple[Place, str]]:
         if len(text) != element.length:
             return []
         text = text.replace(".", " ") if "dots" in element.options else text
-        return [(place, text[place.start : place.end]) for place in self._coded_places(element)]
+        return [(place, text[place.start]) for place in self._coded_places(element, tag)]
 
 
 def _shape_signs(zone: Element, codes: str) -> list[Sign]:
@@ -85,9 +87,9 @@ def _shape_signs(zone: Element, codes: str) -> list[Sign]:
     return signs + [(zone.subfields[first].place, f"before {second}") for first, second in pairs]
 
 
-def _coded_places(element: Element) -> list[Place]:
+def _coded_places(element: Element, tag: str) -> list[Place]:
     """The positions of one character, and each character that the tables do not describe."""
     spans = [position.place[3:] for position in element.positions]
     wide = {at for start, end in spans if end - start > 1 for at in range(start, end)}
     starts = (at for at in range(min(element.length, 100)) if at not in wide)
-    return [element.place._replace(start=at, end=at + 1) for at in starts]
+    return [element.place._replace(tag=tag, start=at, end=at + 1) for at in starts if at or not tag[3:]]

@@ -16,10 +16,14 @@ def states_habit(row: Row) -> bool:
     return len(row.cells) > 5 and bool(_USES.search(row.cells[5]))
 
 
-def add_habit(rules: Ruleset, row: Row) -> None:
+def add_habit(rules: Ruleset, row: Row, variant: re.Match[str] | None) -> None:
+    """Add a row's habits. `variant` is the tag and letter that start a place such as `009a 04`."""
     tables = rules.formats[row.subject]
     where, repeat, status, standing, label, option_text = row.columns(6)
-    place, options = Place.parse(where), parse_options(option_text, OPTIONS)
+    place = Place.parse(variant[1] + where[variant.end() :] if variant else where)
+    if variant:
+        place = place._replace(tag=variant[0])
+    options = parse_options(option_text, OPTIONS)
     if standing != Standing.OBSERVED or label:
         raise ValueError("a row with uses= is a habit: its standing is observed, with no label")
     if not re.fullmatch(r"[0-9]{1,15}", options["uses"]):

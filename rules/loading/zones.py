@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from functools import cache
 
+from rules.loading.habits import add_habit, states_habit
 from rules.loading.rows import Row, check_known, parse_options
 from rules.schema.definitions import Element, Format, Standing, Standings
 from rules.schema.ruleset import Ruleset
@@ -30,6 +31,9 @@ _OPTIONS = {
 
 
 def add_zone_row(rules: Ruleset, row: Row) -> None:
+    if states_habit(row):
+        add_habit(rules, row, _VARIANT.match(row.cells[0]))
+        return
     tables = rules.formats[row.subject]
     where, repeat, status, standing, label, options = row.columns(6)
     where, is_value, value = (part.strip() for part in where.partition("="))

@@ -32,6 +32,7 @@ class Topic(NamedTuple):
     """What a habit speaks of. The tables hold one habit for each topic."""
 
     place: Place
+    """In a variant of a control zone, its tag ends in the variant's letter: `009a`."""
     trait: Trait
     types: tuple[str, ...] = ()
     """A record type, a document type or both; none for every record of the format."""
@@ -62,10 +63,16 @@ def habits_in_force(rules: Ruleset, kind: Kind, tag: str) -> dict[Topic, Habit]:
     }
 
 
+def described_zone(rules: Ruleset, format_name: str, tag: str) -> Element | None:
+    """The zone that a topic's tag names, or its variant."""
+    zone = rules.formats[format_name].zones.get(tag[:3])
+    return zone.variant_for(tag[3:]) if zone else None
+
+
 def is_unsettled(rules: Ruleset, kind: Kind, topic: Topic, usual: tuple[str, ...]) -> bool:
     """Whether the other tables leave room for this habit in this kind of record."""
     place = topic.place
-    zone = rules.zone(kind, place.tag)
+    zone = described_zone(rules, kind.format, place.tag)
     if not zone or zone.status(kind) == "I" or not zone.exists_in(kind):
         return False
     element = zone.at(place)

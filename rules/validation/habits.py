@@ -1,14 +1,16 @@
 """Warns of what is unusual: departures from the habits of real records."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
+from itertools import groupby
+from operator import itemgetter
 
 from rules.reporting.findings import WARNING, Finding, finding
-from rules.schema.definitions import Kind, Standing
-from rules.schema.habits import Habit, Topic, Trait, habits_in_force, habits_of
+from rules.schema.definitions import Element, Kind, Standing
+from rules.schema.habits import Habit, Topic, Trait, described_zone, habits_in_force, habits_of
 from rules.schema.ruleset import Ruleset
-from rules.values.places import Place, visible
+from rules.values.places import visible
 
 HABIT_RULES = frozenset(
     ("zone-unusual", "absence-unusual", "repeat-unusual", "order-unusual", "value-unusual")
@@ -28,6 +30,8 @@ class HabitChecker:
         self.rules, self.kind = rules, kind
         self.stated = habits_of(rules, kind.format)
         self.in_force = {tag: habits_in_force(rules, kind, tag) for tag in self.stated}
+        if not kind.type:
+            self.in_force = {}
         self.positions = cache(self._positions)
         self.absences: dict[str, Finding] = {}
         """What to say of a record that lacks the zone, by tag."""
@@ -40,10 +44,14 @@ class HabitChecker:
                 elif not topic.place.where and habit.usual == ("NR",):
                     self.repeats[tag] = self.warning("repeat-unusual", topic, habit)
 
+    def _element(self, topic: Topic) -> Element | None:
+        zone = described_zone(self.rules, self.kind.format, topic.place.tag)
+        return zone.at(topic.place) if zone else None
+
     def warning(self, rule: str, topic: Topic, habit: Habit, **details: object) -> Finding:
-        element = self.rules.element(self.kind.format, topic.place)
+        element, place = self._element(topic), topic.place._replace(tag=topic.place.tag[:3])
         details |= {"label": element.label if element else "", "type": " ".join(topic.types)}
-        return finding(rule, WARNING, topic.place, rule, uses=habit.uses, **details)
+        return finding(rule, WARNING, place, rule, uses=habit.uses, **details)
 
     def of_shape(self, tag: str, indicators: str, codes: tuple[str, ...]) -> list[Finding]:
         """What is unusual in a zone's presence, its indicators and its subfield codes."""
@@ -82,17 +90,19 @@ class HabitChecker:
 
     def usual_values(self, topic: Topic, habit: Habit) -> list[str]:
         """The values seen, and those that the tables list or give to a new zone."""
-        element = self.rules.element(self.kind.format, topic.place)
+        element = self._element(topic)
         listed = [*element.values, element.option("default", self.kind)] if element else []
         return sorted({*habit.usual, *(value.replace("#", " ") for value in listed if value)})
 
-    def _positions(self, tag: str, code: str) -> "PositionHabits | None":
+    def _positions(self, whole: Element) -> "PositionHabits | None":
+        tag, code = whole.place.tag, whole.place.code
         habits = {
             topic: habit
-            for topic, habit in self.in_force.get(tag, {}).items()
+            for letter in ("", *whole.variants)
+            for topic, habit in self.in_force.get(tag + letter, {}).items()
             if topic.place.end and topic.place.code == code and habit.usual
         }
-        return PositionHabits(self, Place(tag, code=code), habits) if habits else None
+        return PositionHabits(self, whole, habits) if habits else None
 
     def sifted(self, found: Collection[Finding]) -> list[Finding]:
         """The findings, less habits that echo a rule, and observations that habits withdraw."""
@@ -127,28 +137,35 @@ class HabitChecker:
 class PositionHabits:
     """The usual values of the positions of one coded value. One pattern passes the usual case."""
 
-    def __init__(self, checker: HabitChecker, place: Place, habits: dict[Topic, Habit]) -> None:
-        self.checker, self.habits = checker, habits
-        whole = checker.rules.element(checker.kind.format, place)
-        self.length = whole.length if whole else 0
-        self.dots = bool(whole and "dots" in whole.options)
-        pattern, reached = "", 0
-        for topic in sorted(habits, key=lambda each: each.place):
-            start, end = topic.place[3:]
-            values = "|".join(map(re.escape, checker.usual_values(topic, habits[topic])))
-            values = values.replace(r"\ ", "[ .]") if self.dots else values
-            pattern += f".{{{start - reached}}}(?:{values})" if start >= reached else "(?!)"
-            reached = end
+    def __init__(self, checker: HabitChecker, whole: Element, habits: dict[Topic, Habit]) -> None:
+        self.checker, self.whole, self.habits = checker, whole, habits
+        self.blank = "[ .]" if "dots" in whole.options else " "
+        pattern = ""
+        for tag, topics in groupby(sorted(habits, key=itemgetter(0)), lambda each: each.place.tag):
+            other_variant = f"(?!{tag[3:]})|" if tag[3:] else ""
+            pattern += f"(?={other_variant}{self._pattern(topics)})"
         self.is_usual = re.compile(pattern, re.DOTALL).match
+
+    def _pattern(self, topics: Iterable[Topic]) -> str:
+        pattern, reached = "", 0
+        for topic in topics:
+            start, end = topic.place[3:]
+            if start < reached:
+                return "(?!)"  # Habits that overlap are checked one by one.
+            usual = map(re.escape, self.checker.usual_values(topic, self.habits[topic]))
+            values = "|".join(usual).replace(r"\ ", self.blank)
+            pattern += "." * (start - reached) + f"(?:{values})"
+            reached = end
+        return pattern
 
     def check(self, value: str) -> list[Finding]:
         # In a value of the wrong length, positions may have shifted.
-        if self.length and len(value) != self.length:
+        if self.whole.variant_for(value).length not in (0, len(value)):
             return []
-        value = value.replace(".", " ") if self.dots else value
+        value = re.sub(self.blank, " ", value)
         return [
             found
             for topic, habit in self.habits.items()
-            if topic.place.end <= len(value)
+            if topic.place.end <= len(value) and value.startswith(topic.place.tag[3:])
             for found in self.checker.of_value(topic, habit, value[slice(*topic.place[3:])])
         ]

@@ -23,6 +23,8 @@ class RecordChecker:
         self.links = rules.links(kind)
         self.shaper = ShapeChecker(rules, kind)
         self.guide = self.shaper.checker(self.zones[GUIDE_TAG])
+        self.habits = self.shaper.habits
+        self.usual_guide = self.habits.positions(self.zones[GUIDE_TAG])
         self.sense = SenseChecker(rules, kind)
         self.shapes: dict[tuple[object, ...], Shape] = {}
         self.required = [
@@ -31,6 +33,8 @@ class RecordChecker:
 
     def check(self, record: Record) -> list[Finding]:
         found = self.guide.check(record.guide)
+        if self.usual_guide and not self.usual_guide.is_usual(record.guide):
+            found += self.usual_guide.check(record.guide)
         if not self.kind.type:
             found.append(finding("type-unknown", WARNING, Place(GUIDE_TAG)))
         indexes: dict[str, list[int]] = {}
@@ -49,7 +53,7 @@ class RecordChecker:
                 shape = self.shaper.shape(tag, indicators, codes, value is not None)
                 if len(shapes) < _REMEMBERED_SHAPES:
                     shapes[key] = shape
-            problems, checkers, required, numbers = shape
+            problems, checkers, required, numbers, habits = shape
             if problems:
                 found += [problem.at(index) for problem in problems]
             for at, checker in checkers:
@@ -59,6 +63,9 @@ class RecordChecker:
                     continue
                 if text not in checker.sound and (problems := checker.check(text)):
                     found += [p.at(index, at if value is None else None) for p in problems]
+            for at, usual in habits:
+                if not usual.is_usual(text := subfields[at][1] if value is None else value):
+                    found += [p.at(index, at if value is None else None) for p in usual.check(text)]
             for at, element in required:
                 if not subfields[at][1].strip():
                     found.append(self.shaper.missing(element).at(index, at))
@@ -69,11 +76,15 @@ class RecordChecker:
         for zone in self.required:
             if zone.place.tag not in indexes:
                 found.append(self.shaper.missing(zone))
+        for tag, absence in self.habits.absences.items():
+            if tag not in indexes:
+                found.append(absence)
         if len(indexes) < len(record.zones):
             found += self._repeats(record, indexes)
         if links:
             found += self._links(record, links)
-        return self.sense.completed(found, record, indexes)
+        found = self.sense.completed(found, record, indexes)
+        return self.habits.sifted(found) if found else found
 
     def _repeats(self, record: Record, indexes: dict[str, list[int]]) -> list[Finding]:
         found = []
@@ -82,6 +93,8 @@ class RecordChecker:
                 continue
             if zone.repeatable is False:
                 found += [self.shaper.repeated(zone).at(index) for index in repeats[1:]]
+            elif unusual := self.habits.repeats.get(tag):
+                found.append(unusual.at(repeats[1]))
         return found
 
     def _links(self, record: Record, links: list[tuple[int, int, str]]) -> list[Finding]:

@@ -7,6 +7,7 @@ from rules.record import GUIDE_TAG
 from rules.reporting.findings import WARNING, Finding, finding
 from rules.schema.definitions import Element, Kind
 from rules.schema.ruleset import Ruleset
+from rules.validation.habits import HabitChecker, PositionHabits
 from rules.validation.values import ValueChecker, needs_checking
 from rules.values.places import Place
 
@@ -19,12 +20,15 @@ class Shape(NamedTuple):
     """The subfields that must not be empty."""
     numbers: list[int]
     """The subfields that link to another record."""
+    habits: list[tuple[int, PositionHabits]]
+    """The coded values whose positions have usual values."""
 
 
 class ShapeChecker:
     def __init__(self, rules: Ruleset, kind: Kind) -> None:
         self.rules, self.kind = rules, kind
         self.checker = cache(partial(ValueChecker, rules, kind))
+        self.habits = HabitChecker(rules, kind)
 
     def missing(self, element: Element) -> Finding:
         rule = "subfield-required" if element.place.code else "zone-required"
@@ -37,7 +41,7 @@ class ShapeChecker:
         return finding(rule, severity, element.place, "repeated", label=element.label)
 
     def shape(self, tag: str, indicators: str, codes: tuple[str, ...], control: bool) -> Shape:
-        shape = Shape([], [], [], [])
+        shape = Shape([], [], [], [], [])
         zone = self.rules.zone(self.kind, tag)
         if tag == GUIDE_TAG:
             shape.findings.append(finding("zone-unknown", WARNING, Place(tag), "second-guide"))
@@ -51,12 +55,16 @@ class ShapeChecker:
         elif control:
             if needs_checking(zone):
                 shape.checkers.append((0, self.checker(zone)))
+            if usual := self.habits.positions(zone):
+                shape.habits.append((0, usual))
+            shape.findings.extend(self.habits.of_shape(tag, indicators, codes))
         else:
             for number, indicator in zone.indicators.items():
                 shape.findings.extend(
                     self.checker(indicator).check(indicators[number - 1 : number])
                 )
             self._add_subfields(shape, zone, codes)
+            shape.findings.extend(self.habits.of_shape(tag, indicators, codes))
         return shape
 
     def _add_subfields(self, shape: Shape, zone: Element, codes: tuple[str, ...]) -> None:
@@ -81,6 +89,8 @@ class ShapeChecker:
                 continue
             if needs_checking(subfield):
                 shape.checkers.append((index, self.checker(subfield)))
+            if usual := self.habits.positions(subfield):
+                shape.habits.append((index, usual))
             if subfield.is_required(self.kind) and code not in codes[:index]:
                 shape.required.append((index, subfield))
         # Until a link is chosen, only the link is missing: the copy comes with it.
