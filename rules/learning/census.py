@@ -13,11 +13,11 @@ from rules.values.places import Place
 OTHER = ""
 """Stands for the values that are not told apart: too many, or not fit for a table's cell."""
 _MOST_VALUES = 64
-_REMEMBERED_SHAPES = 5_000
+_REMEMBERED_SHAPES = 2_000
 _WRITABLE = re.compile(r"[0-9A-Za-z .?*+-]+")
 
 Sign = tuple[Place, str]
-"""A place, and what a record does there: `used`, `repeated`, `missing` or `before X`."""
+"""A place, and what a record does there: `used`, `repeated`, `missing`, `before X` or `without X`."""
 
 
 class Census:
@@ -82,6 +82,8 @@ def _shape_signs(zone: Element, codes: str) -> list[Sign]:
         signs.append((subfield.place, "used" if code in known else "missing"))
         if codes.count(code) > 1:
             signs.append((subfield.place, "repeated"))
+    lacking = [code for code in zone.subfields if code not in known]
+    signs += [(zone.subfields[a].place, f"without {b}") for a in known for b in lacking]
     # First occurrences alone give the order, since groups of subfields repeat: $a $c $a $c.
     pairs = combinations(known, 2)
     return signs + [(zone.subfields[first].place, f"before {second}") for first, second in pairs]

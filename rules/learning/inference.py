@@ -17,15 +17,16 @@ _MOST_USUAL_VALUES = 6
 class Thresholds(NamedTuple):
     """The fewest records that make each sort of habit. docs/learning.md says why these."""
 
-    indicator: int = 5
+    indicator: int = 10
     """For each value seen."""
-    position: int = 60
+    position: int = 150
     """For each value seen."""
-    repeat: int = 20
-    order: int = 10
+    repeat: int = 30
+    order: int = 20
     subfield: int = 30
-    zone: int = 50
-    foreign_zone: int = 20
+    narrow: int = 100
+    """For what is never missing in one type only, or only beside another subfield."""
+    foreign_zone: int = 40
     """How many records of the type would hold the zone, were it as common as in another type."""
 
 
@@ -35,14 +36,15 @@ def learn(census: Census, format_name: str, least: Thresholds) -> dict[Topic, Ha
     habits: dict[Topic, Habit] = {}
     for topic, habit in learner.candidates():
         broader = ((), *((name,) for name in topic.types))
-        if learner.has_room(topic, habit) and not any(
+        is_said = topic.trait is Trait.PRESENCE and any(
             topic._replace(types=types) in habits for types in broader
-        ):
+        )
+        if learner.has_room(topic, habit) and not is_said:
             habits[topic] = habit
     # Not the tables in force: a library's last learned table is about to be replaced by this one.
     for topic, old in _shipped_observations(format_name):
         amended = learner.amended(topic, old.usual)
-        if topic.trait is Trait.ORDER and topic in habits:
+        if topic.trait in (Trait.ORDER, Trait.COMPANY) and topic in habits:
             kept = amended.usual if amended else old.usual
             later = tuple(sorted({*habits[topic].usual, *kept}))
             habits[topic] = habits[topic]._replace(usual=later)
@@ -57,38 +59,72 @@ def _is_stray(count: int, uses: int) -> bool:
 
 class _Learner:
     def __init__(self, census: Census, format_name: str, least: Thresholds) -> None:
-        self.rules, self.least, self.values = census.rules, least, census.values[format_name]
+        self.census, self.rules, self.least = census, census.rules, least
+        self.values = census.values[format_name]
         self.kinds = [kind for kind in census.records if kind.format == format_name]
         self.zones = self.rules.formats[format_name].zones
         self.records: Counter[tuple[str, ...]] = Counter()
         self.signs: dict[tuple[str, ...], Counter[Sign]] = defaultdict(Counter)
         for kind in self.kinds:
             names = tuple(dict.fromkeys(filter(None, kind[1:])))
-            for types in {(), names, *((name,) for name in names)}:
+            for types in dict.fromkeys(((), *((name,) for name in names), names)):
                 self.records[types] += census.records[kind]
                 self.signs[types].update(census.signs[kind])
 
     def has_room(self, topic: Topic, habit: Habit) -> bool:
-        kinds = filter(topic.covers, self.kinds)
+        kinds = list(filter(topic.covers, self.kinds))
+        if habit.usual != ("I",):
+            sign = Place(topic.place.tag[:3]), "used"
+            kinds = [kind for kind in kinds if self.census.signs[kind][sign]]
         return any(is_unsettled(self.rules, kind, topic, habit.usual) for kind in kinds)
 
     def candidates(self) -> Iterator[tuple[Topic, Habit]]:
         """Every regularity with enough uses, the broadest first."""
         used = [place for place, sign in self.signs[()] if sign == "used"]
+        # A document type alone says little: an ANL holds far less than its parent.
+        scopes = [(), *sorted(filter(self._names_record_type, self.records), key=len)]
         for place in used:
             uses = self.signs[()][place, "used"]
             if uses >= self.least.repeat and _is_stray(self.signs[()][place, "repeated"], uses):
                 yield Topic(place, Trait.REPEAT), Habit(("NR",), uses)
             if place.code and (order := self._order(place)):
                 yield Topic(place, Trait.ORDER), order
-            for types in sorted(self.records, key=len):
+            for types in scopes:
                 if presence := self._presence(place, types):
                     yield Topic(place, Trait.PRESENCE, types), presence
+                if place.code and (company := self._company(place, types)):
+                    yield Topic(place, Trait.COMPANY, types), company
         for place, seen in self.values.items():
             usual = _usual_values(seen)
             each = self.least.indicator if place.indicator else self.least.position
             if 0 < len(usual) <= min(_MOST_USUAL_VALUES, seen.total() // each):
                 yield Topic(place, Trait.VALUES), Habit(usual, seen.total())
+
+    def _names_record_type(self, types: tuple[str, ...]) -> bool:
+        return any(kind.type in types for kind in self.kinds)
+
+    def _company(self, place: Place, types: tuple[str, ...]) -> Habit | None:
+        """The subfields that go with this one, where no broader habit already asks for them."""
+        uses = self.signs[types][place, "used"]
+        if uses < self.least.narrow:
+            return None
+        kept = []
+        for code, other in self.zones[place.tag].subfields.items():
+            always = Topic(other.place, Trait.PRESENCE, types), Habit(("O",), uses)
+            broader = [types[:length] for length in range(len(types))]
+            if (
+                code != place.code
+                and self._goes_with(place, code, types)
+                and not any(self._goes_with(place, code, each) for each in broader)
+                and not self._presence(other.place, types)
+                and self.has_room(*always)
+            ):
+                kept.append(code)
+        return Habit(tuple(sorted(kept)), uses) if kept else None
+
+    def _goes_with(self, place: Place, other: str, types: tuple[str, ...]) -> bool:
+        signs = self.signs[types]
+        return _is_stray(signs[place, f"without {other}"], signs[place, "used"])
 
     def _pair(self, place: Place, other: str) -> tuple[int, int]:
         """How many records have this subfield before the other, and how many after it."""
@@ -123,21 +159,16 @@ class _Learner:
 
     def _presence(self, place: Place, types: tuple[str, ...]) -> Habit | None:
         uses, used, missing = self._attendance(place, types)
-        if place.code:
-            is_kept = uses >= self.least.subfield and _is_stray(missing, uses)
-            return Habit(("O",), uses) if is_kept else None
-        if not types or uses < self.least.zone:
-            return None
-        # A document type says little of what is needed: an ANL holds far less than its parent.
-        is_record_type = any(kind.type == types[0] for kind in self.kinds)
-        if _is_stray(missing, uses) and is_record_type:
-            return Habit(("O",), uses)
-        if _is_stray(used, uses) and len(types) == 1 and is_record_type:
-            elsewhere = max(
-                self.signs[other][place, "used"] / max(count, self.least.subfield)
-                for other, count in self.records.items()
+        if _is_stray(missing, uses) and (types or place.code):
+            enough = self.least.narrow if types else self.least.subfield
+            return Habit(("O",), uses) if uses >= enough else None
+        if len(types) == 1 and not place.code and _is_stray(used, uses):
+            share_elsewhere = max(
+                self.signs[other][place, "used"] / max(self.records[other], self.least.subfield)
+                for other in {(kind.type,) for kind in self.kinds}
             )
-            if uses * elsewhere >= self.least.foreign_zone and not used > uses * elsewhere / 100:
+            # A zone that is rare in every type is not foreign to this one.
+            if uses * share_elsewhere >= self.least.foreign_zone * (1 + used):
                 return Habit(("I",), uses)
         return None
 
@@ -154,6 +185,8 @@ class _Learner:
         elif topic.trait is Trait.ORDER:
             pairs = {other: self._pair(place, other) for other in usual}
             holds = tuple(code for code, (a, b) in pairs.items() if _is_stray(b, a + b))
+        elif topic.trait is Trait.COMPANY:
+            holds = tuple(code for code in usual if self._goes_with(place, code, topic.types))
         elif usual == ("NR",):
             holds = usual if _is_stray(signs[place, "repeated"], uses) else ("R",)
         elif usual in (("O",), ("I",)):

@@ -37,5 +37,7 @@ def _row(topic: Topic, habit: Habit) -> str:
         options.append(f"usual={' '.join(map(visible, habit.usual))}")
     if trait is Trait.ORDER:
         options.append(f"before={''.join(habit.usual)}")
+    if trait is Trait.COMPANY:
+        options.append(f"with={''.join(habit.usual)}")
     where = f"{place.tag} {place.where}"
     return f"{where:<10} | {repeat:<2} | {status:<1} | {Standing.OBSERVED} | | {'; '.join(options)}"

@@ -8,7 +8,7 @@ from rules.schema.habits import Habit, Topic, Trait, habits_of
 from rules.schema.ruleset import Ruleset
 from rules.values.places import Place, blanks
 
-OPTIONS = ("uses", "in", "usual", "before")
+OPTIONS = ("uses", "in", "usual", "before", "with")
 _USES = re.compile(r"(?:^|;) *uses *=")
 
 
@@ -46,10 +46,11 @@ def add_habit(rules: Ruleset, row: Row, variant: re.Match[str] | None) -> None:
         stated[Trait.VALUES] = tuple(map(blanks, options["usual"].split()))
         if not width or any(len(value) != width for value in stated[Trait.VALUES]):
             raise ValueError(f'usual "{options["usual"]}" does not fit {place}; # is a blank')
-    if "before" in options:
-        if width or not place.code or types or not re.fullmatch(r"\w*", options["before"]):
-            raise ValueError("before= lists subfield codes, for a subfield, in every type")
-        stated[Trait.ORDER] = tuple(options["before"])
+    for name, trait in (("before", Trait.ORDER), ("with", Trait.COMPANY)):
+        if name in options:
+            if width or not place.code or not re.fullmatch(r"\w*", options[name]):
+                raise ValueError(f"{name}= belongs to a subfield, and lists codes: {name}=cd")
+            stated[trait] = tuple(options[name])
 
     habits = habits_of(rules, row.subject).setdefault(place.tag, {})
     for trait, usual in stated.items():

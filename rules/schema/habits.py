@@ -26,6 +26,8 @@ class Trait(Enum):
     """The values seen. With none, any value passes."""
     ORDER = auto()
     """The codes of the subfields that come after this one."""
+    COMPANY = auto()
+    """The codes of the subfields that are never missing when this one is there."""
 
 
 class Topic(NamedTuple):
@@ -76,7 +78,7 @@ def is_unsettled(rules: Ruleset, kind: Kind, topic: Topic, usual: tuple[str, ...
     if not zone or zone.status(kind) == "I" or not zone.exists_in(kind):
         return False
     element = zone.at(place)
-    if topic.trait is Trait.ORDER:
+    if topic.trait in (Trait.ORDER, Trait.COMPANY):
         return True
     if topic.trait is Trait.VALUES:
         return _takes_any_value(zone, kind, place)

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from rules.reporting.findings import WARNING, Finding, finding
 from rules.schema.definitions import Element, Kind, Standing
-from rules.schema.habits import Habit, Topic, Trait, described_zone, habits_in_force, habits_of
+from rules.schema.habits import Habit, Topic, Trait, described_zone, habits_in_force, habits_of, is_unsettled
 from rules.schema.ruleset import Ruleset
 from rules.values.places import visible
 
@@ -59,7 +59,7 @@ class HabitChecker:
         for topic, habit in self.in_force.get(tag, {}).items():
             for each in self._departures(topic, habit, indicators, codes):
                 # One subfield out of place upsets several pairs, and is reported once.
-                found.setdefault(topic.trait is Trait.ORDER or topic[:2], each)
+                found.setdefault(topic.trait is Trait.ORDER or (each.rule, each.where), each)
         return list(found.values())
 
     def _departures(
@@ -75,6 +75,11 @@ class HabitChecker:
         elif code not in codes:
             if topic.trait is Trait.PRESENCE and habit.usual == ("O",) and codes:
                 yield self.warning("absence-unusual", topic, habit)
+        elif topic.trait is Trait.COMPANY:
+            for other in habit.usual:
+                needed = Topic(place._replace(code=other), Trait.PRESENCE, topic.types)
+                if other not in codes and is_unsettled(self.rules, self.kind, needed, ("O",)):
+                    yield self.warning("absence-unusual", needed, habit)
         elif topic.trait is Trait.ORDER:
             at = codes.index(code)
             if other := next((each for each in codes[:at] if each in habit.usual), None):
