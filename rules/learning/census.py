@@ -17,7 +17,7 @@ _REMEMBERED_SHAPES = 2_000
 _WRITABLE = re.compile(r"[0-9A-Za-z .?*+-]+")
 
 Sign = tuple[Place, str]
-"""A place, and what a record does there: `used`, `repeated`, `missing`, `before X` or `without X`."""
+"""A place, and what a record does there: used, repeated, missing, before X or without X."""
 
 
 class Census:
@@ -94,4 +94,6 @@ def _coded_places(element: Element, tag: str) -> list[Place]:
     spans = [position.place[3:] for position in element.positions]
     wide = {at for start, end in spans if end - start > 1 for at in range(start, end)}
     starts = (at for at in range(min(element.length, 100)) if at not in wide)
-    return [element.place._replace(tag=tag, start=at, end=at + 1) for at in starts if at or not tag[3:]]
+    return [
+        element.place._replace(tag=tag, start=at, end=at + 1) for at in starts if at or not tag[3:]
+    ]

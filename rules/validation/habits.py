@@ -8,7 +8,15 @@ from operator import itemgetter
 
 from rules.reporting.findings import WARNING, Finding, finding
 from rules.schema.definitions import Element, Kind, Standing
-from rules.schema.habits import Habit, Topic, Trait, described_zone, habits_in_force, habits_of, is_unsettled
+from rules.schema.habits import (
+    Habit,
+    Topic,
+    Trait,
+    described_zone,
+    habits_in_force,
+    habits_of,
+    is_unsettled,
+)
 from rules.schema.ruleset import Ruleset
 from rules.values.places import visible
 
@@ -82,7 +90,7 @@ class HabitChecker:
                     yield self.warning("absence-unusual", needed, habit)
         elif topic.trait is Trait.ORDER:
             at = codes.index(code)
-            if other := next((each for each in codes[:at] if each in habit.usual), None):
+            if other := next((each for each in codes[:at] if each in habit.usual), ""):
                 yield self.warning("order-unusual", topic, habit, other=other).at(None, at)
         elif habit.usual == ("NR",) and codes.count(code) > 1:
             second = codes.index(code, codes.index(code) + 1)

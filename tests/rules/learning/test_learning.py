@@ -100,7 +100,9 @@ def test_a_stronger_standing_wins_whatever_the_order_of_files(table, tmp_path, n
 
 
 def test_habits_leave_the_elements_of_forms_and_schemas_alone(local, learned):
-    assert repr(learned.formats["bibliographic"].zones) == repr(local.formats["bibliographic"].zones)
+    assert repr(learned.formats["bibliographic"].zones) == repr(
+        local.formats["bibliographic"].zones
+    )
 
 
 def test_a_library_replaces_the_shipped_observations_that_it_contradicts(tmp_path):
