@@ -1,6 +1,7 @@
 """Ties a proposal's findings and copies back to the fields of the sheet."""
 
 import re
+import zlib
 from dataclasses import dataclass
 
 from django.utils.translation import get_language
@@ -9,9 +10,11 @@ from catalog.core.tables import tables
 from catalog.editor.layout import copies_in
 from catalog.editor.session import Editing
 from catalog.editor.sheet import SheetZone
+from catalog.queries.cures import curer_of
 from catalog.queries.proposals import Proposal
 from rules.display.decoding import decode, in_words
 from rules.editing.comparison import align
+from rules.editing.remedies import Cure
 from rules.links.elements import typed_indexes, typed_part, without_indexes
 from rules.links.transfer import added_indexes
 from rules.record import GUIDE_TAG, Subfield
@@ -28,6 +31,17 @@ class Note:
     blocking: bool
     anchors: list[str]
     """Each is `id`, or `id@start-end` for positions; in text mode, a line number."""
+    cure: Cure | None = None
+
+    @property
+    def cure_message(self) -> str:
+        return self.cure.message(get_language()) if self.cure else ""
+
+    @property
+    def cure_key(self) -> str:
+        """Names the cure by its place and its words, so that what is done is what was shown."""
+        said = (self.finding.rule, self.anchors[:1], self.cure and self.cure.message())
+        return f"{zlib.crc32(ascii(said).encode()):x}"
 
 
 @dataclass(slots=True)
@@ -61,9 +75,30 @@ class Feedback:
             )
             for found in self.proposal.findings
         ]
-        return sorted(
-            notes, key=lambda n: (not n.blocking, n.finding.severity != ERROR, n.finding.tag)
-        )
+        notes.sort(key=lambda n: (not n.blocking, n.finding.severity != ERROR, n.finding.tag))
+        curer = curer_of(self.proposal)
+        for note in notes:
+            cure = curer.cure_of(note.finding)
+            note.cure = cure if cure and self._can_offer(cure, note.finding) else None
+        return notes
+
+    def zone_for(self, cure: Cure) -> SheetZone | None:
+        """The zone of the sheet that a cure changes. One to add may be there already, empty."""
+        if cure.index is not None:
+            return self.zones.get(cure.index)
+        used = {zone.key for zone in self.zones.values()}
+        unused = (zone for zone in self.sheet.zones if zone.key not in used)
+        return next((zone for zone in unused if cure.new and zone.tag == cure.new.tag), None)
+
+    def _can_offer(self, cure: Cure, found: Finding) -> bool:
+        """Whether the cure's zone is on the sheet, and an empty field that it would add is not."""
+        zone, code = self.zone_for(cure), found.spot.place.code
+        if not zone:
+            return cure.index is None
+        if not cure.needs_input or (self.lines and zone.key not in self.lines.numbers):
+            return True
+        shown = zone.original.all(code) if self.lines else [r for r in zone.rows if r.code == code]
+        return bool(code) and not shown
 
     def _anchor(self, spot: Spot) -> str:
         anchor = self._field(spot)
@@ -83,11 +118,11 @@ class Feedback:
             return ""
         if place.indicator:
             return f"{zone.key}-ind{place.indicator}"
-        if place.code and (row := self._row(zone, spot)):
+        if place.code and (row := self.row_key(zone, spot)):
             return f"{zone.key}-{row}{positions}"
         return zone.key + ("" if place.code else positions)
 
-    def _row(self, zone: SheetZone, spot: Spot) -> str:
+    def row_key(self, zone: SheetZone, spot: Spot) -> str:
         code = spot.place.code
         rows = [row for row in zone.rows if row.code == code]
         if spot.zone is not None and spot.subfield is not None:

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from catalog.editor.views import opening, page, parts
+from catalog.editor.views import curing, opening, page, parts
 from catalog.web.patterns import RECORD
 
 urlpatterns = [
@@ -10,6 +10,7 @@ urlpatterns = [
     re_path(rf"{RECORD}copy/$", opening.copy, name="copy"),
     re_path(rf"{RECORD}presence/$", page.presence, name="presence"),
     path("editor/check/", page.check, name="editor-check"),
+    path("editor/cure/", curing.cure, name="editor-cure"),
     path("editor/mode/", page.switch_mode, name="editor-mode"),
     path("editor/zone/", parts.zone, name="editor-zone"),
     path("editor/subfield/", parts.subfield, name="editor-subfield"),

@@ -17,7 +17,7 @@ from catalog.queries.changes import ZoneChange, changes_between
 from catalog.queries.links import numbers_of
 from catalog.queries.proposals import Proposal, all_findings, propose
 from catalog.storage.reading import with_contents
-from rules.editing.operations import Operation, applied
+from rules.editing.operations import Action, Operation, applied
 from rules.record import Record
 from rules.reporting.findings import Finding
 
@@ -34,6 +34,8 @@ class Verdict(NamedTuple):
 def judge(user: User | None, operation: Operation, record: StoredRecord, before: Record) -> Verdict:
     rules = tables()
     typed = applied(rules, operation, before)
+    if typed == before and operation.action is Action.CURE:
+        return Verdict(UNCHANGED, detail=_("No single correction is right for this record."))
     if typed == before:
         return Verdict(UNCHANGED)
     proposal = propose(record, before, typed)
@@ -78,7 +80,8 @@ def preview(
         verdict = judge(user, operation, record, before)
         found.counts[verdict.outcome] += 1
         found.more_after = 0 if record == rows[-1] else record.pk
-        if verdict != Verdict(UNCHANGED):
+        uncured = operation.action is Action.CURE and verdict.outcome == UNCHANGED
+        if verdict != Verdict(UNCHANGED) and not uncured:
             found.examples.append(_example(record, before, verdict))
             if len(found.examples) == PREVIEW_SHOWN:
                 break

@@ -5,7 +5,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy
 
+from catalog.core.tables import tables
 from catalog.quality.operations import ADD_ZONE, operation_from
+from rules.editing.cures import has_batch_cure
 from rules.editing.managed import clean_text
 from rules.editing.operations import Action, Operation
 
@@ -33,6 +35,7 @@ class BatchForm(forms.Form):
             (Action.ADD.value, gettext_lazy("Add a subfield")),
             (Action.REMOVE.value, gettext_lazy("Remove a zone or subfield")),
             (Action.SET.value, gettext_lazy("Set a position or indicator")),
+            (Action.CURE.value, gettext_lazy("Apply the cure of this finding")),
         ],
         initial=Action.REPLACE.value,
     )
@@ -42,11 +45,17 @@ class BatchForm(forms.Form):
     value = _Text()
     containing = _Text()
     before = _Text(2)
+    rule = _Text(60)
+    tag = _Text(3)
     only_if_absent = forms.BooleanField(required=False)
     creates_zone = forms.BooleanField(required=False)
 
     operation: Operation
 
     def clean(self) -> None:
-        if not self.errors:
-            self.operation = operation_from(self.cleaned_data)
+        if self.errors:
+            return
+        self.operation = operation = operation_from(self.cleaned_data)
+        if operation.action is Action.CURE and not has_batch_cure(tables(), operation.rule, operation.place.tag):
+            message = gettext_lazy("This list is not of a finding that has a cure. Choose another change.")
+            self.add_error("action", message)

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from catalog.web.filters import translated_cause
+from catalog.web.rule_titles import rule_title
 from rules.editing.operations import Action, Operation
 from rules.formats.entry import DamagedRecordError
 from rules.formats.structure import is_control_tag
@@ -19,6 +20,8 @@ ADD_ZONE = "add-zone"
 
 def operation_from(typed: dict[str, Any]) -> Operation:
     """The operation that a batch form describes. Raises `ValidationError`, keyed by field."""
+    if typed["action"] == Action.CURE:
+        return Operation(Action.CURE, Place(typed["tag"]), rule=typed["rule"])
     return _new_zone(typed) if typed["action"] == ADD_ZONE else _in_place(typed)
 
 
@@ -91,7 +94,10 @@ def _check_values(operation: Operation) -> None:
 
 def in_words(operation: Operation) -> str:
     parts = operation._asdict()
-    if operation.zone:
+    if operation.action is Action.CURE:
+        parts["rule"] = rule_title(operation.rule)
+        text = _("Cure “%(rule)s” in %(place)s") if operation.place.tag else _("Cure “%(rule)s”")
+    elif operation.zone:
         parts["zone"] = format_zone(operation.zone)
         text = _("Add %(zone)s")
     elif operation.action is Action.ADD:

@@ -15,6 +15,7 @@ from catalog.models.findings import UPKEEP, UPKEEP_RULES
 from catalog.models.quality import DUPLICATE_RULES, CheckState, Tally
 from catalog.storage.fingerprint import rules_have_changed
 from catalog.web.rule_titles import rule_title
+from rules.editing.cures import has_batch_cure
 from rules.record import GUIDE_TAG
 from rules.reporting.findings import ERROR, WARNING
 
@@ -35,6 +36,7 @@ class ReportLine(NamedTuple):
     figures: list[Figure]
     narrowed: str
     """The query string of the report on this line alone."""
+    cure_url: str = ""
 
 
 class Report:
@@ -71,6 +73,13 @@ class Report:
             lines[rule] = ReportLine(rule, rule_title(rule), [figure], query)
         return lines
 
+    def cure_url(self, **facets: str) -> str:
+        """The preview of the batch that cures these records, if their rule has a cure."""
+        asked = self.scope | facets
+        if not has_batch_cure(tables(), asked.get("rule", ""), asked.get("tag", "")):
+            return ""
+        return f"{reverse('batch')}?{urlencode(asked | {'change-action': 'cure'})}"
+
     def by_rule(self) -> list[ReportLine]:
         return self._lines("rule", self._of_rules, lambda rule, _types: rule_title(rule))
 
@@ -97,6 +106,7 @@ class Report:
                 label(key, types[key]),
                 [self._figure(s, counts[key][s], most, **{facet: key}) for s in self.severities],
                 urlencode(self.scope | {facet: key}),
+                self.cure_url(**{facet: key}),
             )
             for key in sorted(counts, key=lambda k: (-counts[k][ERROR], -counts[k].total(), k))
         ]

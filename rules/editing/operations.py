@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
+from rules.editing.cures import cured
 from rules.editing.skeletons import new_zone
 from rules.links.elements import typed_part
 from rules.record import GUIDE_TAG, Record, Subfield, Zone
@@ -17,6 +18,7 @@ class Action(StrEnum):
     REMOVE = "remove"
     REPLACE = "replace"
     SET = "set"
+    CURE = "cure"
 
 
 class Operation(NamedTuple):
@@ -35,11 +37,15 @@ class Operation(NamedTuple):
     only_if_absent: bool = False
     creates_zone: bool = False
     """Whether an added subfield brings its zone to a record that has none."""
+    rule: str = ""
+    """For `CURE`, the rule whose findings are cured, in the place's zone if it names one."""
 
 
 def applied(rules: Ruleset, operation: Operation, record: Record) -> Record:
     """The record after the change, or equal to itself if there was nothing to do."""
     place = operation.place
+    if operation.action is Action.CURE:
+        return cured(rules, record, operation.rule, place.tag)
     if added := operation.zone:
         kind = rules.kind_of(record)
         present = [

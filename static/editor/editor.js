@@ -1,6 +1,7 @@
 // The editor's buttons and keys.
 import { keepEarlyPositions, togglePositions } from "./codes.js";
-import { addMissing, jumpTo, jumpToAsked, jumpToNext } from "./findings.js";
+import { applyCure, cureAtCursor } from "./cures.js";
+import { jumpTo, jumpToAsked, jumpToNext } from "./findings.js";
 import { byId, changed, fetchElements, form } from "./form.js";
 import { abandon, start, switchMode } from "./saving.js";
 import { addRow, askForSubfield, isMovable, move, putBack, remove, repeat } from "./structure.js";
@@ -30,7 +31,7 @@ const BUTTONS = {
   positions: togglePositions,
   subdivide: (zone) => addRow(zone, "3"),
   jump: jumpTo,
-  "add-missing": (finding, button) => addMissing(finding, button.dataset.code),
+  cure: (holder, button) => applyCure(button),
   close: (dialog) => dialog.close(),
   abandon,
   mode: switchMode,
@@ -48,6 +49,8 @@ function actionFor({ key, code, target, altKey, ctrlKey, metaKey, shiftKey, isCo
   if (ctrlKey || metaKey || isComposing || target.closest("dialog")) return null;
   if (altKey) {
     if (key === "z" || code === "KeyZ") return putBack;
+    // On a Mac, Option+C types a character that cataloguers need.
+    if ((key === "c" || code === "KeyC") && !"çÇ©".includes(key)) return cureAtCursor;
     const name = { ArrowUp: "up", ArrowDown: "down", Enter: "repeat", Delete: "remove" }[key];
     const element = shiftKey ? zone : row;
     return name && isMovable(element) ? () => BUTTONS[name](element) : null;

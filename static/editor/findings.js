@@ -2,7 +2,6 @@
 import { togglePositions } from "./codes.js";
 import { byId, focusIn, form } from "./form.js";
 import { goToLine, lineMark } from "./lines.js";
-import { addRow, addZone } from "./structure.js";
 
 const findings = () => [...byId("feedback").querySelectorAll(".findings [data-anchors]")];
 let shown = [];
@@ -32,6 +31,8 @@ export function showFindings() {
       const note = document.createElement("p");
       Object.assign(note, { className: `note ${severity}`, id: `note-${index}-${end}` });
       note.textContent = finding.firstElementChild.textContent;
+      const cure = finding.querySelector("[data-cure]")?.cloneNode(true);
+      if (cure && !end) note.append(Object.assign(cure, { tabIndex: -1 }));
       const row = holder.matches(".row") ? holder : null;
       if (row) row.querySelector(".field").append(note);
       else (holder.closest(".zone").querySelector(":scope > .positions") ?? holder.closest(".zone").querySelector("header")).after(note);
@@ -87,9 +88,4 @@ export function jumpToAsked() {
   if (byId("text")) return goToLine(byId("text").value.split("\n").findIndex((line) => line.startsWith(tag)) + 1 || undefined);
   const zone = form.querySelector(`.zone[data-tag="${CSS.escape(tag)}"]`);
   return zone ? focusIn(zone) : byId("add-zone").focus();
-}
-
-export async function addMissing(finding, code) {
-  const zone = await addZone(finding.dataset.tag);
-  if (code && !zone.querySelector(`.row[data-code="${code}"]`)) await addRow(zone, code);
 }

@@ -24,9 +24,8 @@ export function changed(element = form) {
 class ShownFailure extends Error {}
 addEventListener("unhandledrejection", (event) => event.reason instanceof ShownFailure && event.preventDefault());
 
-export async function fetchPart(path, parameters = {}) {
-  const query = new URLSearchParams({ guide: field("guide").value, ...parameters });
-  const response = await fetch(`${form.dataset.parts}${path}/?${query}`, { headers: { "HX-Request": "true" } }).catch(() => null);
+export async function request(path, options = {}) {
+  const response = await fetch(form.dataset.parts + path, { ...options, headers: { "HX-Request": "true" } }).catch(() => null);
   if (!response?.ok) {
     showFailure(response?.status);
     throw new ShownFailure(`${path}: ${response?.status}`);
@@ -35,20 +34,26 @@ export async function fetchPart(path, parameters = {}) {
   return response;
 }
 
-export async function fetchElements(path, parameters) {
+export function fetchPart(path, parameters = {}) {
+  return request(`${path}/?${new URLSearchParams({ guide: field("guide").value, ...parameters })}`);
+}
+
+export function elementsOf(html) {
   const template = document.createElement("template");
-  template.innerHTML = await (await fetchPart(path, parameters)).text();
+  template.innerHTML = html;
   return [...template.content.children];
 }
+
+export const fetchElements = async (path, parameters) => elementsOf(await (await fetchPart(path, parameters)).text());
 
 const lists = new Map();
 
 export function fetchList(path, parameters = {}) {
   const key = JSON.stringify([path, parameters]);
   if (!lists.has(key)) {
-    const request = fetchPart(path, parameters).then((response) => response.json());
-    request.catch(() => lists.delete(key));
-    lists.set(key, request);
+    const list = fetchPart(path, parameters).then((response) => response.json());
+    list.catch(() => lists.delete(key));
+    lists.set(key, list);
   }
   return lists.get(key);
 }

@@ -24,13 +24,17 @@ function arrive(element) {
   return element;
 }
 
-export async function addZone(tag, after) {
-  const [zone] = await fetchElements("zone", { tag });
+export function placeZone(zone, after) {
   const zones = byId("zones");
-  after ??= [...zones.children].findLast((other) => other.dataset.tag <= tag);
+  after ??= [...zones.children].findLast((other) => other.dataset.tag <= zone.dataset.tag);
   if (after) after.after(zone);
   else zones.prepend(zone);
-  return arrive(zone);
+  return zone;
+}
+
+export async function addZone(tag, after) {
+  const [zone] = await fetchElements("zone", { tag });
+  return arrive(placeZone(zone, after));
 }
 
 export async function addRow(zone, code, after) {
@@ -63,16 +67,19 @@ export function move(element, upward) {
   changed();
 }
 
-export function remove(element) {
+// Removes a zone or subfield so that it can be put back. A cursor that is elsewhere stays there.
+export function takeOut(element, movesFocus = element.contains(document.activeElement)) {
   const { parentElement: holder, previousElementSibling: previous, nextElementSibling: next } = element;
   const zone = element.closest(".zone");
   removed.push({ element, holder, previous });
   toast.querySelector("b").textContent = zone.dataset.tag + (isZone(element) ? "" : ` $${element.dataset.code}`);
   toast.hidden = false;
   element.remove();
-  focusIn(next ?? previous ?? (zone.isConnected ? zone : form));
+  if (movesFocus) focusIn(next ?? previous ?? (zone.isConnected ? zone : form));
   changed();
 }
+
+export const remove = (element) => takeOut(element, true);
 
 export function putBack() {
   const { element, holder, previous } = removed.pop() ?? {};

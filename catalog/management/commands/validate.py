@@ -6,6 +6,7 @@ from typing import Any
 
 from catalog.core.tables import tables
 from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand
+from rules.editing.cures import Curer, cure_json
 from rules.record import Record
 from rules.reporting.findings import ERROR, WARNING
 from rules.reporting.messages import LANGUAGES
@@ -26,7 +27,7 @@ class Command(FileCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         records = 0
         found: Counter[str] = Counter()
-        check = partial(_findings, options["language"])
+        check = partial(_findings, options["language"], options["json"])
         for path in options["files"]:
             for index, findings in self.read(path, options["encoding"], check, _MOST_CORES):
                 records += 1
@@ -43,8 +44,9 @@ class Command(FileCommand):
         self.finish()
 
 
-def _findings(language: str, record: Record) -> list[dict[str, str]]:
-    return [
+def _findings(language: str, with_cures: bool, record: Record) -> list[dict[str, Any]]:
+    findings = validate(tables(), record)
+    listed: list[dict[str, Any]] = [
         {
             "id": record.identifier,
             "severity": finding.severity,
@@ -53,5 +55,12 @@ def _findings(language: str, record: Record) -> list[dict[str, str]]:
             "where": finding.where,
             "message": finding.message(language),
         }
-        for finding in validate(tables(), record)
+        for finding in findings
     ]
+    if with_cures and findings:
+        curer = Curer(tables(), record)
+        curer.findings = findings
+        for fields, finding in zip(listed, findings, strict=True):
+            if cure := curer.cure_of(finding):
+                fields["cure"] = cure_json(cure, record, language)
+    return listed

@@ -13,7 +13,7 @@ from catalog.models.tokens import Token
 from catalog.protocols.api.responses import findings_json, problem
 from catalog.protocols.programs import token_of
 from catalog.queries.proposals import InvalidRecordError
-from rules.formats import DamagedRecordError
+from rules.formats import DamagedRecordError, to_json
 
 LARGEST_BODY = 4 * 1024 * 1024
 
@@ -84,6 +84,8 @@ def _forbidden(request: HttpRequest, error: PermissionDenied) -> HttpResponse:
 @api.exception_handler(RefusedError)
 def _refused_change(request: HttpRequest, error: RefusedError) -> HttpResponse:
     if isinstance(error, InvalidRecordError):
-        findings = error.proposal.findings if error.proposal else error.findings
-        return problem(422, str(error), findings=findings_json(findings, error.findings))
+        proposal = error.proposal
+        found = findings_json(proposal.findings if proposal else error.findings, error.findings, proposal)
+        more = {"record": to_json(proposal.content)} if proposal else {}
+        return problem(422, str(error), findings=found, **more)
     return problem(412 if isinstance(error, StaleVersionError) else 409, str(error))

@@ -12,8 +12,11 @@ from catalog.core.tables import tables
 from catalog.models import Comment, Draft, StoredRecord
 from catalog.protocols.api import schemas
 from catalog.protocols.programs import client_of
+from catalog.queries.cures import curer_of
+from catalog.queries.proposals import Proposal
 from catalog.storage.reading import content_of
 from rules.display.records import public_part
+from rules.editing.cures import cure_json
 from rules.formats import to_json
 from rules.reporting.findings import Finding
 
@@ -85,7 +88,9 @@ def submission_response(request: HttpRequest, draft: Draft, status: int = 200) -
     return JsonResponse(data, status=status, headers={"Location": url} if status == 202 else {})
 
 
-def findings_json(findings: list[Finding], blocking: list[Finding]) -> list[dict[str, Any]]:
+def findings_json(findings: list[Finding], blocking: list[Finding], proposal: Proposal | None = None) -> list[dict[str, Any]]:
+    """The findings as the API gives them. Those of a proposal come with their cures."""
+    curer = curer_of(proposal) if proposal else None
     refusing = set(map(id, blocking))
     return [
         {
@@ -96,6 +101,7 @@ def findings_json(findings: list[Finding], blocking: list[Finding]) -> list[dict
             "zone": finding.spot.zone,
             "message": finding.message(get_language()),
             "blocking": id(finding) in refusing,
+            "cure": curer and cure_json(curer.cure_of(finding), curer.record, get_language()),
         }
         for finding in findings
     ]

@@ -49,6 +49,18 @@ class Results(BaseModel):
     next: str | None = Field(..., description=_("The address of the next page, if there is one."))
 
 
+class PatchStep(BaseModel):
+    op: Literal["test", "replace", "add", "remove"]
+    path: str = Field(..., description=_("/guide, or /zones/ and an index."))
+    value: Zone | str | None = None
+
+
+class FindingCure(BaseModel):
+    message: str = Field(..., description=_("What the cure does."))
+    needs_input: bool = Field(..., description=_("Whether it adds an empty subfield, which you must fill in."))
+    patch: list[PatchStep] = Field(..., description=_("A JSON Patch (RFC 6902) on the record of the same response."))
+
+
 class Finding(BaseModel):
     severity: Literal["error", "warning"]
     rule: str = Field(..., description=_("A stable name, such as subfield-required."))
@@ -57,6 +69,7 @@ class Finding(BaseModel):
     zone: int | None = Field(..., description=_("Its index among the zones to store, from 0."))
     message: str
     blocking: bool = Field(..., description=_("Whether it is an error that this change brings in."))
+    cure: FindingCure | None = Field(None, description=_("Only where one correction is right."))
 
 
 class SavedRecord(Record):
@@ -84,6 +97,7 @@ class Submission(BaseModel):
 class Problem(BaseModel):
     detail: str
     findings: list[Finding] = Field([], description=_("Only when the record breaks a rule."))
+    record: Content | None = Field(None, description=_("The refused record, with its links filled in."))
 
 
 class Page(Schema):

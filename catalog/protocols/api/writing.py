@@ -143,7 +143,7 @@ def validate_record(
     verdict = {
         "acceptable": not proposal.blocking,
         "needs_review": needs_review(_user(request), proposal.before, proposal.content),
-        "findings": findings_json(proposal.findings, proposal.blocking),
+        "findings": findings_json(proposal.findings, proposal.blocking, proposal),
         "record": to_json(proposal.content),
     }
     return JsonResponse(verdict)

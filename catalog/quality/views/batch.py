@@ -9,6 +9,7 @@ from django.views.decorators.http import require_http_methods
 
 from catalog.core import permissions
 from catalog.core.deadline import deadline
+from catalog.core.tables import tables
 from catalog.quality.actions.change_batch import start_batch
 from catalog.quality.batches import preview
 from catalog.quality.forms import BatchForm
@@ -18,6 +19,7 @@ from catalog.search.selection import Selection
 from catalog.web.access import UserRequest, access
 from catalog.web.rule_titles import rule_title
 from catalog.web.shortcuts import integer, refusal_shown
+from rules.editing.cures import has_batch_cure
 
 _COUNTED = 10_000
 _WORDED: dict[str, Callable[[str], str]] = {"rule": rule_title, "severity": severity_title}
@@ -29,7 +31,11 @@ def batch(request: UserRequest) -> HttpResponse:
     """Preview or start a batch change. The URL holds it whole, so what runs was previewed."""
     selection = Selection(request.GET, request.user)
     asked = request.method == "POST" or "change-action" in request.GET
-    form = BatchForm(request.GET if asked else None, initial=_suggestion(selection))
+    rule, tag = (selection.finding.get(name, "") for name in ("rule", "tag"))
+    typed = request.GET.copy()
+    if typed.get("change-action") == "cure":
+        typed["change-rule"], typed["change-tag"] = rule, tag
+    form = BatchForm(typed if asked else None, initial=_suggestion(selection))
     if request.method == "POST" and form.is_valid():
         selection.freeze()
         with refusal_shown(request):
@@ -41,6 +47,7 @@ def batch(request: UserRequest) -> HttpResponse:
     context = {
         "form": form,
         "selection": selection,
+        "curable": has_batch_cure(tables(), rule, tag),
         "criteria": criteria,
         "shown_criteria": [_WORDED.get(name, str)(value) for name, value in criteria],
         "count": min(count, _COUNTED),

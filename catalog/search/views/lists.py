@@ -21,6 +21,7 @@ from catalog.search.structure import TESTS
 from catalog.web.access import READERS, access, is_htmx
 from catalog.web.paging import START, cursor_in
 from catalog.web.shortcuts import integer
+from rules.editing.cures import has_batch_cure
 from rules.schema.definitions import AUTHORITY
 
 
@@ -67,9 +68,11 @@ def _found(request: HttpRequest, selection: Selection) -> dict[str, Any]:
     if selection.finding:
         for found in StoredFinding.objects.filter(**selection.finding, record__in=ids):
             faults.setdefault(found.record_id, found)
+    rule, tag = (selection.finding.get(name, "") for name in ("rule", "tag"))
     return context | {
         "rows": [(*hit, faults.get(hit.record.pk)) for hit in hits(selection.query, ids)],
-        "repairable": selection.finding.get("rule") in (NO_RECIPROCAL, STALE_COPY),
+        "repairable": rule in (NO_RECIPROCAL, STALE_COPY),
+        "curable": has_batch_cure(tables(), rule, tag),
         "total": counts.total(),
         "facets": facets(selection, counts, possible),
     }
