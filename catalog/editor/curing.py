@@ -76,7 +76,10 @@ def _change_rows(
     changes = []
     for step, start, end, new_start, new_end in steps:
         if step != "equal":
-            spots = (Spot(Place(old.tag, code=old.subfields[at][0]), index, at) for at in range(start, end))
+            spots = (
+                Spot(Place(old.tag, code=old.subfields[at][0]), index, at)
+                for at in range(start, end)
+            )
             rows = [by_key.get(feedback.row_key(zone, spot)) for spot in spots]
             changes.append((start, rows, new.subfields[new_start:new_end]))
     for start, rows, subfields in changes:
@@ -95,7 +98,7 @@ def _insert(feedback: Feedback, zone: SheetZone, at: int, subfield: Subfield, ke
     code, value = subfield
     text = visible(value) if is_coded(zone.element(feedback.sheet.kind, code)) else value
     for rank, row in enumerate(() if key else zone.rows):
-        if row.code == code and (not row.text or code == "w" and row.text == text):
+        if row.code == code and (not row.text or (code == "w" and row.text == text)):
             row.text = text
             return rank
     zone.rows.insert(at, SheetRow(key or new_key(), code, text))

@@ -56,6 +56,10 @@ class BatchForm(forms.Form):
         if self.errors:
             return
         self.operation = operation = operation_from(self.cleaned_data)
-        if operation.action is Action.CURE and not has_batch_cure(tables(), operation.rule, operation.place.tag):
-            message = gettext_lazy("This list is not of a finding that has a cure. Choose another change.")
+        if operation.action is Action.CURE and not has_batch_cure(
+            tables(), operation.rule, operation.place.tag
+        ):
+            message = gettext_lazy(
+                "This list is not of a finding that has a cure. Choose another change."
+            )
             self.add_error("action", message)

@@ -70,7 +70,9 @@ class Curer:
 
     def _works(self, cure: Cure, finding: Finding) -> bool:
         def count(findings: list[Finding]) -> int:
-            return sum((f.rule, f.spot.place) == (finding.rule, finding.spot.place) for f in findings)
+            return sum(
+                (f.rule, f.spot.place) == (finding.rule, finding.spot.place) for f in findings
+            )
 
         if cure.needs_input and cure.new:
             cure = cure._replace(new=self._filled_in(cure.new))
@@ -86,7 +88,9 @@ class Curer:
             if not element:
                 return "0"
             codes = self.rules.codes.get(element.options.get("codes", ""), ())
-            return next(iter(offered_values(element, self.kind) or codes), "0" * (element.length or 1))
+            return next(
+                iter(offered_values(element, self.kind) or codes), "0" * (element.length or 1)
+            )
 
         return zone.with_subfields((code, value or sample(code)) for code, value in zone.subfields)
 
@@ -114,7 +118,7 @@ def has_batch_cure(rules: Ruleset, rule: str, tag: str = "") -> bool:
 
 
 def cured(rules: Ruleset, record: Record, rule: str, tag: str = "") -> Record:
-    """The record once each finding of this rule (in this zone, if one is named) has had its cure."""
+    """The record once each finding of this rule (in this zone, if one is named) is cured."""
     zones_tried = 0
     while True:
         # A cure may move zones, so the findings are worked out afresh after each.
@@ -142,7 +146,9 @@ def cure_json(cure: Cure | None, record: Record, language: str | None) -> dict[s
     path = "/guide" if is_guide else f"/zones/{index}"
     patch = [{"op": "test", "path": path, "value": value(cure.old)}] if cure.old else []
     if cure.new:
-        patch.append({"op": "replace" if cure.old else "add", "path": path, "value": value(cure.new)})
+        patch.append(
+            {"op": "replace" if cure.old else "add", "path": path, "value": value(cure.new)}
+        )
     else:
         patch.append({"op": "remove", "path": path})
     return {"message": cure.message(language), "needs_input": cure.needs_input, "patch": patch}

@@ -206,8 +206,8 @@ def _add(case: Case) -> Cure | None:
         return None
     new = zone or new_zone(case.rules, case.kind, place.tag)
     code = place.code or next((code for code, value in new.subfields if not value), "")
-    if not code:
-        return None
+    if not code or (code == "3" and zone):
+        return None  # A link's copy would take the place of the zone's text.
     if not zone:
         new = new.with_subfields(s for s in new.subfields if s[1] and s[0] != code)
     value = case.row.texts[0] if case.row.texts else ""

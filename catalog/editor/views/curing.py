@@ -15,7 +15,7 @@ from catalog.web.access import UserRequest, access
 @require_POST
 @access(permissions.DRAFT)
 def cure(request: UserRequest) -> HttpResponse:
-    """Answer with the new `text`, the new `guide`, or a zone's `key` and `html` (none to remove it).
+    """Answer with the new `text`, the new `guide`, or a zone's `key` and `html` (empty if removed).
 
     The answer is empty if what has been typed since no longer calls for the cure that was shown.
     """

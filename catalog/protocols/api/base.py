@@ -85,7 +85,9 @@ def _forbidden(request: HttpRequest, error: PermissionDenied) -> HttpResponse:
 def _refused_change(request: HttpRequest, error: RefusedError) -> HttpResponse:
     if isinstance(error, InvalidRecordError):
         proposal = error.proposal
-        found = findings_json(proposal.findings if proposal else error.findings, error.findings, proposal)
+        found = findings_json(
+            proposal.findings if proposal else error.findings, error.findings, proposal
+        )
         more = {"record": to_json(proposal.content)} if proposal else {}
         return problem(422, str(error), findings=found, **more)
     return problem(412 if isinstance(error, StaleVersionError) else 409, str(error))

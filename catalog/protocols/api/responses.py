@@ -88,7 +88,9 @@ def submission_response(request: HttpRequest, draft: Draft, status: int = 200) -
     return JsonResponse(data, status=status, headers={"Location": url} if status == 202 else {})
 
 
-def findings_json(findings: list[Finding], blocking: list[Finding], proposal: Proposal | None = None) -> list[dict[str, Any]]:
+def findings_json(
+    findings: list[Finding], blocking: list[Finding], proposal: Proposal | None = None
+) -> list[dict[str, Any]]:
     """The findings as the API gives them. Those of a proposal come with their cures."""
     curer = curer_of(proposal) if proposal else None
     refusing = set(map(id, blocking))

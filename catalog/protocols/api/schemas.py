@@ -57,8 +57,12 @@ class PatchStep(BaseModel):
 
 class FindingCure(BaseModel):
     message: str = Field(..., description=_("What the cure does."))
-    needs_input: bool = Field(..., description=_("Whether it adds an empty subfield, which you must fill in."))
-    patch: list[PatchStep] = Field(..., description=_("A JSON Patch (RFC 6902) on the record of the same response."))
+    needs_input: bool = Field(
+        ..., description=_("Whether it adds an empty subfield, which you must fill in.")
+    )
+    patch: list[PatchStep] = Field(
+        ..., description=_("A JSON Patch (RFC 6902) on the record of the same response.")
+    )
 
 
 class Finding(BaseModel):
@@ -97,7 +101,9 @@ class Submission(BaseModel):
 class Problem(BaseModel):
     detail: str
     findings: list[Finding] = Field([], description=_("Only when the record breaks a rule."))
-    record: Content | None = Field(None, description=_("The refused record, with its links filled in."))
+    record: Content | None = Field(
+        None, description=_("The refused record, with its links filled in.")
+    )
 
 
 class Page(Schema):

@@ -51,7 +51,7 @@ def test_a_rule_between_two_zones_shows_and_clears_at_both_ends(page):
     expect(page.locator(".note")).to_have_count(0)
 
     pick(page, position(zone(page, "008"), 14), "mul", "multilingue")
-    findings(page).get_by_role("button", name="+ 041").click()
+    findings(page).get_by_role("button", name="Add a zone 041 to fill in").click()
     pick(page, subfield(zone(page, "041"), "a"), "latin", "lat")
     expect(findings(page)).to_have_text("No mistake found.")
 

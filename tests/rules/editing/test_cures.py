@@ -1,0 +1,125 @@
+import pytest
+
+from rules import TableError, load_rules, validate
+from rules.editing import cures
+from rules.editing.cures import Curer, cured, has_batch_cure
+from tests.rules.building import RULES, authority, document, errors, lines, with_guide
+
+
+def offered(record, rules=RULES):
+    curer = Curer(rules, record)
+    return [cure for finding in validate(rules, record) if (cure := curer.cure_of(finding))]
+
+
+def said(record, rules=RULES):
+    return [cure.message() for cure in offered(record, rules)]
+
+
+def local(tmp_path, *rows):
+    (tmp_path / "local.txt").write_text("\n".join(rows))
+    return load_rules(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("at", "message", "right"),
+    [
+        ({18: "sn "}, "Blank 008/18-20, which holds “sn#”", {}),
+        ({12: "FR"}, "Change 008/12-13 from “FR” to “fr”", {12: "fr"}),
+        ({17: "M"}, "Change 008/17 from “M” to “m”", {17: "m"}),
+    ],
+)
+def test_a_position_gets_its_one_right_value(at, message, right):
+    record = authority("PEP", at=at)
+    (cure,) = offered(record)
+    assert (cure.message(), cure.applied_to(record)) == (message, authority("PEP", at=right))
+    assert cure.message("fr") != message
+
+
+def test_a_condition_with_one_value_has_a_cure_and_a_choice_has_none():
+    assert said(with_guide(authority("PEP"), {7: "2"})) == ["Change 008/61 from “1” to “2”"]
+    undecided = authority("PEP", at={17: "x"})
+    assert errors(undecided) and not said(undecided)
+
+
+def test_an_indicator_gets_its_only_value():
+    record = authority("PEP", "045 1# $a a", at={59: "a"})
+    assert lines(cured(RULES, record, "value-unknown"), "045") == ["045 ## $a a"]
+
+
+def test_a_repeat_is_removed_only_if_no_text_goes_with_it():
+    twice = authority("PEP", "045 ## $a a", "045 ## $a a", at={59: "a"})
+    assert lines(offered(twice)[0].applied_to(twice), "045") == ["045 ## $a a"]
+    different = authority("PEP", "045 ## $a a", "045 ## $a i", at={59: "a"})
+    assert errors(different) and not said(different)
+    title = document(title="245 1# $a Titre $a Titre $a Autre")
+    assert lines(cured(RULES, title, "subfield-repeated"), "245") == ["245 1# $a Titre $a Autre"]
+
+
+def test_a_missing_subfield_is_opened_for_a_person_and_never_in_a_batch():
+    record = authority("PEP", at={59: "a"})
+    (cure,) = offered(record)
+    assert cure.needs_input and (cure.new.tag, cure.new.subfields) == ("045", (("a", ""),))
+    assert cured(RULES, record, "subfield-required") == record
+    assert not has_batch_cure(RULES, "subfield-required")
+
+
+def test_a_cure_that_fails_or_brings_an_error_gives_way_to_the_next(tmp_path):
+    rules = local(
+        tmp_path,
+        "[authority cures]",
+        'code-unknown | 008 14-16 | set "qqq"',
+        'code-unknown | 008 14-16 | set "mul"',
+        'code-unknown | 008 14-16 | set "fre" | 008 12-13 is fr',
+    )
+    assert said(authority("PEP", at={12: "frzzq"}), rules) == [
+        "Change 008/14-16 from “zzq” to “fre”"
+    ]
+    assert not said(authority("PEP", at={12: "dezzq"}), rules)
+
+
+def test_a_library_declares_and_withdraws_cures(tmp_path):
+    rules = local(
+        tmp_path,
+        "[codes languages]",
+        "fre | français | fra",
+        "[bibliographic conditions]",
+        "degree | | 300 present | 300 $a is not n\u030a1",
+        "[bibliographic cures]",
+        'degree | 3XX | replace "\u030a" "°"',
+        'subfield-required | 040 $a | add "fr"',
+        "subfield-repeated | | none",
+    )
+    assert lines(cured(rules, document("300 ## $a n\u030a1"), "degree"), "300") == ["300 ## $a n°1"]
+    assert said(authority("PEP", at={14: "fra"}), rules) == ["Change 008/14-16 from “fra” to “fre”"]
+    assert not said(document(title="245 1# $a Titre $a Titre"), rules)
+    assert has_batch_cure(rules, "subfield-required", "040")
+    assert not has_batch_cure(rules, "subfield-required", "245")
+
+
+def test_what_the_system_writes_is_never_cured(tmp_path):
+    rules = local(tmp_path, "[authority cures]", 'date-invalid | | set "01"')
+    assert errors(authority("PEP", at={2: "13"})) and not said(
+        authority("PEP", at={2: "13"}), rules
+    )
+    assert "Change 008/32-33 from “13” to “01”" in said(authority("PEP", at={28: "192813"}), rules)
+
+
+def test_trials_are_bounded(monkeypatch):
+    monkeypatch.setattr(cures, "MOST_ZONES_TRIED", 20)
+    assert len(offered(authority("PEP", *["045 ## $a a"] * 7, at={59: "a"}))) == 2
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("length | | mend", "not a remedy"),
+        ("Length | | blank", "not a rule name"),
+        ('length | | replace "a"', 'write replace "old" "new"'),
+        ("length | | set fre", 'write set "fre"'),
+        ("length | 0ZZ | blank", "not a known zone"),
+        ("length | | copy", "not a place"),
+    ],
+)
+def test_a_faulty_row_is_named(tmp_path, row, cause):
+    with pytest.raises(TableError, match=f"line 2: .*{cause}"):
+        local(tmp_path, "[authority cures]", row)
