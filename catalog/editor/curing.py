@@ -19,7 +19,7 @@ def cured_form(feedback: Feedback, cure: Cure) -> tuple[str, SheetZone | None]:
     """The key of the zone that the cure concerns, and what it becomes. The Guide's is `guide`."""
     sheet, old, new = feedback.sheet, cure.old, cure.new
     zone = feedback.zone_for(cure)
-    if old and new and cure.index is None:
+    if old and new and cure.zone_index is None:
         sheet.guide = _overlaid(sheet.guide, old.value or "", new.value or "")
         return "guide", None
     if not zone:
@@ -34,7 +34,7 @@ def cured_form(feedback: Feedback, cure: Cure) -> tuple[str, SheetZone | None]:
         zone.text = _overlaid(zone.text, old.value, new.value or "")
     else:
         zone.indicators = _overlaid(zone.indicators, old.indicators, new.indicators)
-        _change_rows(feedback, zone, cure.index, old, new)
+        _change_rows(feedback, zone, cure.zone_index, old, new)
     return zone.key, zone
 
 

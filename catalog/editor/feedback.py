@@ -84,8 +84,8 @@ class Feedback:
 
     def zone_for(self, cure: Cure) -> SheetZone | None:
         """The zone of the sheet that a cure changes. One to add may be there already, empty."""
-        if cure.index is not None:
-            return self.zones.get(cure.index)
+        if cure.zone_index is not None:
+            return self.zones.get(cure.zone_index)
         used = {zone.key for zone in self.zones.values()}
         unused = (zone for zone in self.sheet.zones if zone.key not in used)
         return next((zone for zone in unused if cure.new and zone.tag == cure.new.tag), None)
@@ -94,7 +94,7 @@ class Feedback:
         """Whether the cure's zone is on the sheet, and an empty field that it would add is not."""
         zone, code = self.zone_for(cure), found.spot.place.code
         if not zone:
-            return cure.index is None
+            return cure.zone_index is None
         if not cure.needs_input or (self.lines and zone.key not in self.lines.numbers):
             return True
         shown = zone.original.all(code) if self.lines else [r for r in zone.rows if r.code == code]

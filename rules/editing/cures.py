@@ -139,7 +139,7 @@ def cure_json(cure: Cure | None, record: Record, language: str | None) -> dict[s
     def value(zone: Zone) -> object:
         return zone.value if is_guide else to_json(record.with_zones([zone]))["zones"][0]
 
-    is_guide, index = bool(cure.old) and cure.index is None, cure.index
+    is_guide, index = bool(cure.old) and cure.zone_index is None, cure.zone_index
     if cure.new and not cure.old:
         zones = cure.applied_to(record).zones
         index = next(at for at, zone in enumerate(zones) if zone is cure.new)

@@ -25,7 +25,7 @@ class Cure(NamedTuple):
 
     wording: str
     details: dict[str, object]
-    index: int | None
+    zone_index: int | None
     """Where the zone is in the record. The Guide, and a zone to add, have no index."""
     old: Zone | None
     new: Zone | None
@@ -38,9 +38,11 @@ class Cure(NamedTuple):
 
     def applied_to(self, record: Record) -> Record:
         if not self.new:
-            return record.with_zones(z for at, z in enumerate(record.zones) if at != self.index)
-        if self.index is not None:
-            return record.with_zone_replaced(self.index, self.new)
+            return record.with_zones(
+                z for at, z in enumerate(record.zones) if at != self.zone_index
+            )
+        if self.zone_index is not None:
+            return record.with_zone_replaced(self.zone_index, self.new)
         if self.old:
             return record._replace(guide=self.new.value or "")
         return record.with_zone_added(self.new)

@@ -16,7 +16,7 @@ def test_in_the_form_typing_goes_on_while_the_cure_comes(page):
     page.goto(f"/records/{number}/edit/")
     raw = zone(page, "008").locator("header input.code")
     value = raw.input_value()
-    raw.fill(value[:17] + "M" + value[18:59] + "a" + value[60:])
+    raw.fill(value[:17] + "M" + value[18:60] + "c" + value[61:])
     expect(findings(page).locator(".cure")).to_have_count(2)
     name = subfield(zone(page, "100"), "a")
     name.click()
@@ -31,8 +31,8 @@ def test_in_the_form_typing_goes_on_while_the_cure_comes(page):
     expect(name).to_be_focused()
     assert (name.input_value(), cursor(name), row(number).version) == ("V. Hugo", 3, 1)
 
-    findings(page).get_by_role("button", name="Add 045 $a to fill in").click()
-    expect(subfield(zone(page, "045"), "a")).to_be_focused()
+    findings(page).get_by_role("button", name="Add 045 $c to fill in").click()
+    expect(subfield(zone(page, "045"), "c")).to_be_focused()
     expect(findings(page).locator(".cure")).to_have_count(0)
 
 

@@ -41,6 +41,10 @@ def test_a_condition_with_one_value_has_a_cure_and_a_choice_has_none():
     assert errors(undecided) and not said(undecided)
 
 
+def test_the_responsibility_follows_from_the_activities():
+    assert said(authority("PEP", "045 ## $a a $c e")) == ["Set 008/59 to “a”", "Set 008/60 to “c”"]
+
+
 def test_an_indicator_gets_its_only_value():
     record = authority("PEP", "045 1# $a a", at={59: "a"})
     assert lines(cured(RULES, record, "value-unknown"), "045") == ["045 ## $a a"]
