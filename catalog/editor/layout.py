@@ -45,6 +45,8 @@ class ZoneLayout:
     indicators: list[Control] = field(default_factory=list)
     value: Control | None = None
     groups: list[ControlGroup] = field(default_factory=list)
+    variant_lengths: dict[str, int] = field(default_factory=dict)
+    """For a control zone whose positions follow its first character."""
     rows: list[RowLayout] = field(default_factory=list)
     asks_wording: str | None = None
     """The first indicators for which the other record's wording is asked; None if it has none."""
@@ -104,8 +106,11 @@ def zone_layout(
     )
     if zone.original.value is not None:
         layout.value = Control("code", layout.label, f"zone.{zone.key}.value", zone.text)
-        layout.value.length, layout.value.readonly = table.length if table else 0, layout.locked
-        layout.groups = position_groups(table, kind) if table else []
+        layout.value.readonly = layout.locked
+        if table:
+            variant = table.variant_for(zone.text)
+            layout.value.length, layout.groups = variant.length, position_groups(variant, kind)
+            layout.variant_lengths = {key: each.length for key, each in table.variants.items()}
         return layout
     rule = rules.links(kind).get(zone.tag)
     for number, label in ((1, _("First indicator")), (2, _("Second indicator"))):

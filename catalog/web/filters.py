@@ -1,6 +1,7 @@
 """Filters for showing records."""
 
 import json
+import re
 
 from django import template
 from django.contrib.auth.models import AnonymousUser, User
@@ -15,7 +16,7 @@ from rules.display.decoding import is_coded
 from rules.record import Subfield, Zone
 from rules.reporting.causes import in_language, unpack_cause
 from rules.reporting.findings import Finding
-from rules.schema.definitions import RecordType
+from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, RecordType
 from rules.values.places import Place, visible
 
 register = template.Library()
@@ -60,14 +61,17 @@ _WORDS = {
     "I": _("Forbidden"),
     "C": _("From batch loads only"),
 }
+_NAMED_AFTER_PLACE = re.compile(r"([AB])-([0-9]{3})(?:([a-z])|-([0-9]{2}-[0-9]{2}))")
 _CODE_LISTS = {
     "body-types": _("Types of corporate body"),
+    "content-types": _("Content types"),
     "countries": _("Countries"),
     "former-countries": _("Former countries"),
     "frequencies": _("Frequencies"),
     "functions": _("Functions"),
     "instruments": _("Voices and instruments"),
     "languages": _("Languages"),
+    "media-types": _("Media types"),
     "music-genres": _("Musical genres"),
     "music-genres-before-2010": _("Musical genres before 2010"),
     "official-bodies": _("Official bodies"),
@@ -79,7 +83,13 @@ _CODE_LISTS = {
 
 @register.filter
 def code_list_title(name: str) -> str:
-    """The title of a code list. A library's own list goes by the name of its file."""
+    """The title of a code list. One named after its place, as `B-050a` is, takes that place's
+    label. A library's own list goes by its name."""
+    if found := _NAMED_AFTER_PLACE.fullmatch(name):
+        letter, tag, code, positions = found.groups()
+        place = Place.parse(f"{tag} ${code}" if code else f"{tag} {positions}")
+        if element := tables().element(AUTHORITY if letter == "A" else BIBLIOGRAPHIC, place):
+            return f"{letter} {place} · {element.label}"
     return str(_CODE_LISTS.get(name, name))
 
 

@@ -36,7 +36,7 @@ def in_words(rules: Ruleset, element: Element, value: str) -> str:
 def decode(rules: Ruleset, kind: Kind, element: Element, value: str) -> list[Decoded]:
     """What the positions of a fixed-length value say; blanks that say nothing are left out."""
     rows = []
-    positions = [p for p in element.positions if "computed" not in p.options]
+    positions = [p for p in element.variant_for(value).positions if "computed" not in p.options]
     for name, grouped in groupby(positions, key=lambda p: p.options.get("group") or p):
         run = list(grouped)
         span = run[0].place._replace(end=run[-1].place.end)

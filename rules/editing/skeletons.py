@@ -22,6 +22,8 @@ def default_value(element: Element, kind: Kind) -> str:
         return values[0] if forced else " " * width
     if element.place.code:
         return ""
+    if element.variants:
+        element = element.variant_for(default_value(element.positions[0], kind))
     value = " " * element.length
     for position in element.positions:
         value = splice(value, position, default_value(position, kind))

@@ -107,8 +107,9 @@ class Ruleset:
         if found := element.values.get(value):
             return found.label
         code = self.codes.get(element.options.get("codes", ""), {}).get(value)
-        if not code and value.startswith(" "):
-            code = self.codes.get(element.options.get("former", ""), {}).get(value[1:])
+        if not code and " " in (value[:1], value[-1:]):
+            former = value[1:] if value[0] == " " else value[:-1]
+            code = self.codes.get(element.options.get("former", ""), {}).get(former)
         return code.label if code else ""
 
 

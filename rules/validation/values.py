@@ -1,21 +1,23 @@
 """Checks on one value: its length, its positions, its codes, its dates."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import contains, itemgetter
+from string import ascii_lowercase, ascii_uppercase, digits
 
 from rules.reporting.findings import WARNING, Finding, finding
 from rules.schema.definitions import Element, Kind
 from rules.schema.ruleset import Ruleset
 from rules.values.checksums import CHECKS
-from rules.values.places import Place, visible
+from rules.values.places import Place, blanks, visible
 
 _REMEMBERED = 20_000
 _HALF_COUNT = re.compile(r"[0-9]+ +| +[0-9]+")
 _CODED = {"codes", "form", "number"}
 # Given this slice twice, `itemgetter` gives a tuple however few runs there are.
 _ALL = slice(None)
+_SHAPES = str.maketrans(ascii_lowercase + ascii_uppercase + digits, "a" * 26 + "A" * 26 + "9" * 10)
 _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
@@ -144,16 +146,26 @@ class ValueChecker:
             choices = ", ".join(map(visible, offered_values(element, kind)))
             if row and row.status(kind) == "I":
                 yield report("value-forbidden", row.status_severity(kind), choices=choices)
-            elif not row and "open" not in options:
+            elif not row and not _admits_unlisted(element, text, element.values):
                 yield report("value-unknown", severity, choices=choices)
         elif "codes" in options:
-            known = text in self.rules.codes[options["codes"]] or self.rules.label_of(element, text)
-            if not (known or blank or "open" in options):
+            codes = self.rules.codes[options["codes"]]
+            known = blanks(text) in codes or self.rules.label_of(element, text)
+            if not (known or blank or _admits_unlisted(element, text, codes)):
                 yield report("code-unknown", severity if "closed" in options else WARNING)
         elif "number" in options and not re.fullmatch(r"[\d ]+", text, re.ASCII):
             yield report("value-unknown", severity, "number", expected=len(text))
         elif "check" in options and not CHECKS[options["check"]](text):
             yield report("check-character", WARNING)
+
+
+def _admits_unlisted(element: Element, text: str, listed: Iterable[str]) -> bool:
+    """Whether an open list accepts a value that it lacks. With `open=alike`, the value must have
+    its letters and digits where some listed value has them."""
+    if element.options.get("open") != "alike":
+        return "open" in element.options
+    shape = text.translate(_SHAPES)
+    return not text.strip(" .") or any(shape == each.translate(_SHAPES) for each in listed)
 
 
 def _wrong_date(form: str, text: str, date: dict[str, str], listed: bool) -> int:

@@ -60,14 +60,23 @@ class _Builder:
                 for code, subfield in zone.subfields.items()
                 if self.allows(subfield)
             }
+        if zone.variants:
+            field["types"] = {
+                letter: {**_labelled(variant.label), **self._content(variant)}
+                for letter, variant in zone.variants.items()
+            }
         return field
 
     def _occurring(self, element: Element) -> Definition:
-        found = {
+        return {
             **_labelled(element.label),
             "repeatable": element.repeatable is not False,
             "required": all(element.is_required(kind) for kind in self.kinds),
+            **self._content(element),
         }
+
+    def _content(self, element: Element) -> Definition:
+        found: Definition = {}
         if element.length:
             found["pattern"] = f"^.{{{element.length}}}$"
         if codes := self._values(element) or self._code_list(element, ""):
@@ -109,5 +118,6 @@ class _Builder:
         for blank in blanks:
             self.lists[name].setdefault(blank * (element.place.end - element.place.start), {})
         for former in self.rules.codes.get(options.get("former", ""), {}).values():
-            self.lists[name].setdefault(f" {former.code}", _labelled(former.label))
+            for padded in (f" {former.code}", f"{former.code} "):
+                self.lists[name].setdefault(padded, _labelled(former.label))
         return name

@@ -14,7 +14,7 @@ async function showCode(input) {
   if ("typed" in input.dataset) return;
   const code = input.previousElementSibling.value;
   const label = choices.find(({ value }) => value === code)?.label;
-  const shown = label ? `${code} · ${label}` : code;
+  const shown = label && label !== code ? `${code} · ${label}` : code;
   input.placeholder = isBlank(code) && label ? shown : "#".repeat(input.dataset.length);
   input.value = isBlank(code) ? "" : shown;
 }
@@ -81,6 +81,29 @@ function writePosition(holder, position) {
   changed(raw);
 }
 
+// Gives a zone such as 009 the controls of its first character. The control of that character stays, with its focus.
+async function followVariant(zone, chosen) {
+  const raw = rawOf(zone);
+  const variant = raw.value.slice(0, 1);
+  if (!zone.dataset.variants || variant === zone.dataset.variant) return;
+  zone.dataset.variant = variant;
+  const length = JSON.parse(zone.dataset.variants)[variant] ?? 0;
+  raw.dataset.length = length;
+  raw.size = Math.max(length, raw.value.length, 1);
+  if (chosen && length) {
+    raw.value = raw.value.replace(/#+$/, "").padEnd(length, "#");
+    changed(raw);
+  }
+  const panel = zone.querySelector(".positions");
+  const clear = () => [...panel.children].slice(1).forEach((control) => control.remove());
+  clear();
+  const [fetched] = await fetchElements("positions", { tag: zone.dataset.tag, variant });
+  if (variant !== zone.dataset.variant) return;
+  clear();
+  panel.append(...[...fetched.children].slice(1));
+  readPositions(zone);
+}
+
 // Controls changed before the scripts loaded are written to their string, or it would reset them.
 export function keepEarlyPositions() {
   for (const position of form.querySelectorAll(".position")) {
@@ -123,6 +146,7 @@ form.addEventListener("input", ({ target }) => {
   const position = target.closest(".position");
   if (position) writePosition(holder, position);
   else if (holder) readPositions(holder);
+  if (holder) followVariant(holder, Boolean(position));
 });
 
 form.addEventListener("change", ({ target }) => {

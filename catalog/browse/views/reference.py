@@ -1,6 +1,7 @@
 """The rule tables as pages, and as the editor's help."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -47,6 +48,9 @@ def _rows(element: Element, name: str, depth: int, columns: list[str]) -> Iterat
         yield from _rows(child, visible(value), depth + 1, columns)
     for child in (*element.indicators.values(), *element.subfields.values(), *element.positions):
         yield from _rows(child, child.place.positions or child.place.where, depth + 1, columns)
+    for letter, variant in element.variants.items():
+        own = [position for position in variant.positions if position not in element.positions]
+        yield from _rows(replace(variant, positions=own), name + letter, depth, columns)
 
 
 def _zone(format_: Format, tag: str, columns: list[str]) -> dict[str, Any]:

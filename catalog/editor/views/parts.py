@@ -59,7 +59,8 @@ def positions(request: HttpRequest) -> HttpResponse:
     element = tables().element(kind.format, Place(_tag(request), code=request.GET.get("code", "")))
     if not element:
         raise Http404
-    return render(request, "editor/_positions.html", {"groups": position_groups(element, kind)})
+    groups = position_groups(element.variant_for(request.GET.get("variant", "")), kind)
+    return render(request, "editor/_positions.html", {"groups": groups})
 
 
 @require_safe
@@ -104,8 +105,13 @@ def subfield_choices(request: HttpRequest) -> HttpResponse:
 def code_choices(request: HttpRequest, name: str) -> HttpResponse:
     if name not in tables().codes:
         raise Http404
+    # The spaces between the words of a term are not blanks.
     choices = [
-        {"value": visible(code), "label": label, "also": " ".join(synonyms)}
+        {
+            "value": code if code == code.strip() else visible(code),
+            "label": label,
+            "also": " ".join(synonyms),
+        }
         for code, label, synonyms in tables().codes[name].values()
     ]
     return JsonResponse(choices, safe=False)
