@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.editing import add_subfield, add_zone, pick, position, save
 from tests.catalog.helpers import receive
-from tests.factories import content, lines
+from tests.factories import lines
 from tests.rules.building import document
 
 
@@ -18,7 +18,7 @@ def test_a_009_starts_as_its_document_type_and_follows_another_choice(page):
     position(coded, 0).select_option("a")
     pick(page, position(coded, 4), "thèse", "Thèse")
     expect(position(coded, 14)).to_have_count(0)
-    assert content(save(page)).control("009") == "a   u".ljust(19)
+    assert lines(save(page), "009") == ["009 " + "a###u".ljust(19, "#")]
 
 
 def test_a_term_picked_from_a_list_keeps_its_spaces(page):
