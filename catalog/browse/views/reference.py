@@ -93,7 +93,8 @@ def index(request: HttpRequest, format_name: str = "authority") -> HttpResponse:
         "columns": columns,
         "chosen": chosen,
         "rows": rows,
-        "code_lists": sorted(tables().codes),
+        # The general lists come before those named after a place.
+        "code_lists": sorted(tables().codes, key=lambda name: (name[0].isupper(), name)),
     }
     return render(request, "browse/reference/index.html", context)
 
