@@ -6,8 +6,13 @@ UPKEEP = "upkeep"
 """The severity of what is amiss between records, and is no fault of the one that holds it."""
 UNRESOLVED, NO_RECIPROCAL, STALE_COPY = "link-unresolved", "reciprocal-missing", "copy-stale"
 UPKEEP_RULES = (UNRESOLVED, NO_RECIPROCAL, STALE_COPY)
-# These rules need the linked records, so the background check finds them, not the save.
-LINK_RULES = (*UPKEEP_RULES, "link-type", "link-not-allowed", "copy-extra")
+IDENTIFIER_TAKEN, FORM_TAKEN = "identifier-duplicate", "rejected-form-taken"
+# These rules need other records, so the background check finds them, not the save.
+LINK_RULES = (
+    *UPKEEP_RULES,
+    *("link-type", "link-not-allowed", "copy-extra", "composer-missing"),
+    *(IDENTIFIER_TAKEN, FORM_TAKEN),
+)
 
 
 class StoredFinding(models.Model):

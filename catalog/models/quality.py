@@ -5,7 +5,8 @@ from django.db import models
 from catalog.models.records import StoredRecord
 
 SAME_HEADING, SIMILAR_HEADING = "heading-duplicate", "heading-similar"
-DUPLICATE_RULES = (SAME_HEADING, SIMILAR_HEADING)
+SAME_IDENTIFIER = "identifier-shared"
+DUPLICATE_RULES = (SAME_HEADING, SIMILAR_HEADING, SAME_IDENTIFIER)
 
 
 class Tally(models.Model):
@@ -72,7 +73,7 @@ class NameKey(models.Model):
 
 
 class DuplicatePair(models.Model):
-    """Two authorities that may be one. `one` arrived first."""
+    """Two records that may be one. `one` arrived first."""
 
     one = models.ForeignKey(
         StoredRecord, on_delete=models.CASCADE, related_name="+", db_index=False
@@ -80,7 +81,7 @@ class DuplicatePair(models.Model):
     other = models.ForeignKey(StoredRecord, on_delete=models.CASCADE, related_name="+")
     rule = models.CharField(max_length=20)
     type = models.CharField(max_length=8)
-    # The headings as they were when compared: a dismissal holds until one of them changes.
+    # The headings as compared, or the shared identifiers: a dismissal holds until they change.
     headings = models.TextField()
     dismissed = models.BooleanField(default=False)
 
@@ -90,3 +91,7 @@ class DuplicatePair(models.Model):
 
     def __str__(self) -> str:
         return self.headings
+
+    @property
+    def identifiers(self) -> list[str]:
+        return self.headings.split() if self.rule == SAME_IDENTIFIER else []

@@ -4,12 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from catalog.actions.backlog import Upkeep, live_numbers
-from catalog.models import Job, JobPart, RecordTally, StoredRecord
+from catalog.models import Job, JobPart, RecordTally, StoredDesignation, StoredRecord
 from catalog.models.packing import unpack
+from catalog.models.quality import CheckState
 from catalog.models.tallies import FACETS
 from catalog.queries.faulty_links import missing_reciprocals, with_repaired_copies
 from catalog.storage import search_index
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
+from catalog.storage.fingerprint import rules_have_changed
 from catalog.storage.reading import in_batches, latest_snapshots, linked_numbers, resolve
 from catalog.storage.tallies import counted
 
@@ -33,13 +35,16 @@ def problems() -> Iterator[str]:
     pending = list(Job.objects.filter(kind__in=_LINK_JOBS, state=Job.State.PENDING))
     spreading = _numbers_reached(pending)
     relinking = _numbers_reached([job for job in pending if not _only_refreshes(job)])
+    # So are the rows derived under former rules, which the background check will write again.
+    outdated = rules_have_changed(CheckState.current())
     for batch in in_batches(StoredRecord.with_deleted.all()):
         snapshots = latest_snapshots([record.pk for record in batch])
         for record in batch:
             if record.pk not in snapshots:
                 yield f"{record.number}: version {record.version} is missing from its history"
         records = [(r, unpack(snapshots[r.pk])) for r in batch if r.pk in snapshots]
-        yield from _derived_rows({record: derive(content) for record, content in records})
+        derived = {record: derive(content) for record, content in records}
+        yield from _derived_rows(derived, outdated=outdated)
 
         live = [(record, content) for record, content in records if not record.deleted]
         repaired = with_repaired_copies([content for _, content in live])
@@ -76,14 +81,16 @@ def _numbers_reached(jobs: list[Job]) -> set[str]:
     return set(live_numbers(records)) if records else set()
 
 
-def _derived_rows(records: dict[StoredRecord, Derived]) -> Iterator[str]:
+def _derived_rows(records: dict[StoredRecord, Derived], *, outdated: bool) -> Iterator[str]:
     for record, derived in records.items():
         for name in ("guide", "identifier", "type", "heading", "sort_key", "status", "language"):
             if not record.deleted and getattr(record, name) != derived.columns[name]:
                 yield f"{record.number}: its {name} does not match its content{_REBUILD}"
-        if record.words != ("" if record.deleted else derived.columns["words"]):
+        if not outdated and record.words != ("" if record.deleted else derived.columns["words"]):
             yield f"{record.number}: its search terms do not match its content{_REBUILD}"
     for at, (model, (owner, *columns)) in enumerate(DERIVED_COLUMNS.items()):
+        if outdated and model is StoredDesignation:
+            continue
         what = model._meta.db_table.removeprefix("catalog_") + "s"
         stored = defaultdict(list)
         rows = model._base_manager.filter(**{f"{owner}__in": [record.pk for record in records]})

@@ -6,6 +6,7 @@ from catalog.core.tables import tables
 from catalog.models import Reason, Revision, StoredLink, StoredRecord
 from catalog.models.findings import NO_RECIPROCAL, STALE_COPY, UPKEEP, UPKEEP_RULES
 from catalog.models.packing import unpack
+from catalog.queries.clashes import clash_findings
 from catalog.queries.faulty_links import missing_reciprocals
 from catalog.storage.reading import linked_numbers, load_targets, resolve
 from rules.editing.managed import with_managed_parts
@@ -24,7 +25,10 @@ def link_findings(
     sources: list[tuple[StoredRecord, Record]],
 ) -> list[tuple[StoredRecord, list[Finding]]]:
     targets = load_targets(linked_numbers(*(content for _, content in sources)))
-    found = {record: _of_its_links(content, targets) for record, content in sources}
+    found = {
+        record: _of_its_links(content, targets) + clash_findings(content, [record.number])
+        for record, content in sources
+    }
     for record, _, link, _ in missing_reciprocals(sources):
         found[record].append(_upkeep(NO_RECIPROCAL, Place(link.tag, code="3"), link.number))
     return list(found.items())

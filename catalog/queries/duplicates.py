@@ -6,6 +6,7 @@ from catalog.core.tables import tables
 from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH
 from catalog.queries.matching import best_hits
+from catalog.queries.slips import one_slip_apart, slipped
 from rules.display.headings import HEADING, designations
 from rules.record import Record
 from rules.reporting.findings import WARNING, Finding, finding
@@ -14,6 +15,8 @@ from rules.values.places import Place
 
 _NEIGHBOURS = 15
 _MOST_SHOWN = 3
+# Shorter names are often one letter apart by chance, unless they also have the same dates.
+_SHORTEST_WITH_SLIP = 7
 
 
 def nearly_the_same(one: str, other: str) -> bool:
@@ -26,7 +29,11 @@ def nearly_the_same(one: str, other: str) -> bool:
         return False
     if sorted(names[0]) == sorted(names[1]):
         return True
-    matcher = SequenceMatcher(None, " ".join(names[0]), " ".join(names[1]))
+    first, second = map(" ".join, names)
+    telling = len(first + second) >= 2 * _SHORTEST_WITH_SLIP or (dates[0] and dates[0] == dates[1])
+    if telling and one_slip_apart(first, second):
+        return True
+    matcher = SequenceMatcher(None, first, second)
     return matcher.quick_ratio() >= 0.9 and matcher.ratio() >= 0.9
 
 
@@ -48,8 +55,10 @@ def duplicate_findings(record: StoredRecord | None, content: Record) -> list[Fin
     candidates = [
         *same_type.filter(sort_key__gte=key).order_by("sort_key")[:_NEIGHBOURS],
         *same_type.filter(sort_key__lt=key).order_by("-sort_key")[:_NEIGHBOURS],
-        *indexed.filter(record__in=by_words),
     ]
+    slips = slipped(type_code, key, (each.sort_key for each in candidates))
+    candidates += indexed.filter(record__in=by_words)
+    candidates += indexed.filter(pk__in=[id_ for id_, *_ in slips])
     found: dict[str, Finding] = {}
     for each in sorted(candidates, key=lambda each: each.words != words):
         other = each.record

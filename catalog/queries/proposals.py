@@ -14,10 +14,12 @@ from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from catalog.models.findings import UNRESOLVED
+from catalog.queries.clashes import clash_findings
 from catalog.queries.duplicates import duplicate_findings
 from catalog.queries.links import cycle_findings, numbers_of
 from catalog.storage.reading import deleted_here, linked_numbers, load_targets
 from rules.editing.managed import is_managed, stamped, with_managed_parts, with_typed_text_cleaned
+from rules.editing.new_records import with_coded_zones, with_heading_required
 from rules.links.additions import replacement_findings
 from rules.links.elements import codes_marked, links_in
 from rules.links.eligibility import check_links
@@ -54,7 +56,10 @@ def propose(
     """Complete and check `typed`. A new record has no `record` or `before`, and gets `number`."""
     rules = tables()
     content = with_typed_text_cleaned(typed._replace(guide=typed.guide.ljust(GUIDE_LENGTH)), before)
-    content = with_managed_parts(rules, content, before) if before else _numbered(content, number)
+    if before:
+        content = with_managed_parts(rules, content, before)
+    else:
+        content = _numbered(with_coded_zones(rules, content), number)
     targets = load_targets(linked_numbers(content, before))
     replaced: list[Finding] = []
     if content != before:
@@ -72,11 +77,13 @@ def propose(
     if (kept := rules.kind_of(content).type) != rules.kind_of(typed).type:
         findings = [finding("type-fixed", WARNING, Place(GUIDE_TAG), type=kept), *findings]
     findings = _with_unresolved_explained(findings, before) + replaced
+    if before is None:
+        findings = with_heading_required(rules, content, findings)
     return Proposal(record, before, content, findings, introduced_errors(old, findings), targets)
 
 
 def all_findings(content: Record, targets: Targets, numbers: list[str]) -> list[Finding]:
-    """The record's own findings, and those that its links give rise to."""
+    """The record's own findings, and those that its links and other records give rise to."""
     rules = tables()
     found = validate(rules, content) + check_links(rules, content, targets)
     # The validator knows a record's number only when its 001 holds it.
@@ -85,7 +92,7 @@ def all_findings(content: Record, targets: Targets, numbers: list[str]) -> list[
         if link.number in numbers and link.zone not in flagged:
             problem = finding("link-self", ERROR, Place(link.tag, code="3"), tag=link.tag)
             found.append(problem.at(link.zone, link.subfield))
-    return found
+    return found + clash_findings(content, numbers)
 
 
 def _with_unresolved_explained(findings: list[Finding], before: Record | None) -> list[Finding]:

@@ -12,6 +12,7 @@ from catalog.models.packing import pack, zone_rows
 from catalog.models.records import KEY_LENGTH
 from catalog.storage.terms import NAME, exact_term, facet_term, glued, indexed_text, spaced
 from rules.display.headings import HEADING, IDENTIFIER, Designation, designations
+from rules.display.identifiers import held_identifiers
 from rules.display.summaries import Summary, summary
 from rules.links.elements import links_in
 from rules.links.roles import role_of
@@ -41,6 +42,8 @@ DERIVED_COLUMNS: dict[type[Model], tuple[str, ...]] = {
 }
 NO_HEADING = "\uffee"
 """The sort key of a record without a heading, which files last."""
+STANDARD_IDENTIFIERS = "="
+"""The `type` of the designations whose sort key is the standard form of an ISBN or the like."""
 
 
 class Derived(NamedTuple):
@@ -92,8 +95,11 @@ def derive(content: Record) -> Derived:
             role = role_of(rules, kind, content.zones[at], link)
             link_rows.append((target, rule.tag, indicator, at, rank, role, sort_key))
     group = kind.type if is_authority else ""
+    standard = {each.text: each.standard for each in held_identifiers(rules, content)}
     designation_rows = [
-        (group, role, text, folded, key[:KEY_LENGTH])
+        (STANDARD_IDENTIFIERS, role, text, folded, standard[text])
+        if role == IDENTIFIER and text in standard
+        else (group, role, text, folded, key[:KEY_LENGTH])
         for (role, text, key), folded in zip(found, words, strict=True)
     ]
     return Derived(

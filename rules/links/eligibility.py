@@ -7,10 +7,11 @@ from rules.links.additions import addition_findings
 from rules.links.elements import Link, links_in
 from rules.links.reciprocals import reciprocal_of
 from rules.links.transfer import Targets
-from rules.record import Record
+from rules.record import Record, Zone
 from rules.reporting.findings import WARNING, Finding, finding
 from rules.schema.definitions import AUTHORITY, Kind, LinkCondition, LinkRule
 from rules.schema.ruleset import Ruleset, per_ruleset
+from rules.values.filing import fold
 from rules.values.places import Place, tag_matches, visible
 
 
@@ -124,6 +125,37 @@ def _refusal(
     )
 
 
+def _unnamed_composer(
+    rules: Ruleset, record: Record, link: Link, work: Record
+) -> Iterator[Finding]:
+    """A link that `carries` a zone names the document's own work, whose author it should name."""
+    if "carries" not in link.rule.options:
+        return
+    own, of_work = (rules.links(rules.kind_of(each)) for each in (record, work))
+    authors = [z for z in work.zones if z.tag in of_work and "author" in of_work[z.tag].options]
+    names = [z for z in record.zones if z.tag in own and "subject" not in own[z.tag].options]
+    if authors and not any(_same_name(name, author) for name in names for author in authors):
+        name = ", ".join(authors[0].all("a") + authors[0].all("m"))
+        number = (authors[0].first("3") or "").strip()
+        place = Place(link.tag, code="3")
+        warning = finding("composer-missing", WARNING, place, tag=link.tag, name=name or number)
+        yield warning._replace(number=number)
+
+
+def _same_name(one: Zone, other: Zone) -> bool:
+    """Whether two zones link to one record, or else spell one name with no dates that differ."""
+    numbers, names, dates = (
+        [
+            fold(" ".join(value for code, value in z.subfields if code in codes))
+            for z in (one, other)
+        ]
+        for codes in ("3", "am", "d")
+    )
+    if all(numbers) and numbers[0] == numbers[1]:
+        return True
+    return names[0] == names[1] and (dates[0] == dates[1] or not all(dates))
+
+
 def check_links(rules: Ruleset, record: Record, targets: Targets) -> list[Finding]:
     """The findings that need the linked records."""
     kind = rules.kind_of(record)
@@ -136,6 +168,7 @@ def check_links(rules: Ruleset, record: Record, targets: Targets) -> list[Findin
                     problem._replace(number=link.number)
                     for problem in objections(rules, kind, link, target, earlier)
                 ]
+                problems = problems or list(_unnamed_composer(rules, record, link, target))
             else:
                 place = Place(link.tag, code="3")
                 problems = [finding("link-unresolved", WARNING, place, value=link.number)]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import count
 from operator import mul
 
-from stdnum import isbn, isni, issn
+from stdnum import ean, isbn, isni, issn
 
 _IDENTIFIER = re.compile(r"([A-Za-z][\w.-]*?)?(\d{8})(?:(\d{3})(\d{3}))?([\dX])?", re.ASCII)
 _ARK = re.compile(r"ark:/12148/(cb\d{8})(.?)$", re.ASCII)
@@ -60,4 +60,5 @@ CHECKS: dict[str, Callable[[str], bool]] = {
     "isni": isni.is_valid,
     "isbn": isbn.is_valid,
     "issn": issn.is_valid,
+    "ean": ean.is_valid,
 }

@@ -1,4 +1,4 @@
-"""Keeps the list of authorities that may be duplicates, and lets a reviewer clear a pair."""
+"""Keeps the list of records that may be duplicates, and lets a reviewer clear a pair."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -14,11 +14,21 @@ from catalog.core.database import writing
 from catalog.core.tables import tables
 from catalog.models import StoredLink, StoredRecord
 from catalog.models.findings import UPKEEP
-from catalog.models.quality import SAME_HEADING, SIMILAR_HEADING, DuplicatePair, NameKey
+from catalog.models.quality import (
+    SAME_HEADING,
+    SAME_IDENTIFIER,
+    SIMILAR_HEADING,
+    DuplicatePair,
+    NameKey,
+)
+from catalog.quality.link_findings import link_findings
+from catalog.queries.clashes import holders, identifiers_of
 from catalog.queries.duplicates import nearly_the_same
+from catalog.queries.slips import slipped
 from catalog.storage.bulk import insert_rows
-from catalog.storage.findings import TallyKey, add_to_tallies
-from catalog.storage.reading import chunks
+from catalog.storage.derived import STANDARD_IDENTIFIERS
+from catalog.storage.findings import TallyKey, add_to_tallies, replace_link_findings
+from catalog.storage.reading import chunks, with_contents
 from rules.display.headings import HEADING, IDENTIFIER, designations
 from rules.record import Record
 from rules.values.filing import fold
@@ -48,6 +58,7 @@ def pair_duplicates(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> 
         for id_, others in alike.items()
         for other in sorted(others)[:_MOST_PAIRS]
     }
+    wanted |= set(_sharing_identifiers([record.pk for record, _ in live]))
     held = DuplicatePair.objects.filter(Q(one__in=ids) | Q(other__in=ids))
     old = {(pair.one_id, pair.other_id): pair for pair in held}
     new = _pairs(wanted | old.keys(), found)
@@ -60,6 +71,7 @@ def pair_duplicates(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> 
     changes = _tallied(added)
     changes.subtract(_tallied(gone))
     add_to_tallies(changes)
+    _renew_warnings({id_ for p in gone + added for id_ in (p.one_id, p.other_id)} - set(ids))
 
 
 def dismiss_pair(user: User | None, pk: int, *, dismissed: bool) -> None:
@@ -70,6 +82,23 @@ def dismiss_pair(user: User | None, pk: int, *, dismissed: bool) -> None:
             pair.dismissed = dismissed
             pair.save()
             add_to_tallies({_tally_key(pair): -1 if dismissed else 1})
+            _renew_warnings({pair.one_id, pair.other_id})
+
+
+def _renew_warnings(ids: set[int]) -> None:
+    """A warning that names another record comes and goes with their pair."""
+    for chunk in chunks(ids):
+        live = with_contents(StoredRecord.objects.filter(pk__in=chunk))
+        replace_link_findings([record.pk for record, _ in live], link_findings(live))
+
+
+def _sharing_identifiers(ids: list[int]) -> Iterator[Ids]:
+    held = identifiers_of(ids)
+    sharing = holders(STANDARD_IDENTIFIERS, IDENTIFIER, set().union(*held.values()))
+    for id_, identifiers in held.items():
+        for identifier in identifiers:
+            others = dict.fromkeys(each.id for each in sharing[identifier] if each.id != id_)
+            yield from (_ordered(id_, other) for other in list(others)[:_MOST_PAIRS])
 
 
 def _keys(record: StoredRecord, content: Record) -> Iterator[Key]:
@@ -98,31 +127,47 @@ def _namesakes(keys: list[Key]) -> Iterator[Ids]:
 
 
 def _neighbours(ids: list[int]) -> Iterator[Ids]:
-    """The pairs of records that file side by side and differ by a typing slip."""
+    """The pairs of records that differ by one typing slip, or by little and file side by side."""
+    beside: dict[tuple[int, str, str, str], list[str]] = defaultdict(list)
     same_type = StoredRecord.objects.filter(type=OuterRef("type")).exclude(pk=OuterRef("pk"))
     for side in (
         same_type.filter(sort_key__gte=OuterRef("sort_key")).order_by("sort_key", "pk"),
         same_type.filter(sort_key__lt=OuterRef("sort_key")).order_by("-sort_key", "-pk"),
     ):
-        near = {f"near_{name}": Subquery(side.values(name)[:1]) for name in ("pk", "heading")}
+        columns = ("pk", "heading", "sort_key")
+        near = {f"near_{name}": Subquery(side.values(name)[:1]) for name in columns}
         rows = StoredRecord.objects.filter(pk__in=ids).annotate(**near)
-        for id_, heading, other, other_heading in rows.values_list("pk", "heading", *near):
-            if other and _alike(fold(heading), fold(other_heading)):
+        for row in rows.values_list("type", *columns, *near):
+            type_code, id_, heading, key, other, other_heading, other_key = row
+            if other:
+                beside[id_, type_code, fold(heading), key].append(other_key)
+                if _alike(fold(heading), fold(other_heading)):
+                    yield id_, other
+    for (id_, type_code, words, key), keys in beside.items():
+        for _, other, role, other_words in slipped(type_code, key, keys):
+            if other != id_ and role == HEADING and _alike(words, other_words):
                 yield id_, other
 
 
 def _pairs(candidates: set[Ids], found: set[Ids]) -> dict[Ids, DuplicatePair]:
-    """The candidates that are still pairs. Linked ones, like a name and a pseudonym, are not."""
+    """The candidates that are still pairs. A link, as to a pseudonym, excuses like headings."""
     records = StoredRecord.objects.in_bulk({id_ for ids in candidates for id_ in ids})
     linked = {
         link
         for ids in chunks(records)
         for link in StoredLink.objects.filter(source__in=ids).values_list("source", "target")
     }
+    identifiers = identifiers_of(records)
     pairs = {}
     for ids in candidates:
         one, other = records.get(ids[0]), records.get(ids[1])
-        if not one or not other or one.type != other.type:
+        if not one or not other:
+            continue
+        if shared := " ".join(sorted(identifiers[one.pk] & identifiers[other.pk])):
+            pairs[ids] = DuplicatePair(
+                one=one, other=other, rule=SAME_IDENTIFIER, type=one.type, headings=shared
+            )
+        if shared or one.type != other.type or not one.is_authority:
             continue
         words = fold(one.heading), fold(other.heading)
         related = (one.pk, other.number) in linked or (other.pk, one.number) in linked

@@ -137,8 +137,9 @@ def _revalidate_records(job: Job, records: list[StoredRecord]) -> None:
 
 
 def _check(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> None:
-    replace_link_findings(ids, link_findings(live))
+    # Pairs come first, since one that is no longer dismissed brings its warning back.
     pair_duplicates(ids, live)
+    replace_link_findings(ids, link_findings(live))
     DueCheck.objects.filter(pk__in=ids).delete()
 
 

@@ -9,7 +9,13 @@ from django.views.decorators.http import require_POST, require_safe
 
 from catalog.core import permissions
 from catalog.models.findings import NO_RECIPROCAL, STALE_COPY, UNRESOLVED
-from catalog.models.quality import DUPLICATE_RULES, SAME_HEADING, SIMILAR_HEADING, DuplicatePair
+from catalog.models.quality import (
+    DUPLICATE_RULES,
+    SAME_HEADING,
+    SAME_IDENTIFIER,
+    SIMILAR_HEADING,
+    DuplicatePair,
+)
 from catalog.quality.actions import recheck
 from catalog.quality.actions.pair_duplicates import dismiss_pair
 from catalog.quality.actions.repair_reported import repair_reported
@@ -35,6 +41,7 @@ def dashboard(request: UserRequest) -> HttpResponse:
         "stale": upkeep[STALE_COPY],
         "same": upkeep[SAME_HEADING],
         "similar": upkeep[SIMILAR_HEADING],
+        "shared": upkeep[SAME_IDENTIFIER],
         "repairable": any(
             upkeep[rule].figures[0].count and report.scope.get("rule", rule) == rule
             for rule in (NO_RECIPROCAL, STALE_COPY)
@@ -115,9 +122,13 @@ def duplicates_csv(request: UserRequest) -> HttpResponseBase:
         _("Heading"),
         _("Other number"),
         _("Other heading"),
+        _("Shared identifier"),
     )
     rows = (
-        (p.type, rule_title(p.rule), p.one.number, p.one.heading, p.other.number, p.other.heading)
+        (
+            *(p.type, rule_title(p.rule), p.one.number, p.one.heading),
+            *(p.other.number, p.other.heading, " ".join(p.identifiers)),
+        )
         for p in _pairs(request).order_by("pk").iterator(1000)
     )
     return csv_response("duplicates", header, rows)
