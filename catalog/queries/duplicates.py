@@ -1,5 +1,6 @@
 """Headings that already exist, or nearly do."""
 
+import re
 from difflib import SequenceMatcher
 
 from catalog.core.tables import tables
@@ -15,6 +16,7 @@ from rules.values.places import Place
 
 _NEIGHBOURS = 15
 _MOST_SHOWN = 3
+_ROMAN_NUMERAL = re.compile("x{0,3}(ix|iv|v?i{0,3})")
 # Shorter names are often one letter apart by chance, unless they also have the same dates.
 _SHORTEST_WITH_SLIP = 7
 
@@ -29,6 +31,9 @@ def nearly_the_same(one: str, other: str) -> bool:
         return False
     if sorted(names[0]) == sorted(names[1]):
         return True
+    differing = set(names[0]) ^ set(names[1])
+    if len(differing) > 1 and all(map(_ROMAN_NUMERAL.fullmatch, differing)):
+        return False
     first, second = map(" ".join, names)
     telling = len(first + second) >= 2 * _SHORTEST_WITH_SLIP or (dates[0] and dates[0] == dates[1])
     if telling and one_slip_apart(first, second):

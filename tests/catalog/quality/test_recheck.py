@@ -170,6 +170,10 @@ def test_check_again_is_for_reviewers_and_runs_once_at_a_time():
         ("Baudelaire $m Charles", "Beaudelaire $m Charles", "heading-similar"),
         ("Dumas $m Alexandre $d 1802-1870", "Dumas $m Alexandre $d 1824-1895", None),
         ("Hugo $m Victor", "Hugo $m Adèle", None),
+        ("Stendhal", "Ctendhal", "heading-similar"),
+        ("Sand $d 1804-1876", "Zand $d 1804-1876", "heading-similar"),
+        ("Sand", "Rand", None),
+        ("Amenhotep III", "Amenhotep II", None),
     ],
 )
 def test_probable_duplicates(one, other, rule):
