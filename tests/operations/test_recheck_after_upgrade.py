@@ -9,14 +9,12 @@ from tests.sites import Site
 
 RELEASES = sorted((Path(__file__).parent / "released").glob("[0-9]*"))
 _UPGRADED = """
-from catalog.core.tables import tables
 from catalog.models import Draft, Revision, StoredFinding, StoredRecord
 from catalog.quality.integrity import problems
 from catalog.quality.report import freshness
 from catalog.queries.proposals import propose
 from catalog.storage.reading import with_contents
 from catalog.workflow.actions.review_draft import proposal_of
-from rules.display.identifiers import held_identifiers
 from rules.formats.text import parse_zone
 from tests.catalog.quality.reports import settle
 
@@ -33,10 +31,6 @@ for record, before in records:
     assert not propose(record, before, typed).blocking, record.number
 waiting = Draft.objects.filter(state__in=[*Draft.EDITABLE, Draft.State.SUBMITTED])
 assert [proposal_of(draft)[0].blocking for draft in waiting] == [[], []]
-
-record, held = next(each for each in records if held_identifiers(tables(), each[1]))
-copied = propose(None, None, held).findings
-assert record.number in [each.number for each in copied if each.rule == "identifier-duplicate"]
 """
 
 

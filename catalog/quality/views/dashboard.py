@@ -122,13 +122,9 @@ def duplicates_csv(request: UserRequest) -> HttpResponseBase:
         _("Heading"),
         _("Other number"),
         _("Other heading"),
-        _("Shared identifier"),
     )
     rows = (
-        (
-            *(p.type, rule_title(p.rule), p.one.number, p.one.heading),
-            *(p.other.number, p.other.heading, " ".join(p.identifiers)),
-        )
+        (p.type, rule_title(p.rule), p.one.number, p.one.heading, p.other.number, p.other.heading)
         for p in _pairs(request).order_by("pk").iterator(1000)
     )
     return csv_response("duplicates", header, rows)

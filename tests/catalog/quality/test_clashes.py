@@ -4,7 +4,8 @@ import pytest
 from django.urls import reverse
 
 from catalog.actions.delete_record import delete_record
-from catalog.models.quality import DuplicatePair
+from catalog.models import StoredDesignation
+from catalog.models.quality import CheckState, DuplicatePair
 from catalog.quality.actions.pair_duplicates import dismiss_pair
 from catalog.queries.proposals import propose
 from tests.catalog.helpers import authority, book, heading, music, receive, row
@@ -42,6 +43,14 @@ def pairs():
 def test_identifier_is_compared_in_any_spelling(held, typed, same):
     first = book(held)
     assert warned(TAKEN, "MON", typed) == ([(typed[:3], first)] if same else [])
+
+
+def test_identifiers_stored_by_an_earlier_release_are_compared_after_the_recheck():
+    first, second = book(ISBN), book(ISBN)
+    StoredDesignation.objects.filter(role="i").update(type="", sort_key="")
+    CheckState.objects.update(fingerprint="former")
+    assert pairs() == [(first, second, "identifier-shared")]
+    assert found(TAKEN) == [(first, "020"), (second, "020")]
 
 
 def test_bar_code_is_checked():
