@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from rules.errors import TableError
-from rules.loading import cures, mappings, sections
+from rules.loading import cures, mappings, sections, sense
 from rules.loading.rows import Row, read_rows
 from rules.loading.zones import add_zone_row, apply_shorthands, complete_variants
 from rules.schema.ruleset import Ruleset
@@ -19,6 +19,7 @@ _SECTIONS = {
     "document types": sections.add_type,
     "zones": add_zone_row,
     "conditions": sections.add_condition,
+    "sense": sense.add_sense_rule,
     "cures": cures.add_cure,
     "links": sections.add_link,
     "link conditions": sections.add_link_condition,

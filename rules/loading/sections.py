@@ -65,9 +65,7 @@ def add_type(rules: Ruleset, row: Row) -> None:
 def add_condition(rules: Ruleset, row: Row) -> None:
     tables = rules.formats[row.subject]
     rule, types, when, then, standing = row.columns(5)
-    if not re.fullmatch(r"[a-z][a-z0-9-]*", rule):
-        raise ValueError(f'"{rule}" is not a rule name such as zone-required')
-    check_known(types.split(), [*tables.types, *tables.document_types], "type")
+    check_rule_and_types(tables, rule, types)
     tests = Test.parse(when) if when else None, Test.parse(then)
     for test in filter(None, tests):
         check_test(tables, test)
@@ -139,6 +137,12 @@ def add_mark(rules: Ruleset, row: Row) -> None:
 def add_area(rules: Ruleset, row: Row) -> None:
     tags, separator, between = row.columns(3)
     rules.formats[row.subject].areas.append(Area(_tags(tags), quoted(separator), quoted(between)))
+
+
+def check_rule_and_types(tables: Format, rule: str, types: str) -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9-]*", rule):
+        raise ValueError(f'"{rule}" is not a rule name such as zone-required')
+    check_known(types.split(), [*tables.types, *tables.document_types], "type")
 
 
 def check_test(tables: Format, test: Test) -> None:

@@ -34,7 +34,8 @@ def render(key: str, language: str | None, details: Mapping[str, object]) -> str
     words = dict(details)
     for name, value in details.items():
         if isinstance(value, Test):
-            values = f" {text('or')} ".join(map(visible, value.values))
+            joint = text("and" if value.verb == "is between" else "or")
+            values = f" {joint} ".join(map(visible, value.values))
             place = value.place
             part = "position" if place.end else "sous-zone" if place.code else "zone"
             words[name] = text(f"{name} {value.verb}").format(place=place, values=values, part=part)

@@ -130,6 +130,22 @@ class Condition(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
+class SenseRule:
+    """A row of a `sense` table: what some places should do, such as `begins in 008 28-31`."""
+
+    rule: str
+    types: tuple[str, ...]
+    places: tuple[Place, ...]
+    verb: str
+    words: tuple[str, ...]
+    """What follows the verb, unless it is places."""
+    others: tuple[Place, ...]
+    """The places that follow the verb."""
+    when: Test | None
+    standing: Standing
+
+
+@dataclass(frozen=True, eq=False, slots=True)
 class LinkRule:
     tag: str
     source_types: tuple[str, ...]
@@ -203,6 +219,7 @@ class Format:
     zones: dict[str, Element] = field(default_factory=dict)
     layouts: dict[str, Element] = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
+    sense: list[SenseRule] = field(default_factory=list)
     cures: list[Any] = field(default_factory=list)
     links: dict[str, list[LinkRule]] = field(default_factory=dict)
     link_conditions: list[LinkCondition] = field(default_factory=list)

@@ -10,7 +10,7 @@ _PLACE = re.compile(
     r"(?: +ind(?P<indicator>[12])| +\$(?P<code>[0-9A-Za-z]))?"
     r"(?:(?: +|/)(?P<start>\d\d)(?:-(?P<last>\d\d))?)?"
 )
-_TEST = re.compile(r"(.+?) +(?:(present|absent|has digit)|(is not|is) +(.+))")
+_TEST = re.compile(r"(.+?) +(?:(present|absent|has digit)|(is between|is not|is) +(.+))")
 
 
 def visible(text: str) -> str:
@@ -112,6 +112,10 @@ class Test(NamedTuple):
                 f'"{text}" is not a place followed by present, absent, has digit, is or is not'
             )
         values = tuple(blanks(value) for value in (found[4] or "").split())
+        if found[3] == "is between":
+            if len(values) != 3 or values[1] != "and":
+                raise ValueError(f'"{text}" needs two values, as in "is between 10 and 19"')
+            values = values[::2]
         return cls(Place.parse(found[1]), found[2] or found[3], values)
 
     def holds(self, values: list[str]) -> bool:
@@ -119,6 +123,8 @@ class Test(NamedTuple):
             return any(value in self.values for value in values)
         if self.verb == "is not":
             return not any(value in self.values for value in values)
+        if self.verb == "is between":
+            return any(self.values[0] <= value <= self.values[1] for value in values)
         if self.verb == "has digit":
             return any(char.isdigit() for value in values for char in value)
         filled = any(value.strip() for value in values) if self.place.where else bool(values)

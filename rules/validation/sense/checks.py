@@ -1,0 +1,115 @@
+"""The three kinds of check that a row of a `sense` table can name."""
+
+from collections.abc import Iterable, Iterator
+
+from rules.record import Record, Zone
+from rules.reporting.findings import Finding, Spot
+from rules.schema.definitions import Kind, SenseRule
+from rules.schema.ruleset import Ruleset
+from rules.values.places import Place, tag_matches
+
+Indexes = dict[str, list[int]]
+"""The indexes of a record's zones, by tag."""
+
+
+class SenseCheck:
+    """One row of a `sense` table, made ready for one kind of record."""
+
+    def __init__(self, rules: Ruleset, kind: Kind, row: SenseRule) -> None:
+        self.rules, self.row = rules, row
+        self.tables = rules.formats[kind.format].zones
+        self.links = rules.links(kind)
+        self.codes = codes_by_tag(row.places)
+
+    def report(self, spot: Spot, wording: str, *related: Spot, **details: object) -> Finding:
+        """A finding of this row. An empty `expected` means that no one correction is right."""
+        if not details.get("expected"):
+            details.pop("expected", None)
+        return Finding(self.row.rule, self.row.standing.severity, spot, wording, details, related)
+
+    def applies(self, record: Record, zone: Zone) -> bool:
+        """Whether the row's "only if" test holds: in this zone if it names its tag."""
+        test = self.row.when
+        if not test:
+            return True
+        own = tag_matches(test.place.tag, zone.tag)
+        return test.holds(test.place.read(zone) if own else test.values_in(record))
+
+    def is_copy(self, zone: Zone, code: str) -> bool:
+        """Whether a subfield comes from a linked record, where it is checked and can be mended."""
+        if zone.tag not in self.links or not (zone.first("3") or "").strip():
+            return False
+        subfield = self.tables[zone.tag].subfields.get(code)
+        return not subfield or "copied" in subfield.options
+
+    def values(
+        self, places: Iterable[Place], record: Record, indexes: Indexes
+    ) -> Iterator[tuple[Spot, str]]:
+        """What the record itself, and not a copy, holds at these places."""
+        for place in places:
+            for index in indexes.get(place.tag, ()):
+                zone = record.zones[index]
+                if not place.code and self.is_readable(zone):
+                    yield Spot(place, index), place.read(zone)[0]
+                for at, (code, value) in enumerate(zone.subfields):
+                    if code == place.code and not self.is_copy(zone, code):
+                        yield Spot(place, index, at), value[place.start : place.end or None]
+
+    def is_readable(self, zone: Zone) -> bool:
+        """Whether a zone has positions that can be trusted, which needs the right length."""
+        return zone.value is not None and self.tables[zone.tag].length in (0, len(zone.value))
+
+
+class ValueCheck(SenseCheck):
+    """A check of one subfield, or of positions in one."""
+
+    is_pure = True
+    """Whether the verdict depends on the value alone, so that it can be remembered."""
+
+    def calm(self, place: Place) -> str:
+        """A regular expression that matches, from their start, only values that surely pass."""
+        return "(?!)"
+
+    def watched(self) -> Iterable[Place]:
+        return self.row.places
+
+    def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
+        raise NotImplementedError
+
+
+class Comparison(SenseCheck):
+    """A check of whole zones or of several places, run when the record has one of its tags."""
+
+    needs_repeats = False
+    """Whether only a tag that repeats calls for the check."""
+
+    def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
+        raise NotImplementedError
+
+
+class Sweep(SenseCheck):
+    """A check of nearly all zones, run only when a glance at the record's text calls for it."""
+
+    def suspects(self, text: str) -> bool:
+        """Whether a text of codes and values, with `SEPARATOR` between them, may be at fault."""
+        raise NotImplementedError
+
+    def faults(self, index: int, zone: Zone) -> Iterator[Finding]:
+        raise NotImplementedError
+
+    def own_subfields(self, index: int, zone: Zone) -> Iterator[tuple[Spot, str]]:
+        codes = self.codes[zone.tag]
+        for at, (code, value) in enumerate(zone.subfields):
+            if (not codes or code in codes) and not self.is_copy(zone, code):
+                yield Spot(Place(zone.tag, code=code), index, at), value
+
+
+SEPARATOR = "\x1f"
+
+
+def codes_by_tag(places: Iterable[Place]) -> dict[str, str]:
+    """The subfield codes that these places name in each zone; none stands for all."""
+    codes: dict[str, str] = {}
+    for place in places:
+        codes[place.tag] = codes.get(place.tag, "") + place.code
+    return codes

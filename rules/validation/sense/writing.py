@@ -1,0 +1,109 @@
+"""Checks of sense that depend on a text's language or script."""
+
+import re
+import unicodedata
+from functools import cached_property
+
+from rules.record import Record, Zone
+from rules.reporting.findings import Finding, Spot
+from rules.validation.sense.checks import ValueCheck
+from rules.values.filing import has_sort_key
+from rules.values.places import Place
+
+ARTICLES, SCRIPT_LETTERS = "articles", "script-letters"
+_ANY_LANGUAGE = "any"
+_LATIN = "LATIN"
+_OPENING = r"[\[\"«“( ]*"
+
+
+class FilesAfterArticle(ValueCheck):
+    """The language is the first that the row's places give; a subfield is read in the same zone."""
+
+    is_pure = False
+
+    @cached_property
+    def articles(self) -> dict[str, list[str]]:
+        return {code: list(row.synonyms) for code, row in self.rules.codes[ARTICLES].items()}
+
+    def calm(self, place: Place) -> str:
+        return f"(?!{_leading([word for words in self.articles.values() for word in words])})"
+
+    def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
+        if "|" in value or has_sort_key(value) or spot.subfield != _first_at(zone, spot.place.code):
+            return None
+        articles = self.articles
+        words = articles.get(self._language(zone, record), []) + articles.get(_ANY_LANGUAGE, [])
+        if not words or not (found := re.match(_leading(words), value)):
+            return None
+        expected = f"{found[0]}|{value[found.end() :]}"
+        return self.report(spot, "filing-bar", article=found[1].strip(), expected=expected)
+
+    def _language(self, zone: Zone, record: Record) -> str:
+        for place in self.row.others:
+            source = zone if place.code and place.end else record.first(place.tag)
+            if source and source.tag == place.tag:
+                for language in place.read(source):
+                    if language.strip(". "):
+                        return language
+        return ""
+
+
+def _first_at(zone: Zone, code: str) -> int:
+    return [found for found, _ in zone.subfields].index(code)
+
+
+def _leading(articles: list[str]) -> str:
+    """A pattern for one of these articles at the start of a title that goes on after it."""
+    words = {re.escape(w[:-1]) + "['’]" if w[-1] == "'" else re.escape(w) for w in articles}
+    spaced = "|".join(sorted(w if w[-1] in "]-" else f"{w} " for w in words))
+    return rf"{_OPENING}(?=[^ '’-]{{1,5}}[ '’-])((?i:{spaced}))(?=[^\s|])"
+
+
+class IsInScript(ValueCheck):
+    """Compares the letters of a zone with the script that its coded subfield announces."""
+
+    is_pure = False
+
+    @cached_property
+    def letters(self) -> dict[str, tuple[str, ...]]:
+        """For each script's code, how Unicode's names of its letters begin; its own come first."""
+        return {code: row.synonyms for code, row in self.rules.codes[SCRIPT_LETTERS].items()}
+
+    def watched(self) -> list[Place]:
+        code = self.row.others[0].code
+        return [*self.row.places, *(Place(tag, code=code) for tag in self.codes)]
+
+    def calm(self, place: Place) -> str:
+        coded = self.row.others[0]
+        if place.code != coded.code:
+            return r"[\x00-\u036f]*+\Z"
+        latin = "".join(code for code, names in self.letters.items() if names[:1] == (_LATIN,))
+        return rf".{{{coded.start}}}[ .{re.escape(latin)}]"
+
+    def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
+        coded = self.row.others[0]._replace(tag=zone.tag)
+        text = "".join(text for code, text in zone.subfields if code in self.codes[zone.tag])
+        used = {unicodedata.name(c, "?").split()[0] for c in set(text) if c.isalpha()}
+        scripts = [code for code, names in self.letters.items() if set(names[:1]) & used]
+        foreign = [code for code in scripts if self.letters[code][0] != _LATIN]
+        announced = next(iter(coded.read(zone)), "").strip(". ")
+        if not scripts or (announced and announced not in self.letters):
+            return None
+        own = set(self.letters.get(announced, (_LATIN,)))
+        # A Latin word may stand in any script, and a Greek letter or two in a Latin text.
+        if own & used and (_LATIN not in own or not foreign or _is_mostly_latin(text)):
+            return None
+        candidates = foreign or scripts
+        names = self.rules.codes[SCRIPT_LETTERS]
+        details = {"script": names[candidates[0]].label, "code": candidates[0]}
+        if len(zone.first(coded.code) or "") < coded.end:
+            whole = Spot(Place(zone.tag, code=coded.code), spot.zone)
+            return self.report(whole, "script-missing", **details)
+        where = Spot(coded, spot.zone, _first_at(zone, coded.code))
+        expected = candidates[0] if len(candidates) == 1 else ""
+        return self.report(where, "script-wrong", expected=expected, **details)
+
+
+def _is_mostly_latin(text: str) -> bool:
+    letters = [char for char in text if char.isalpha()]
+    return sum(char < "\u0370" for char in letters) > 0.7 * len(letters)
