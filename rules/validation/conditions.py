@@ -75,6 +75,9 @@ class ConditionChecker:
                         if _holds(when, [cause]) and not _holds(then, [cause]):
                             found.append(self._breach(condition, [cause], [cause]))
                     continue
+                if when.place.indicator:
+                    # The indicator of a zone that is not filled in yet says nothing.
+                    causes = [c for c in causes if any(v.strip() for _, v in c[1].subfields)]
                 if not _holds(when, causes):
                     continue
             effects = self._locate(then.place, record, indexes)
@@ -114,6 +117,12 @@ class ConditionChecker:
 def _reader(tests: list[Test]) -> Callable[[Zone], object]:
     """A function that gives all that these tests can learn from a zone."""
     places = [test.place for test in tests]
+    spans = [t for t in tests if t.verb == "is between" and t.place.end and not t.place.code]
+    if spans and len(tests) > 1:
+        # Few records share a date, so what is remembered is whether it is in the span.
+        (*_, start, end), _, (low, high) = spans[0]
+        rest = _reader([test for test in tests if test != spans[0]])
+        return lambda zone: (low <= (zone.value or "")[start:end] <= high, rest(zone))
     if all(place.end and not place.code for place in places):
         slices = itemgetter(*{(p.start, p.end): slice(p.start, p.end) for p in places}.values())
         return lambda zone: zone.value and (len(zone.value), slices(zone.value))
