@@ -17,7 +17,8 @@ from rules.validation.values import offered_values
 from rules.values.filing import fold
 from rules.values.places import Place, Test, blanks, visible
 
-_TYPED_CODE = re.compile(r"\s*[$‡ǂ]([a-z0-9])\s*")
+# "$15" is a price and "Ke$ha" a name.
+_TYPED_CODE = re.compile(r"[$‡]((?<!\S.)[a-z]|[a-z](?![a-z])|[0-9](?= ?[0-9]{4}))")
 
 
 class Cure(NamedTuple):
@@ -193,7 +194,7 @@ def _split(case: Case) -> Cure | None:
     # A $3 would make a link, whose copy takes the place of what was typed.
     if not (table and parts) or any(c not in table.subfields or c == "3" for c, _ in parts):
         return None
-    parts = [(code, text) for code, text in [(case.place.code, head), *parts] if text.strip()]
+    parts = [(code, text.strip()) for code, text in [(case.place.code, head), *parts] if text.strip()]
     new = case.with_subfields(parts) if parts and not case.place.end else None
     return new and case.cure("split", new, value=" ".join(f"${c} {text}" for c, text in parts))
 
@@ -260,8 +261,12 @@ def _remove_subfield(case: Case) -> Cure | None:
         return None
     if not held.strip():
         return case.cure("remove-empty-subfield", new)
-    twice = held in new.all(case.place.code)
-    return case.cure("remove-twin-subfield", new, value=held) if twice else None
+    if held in (kept := new.all(case.place.code)):
+        return case.cure("remove-twin-subfield", new, value=held)
+    for spot in case.finding.related if kept else ():
+        if spot.zone is not None and held in case.record.zones[spot.zone].all(case.place.code):
+            return case.cure("remove-echo-subfield", new, value=held, other=spot.place.tag)
+    return None
 
 
 REMEDIES: dict[Remedy, Callable[[Case], Cure | None]] = {

@@ -57,3 +57,19 @@ def test_in_text_mode_the_key_cures_the_line_of_the_cursor(page):
     expect(text).to_have_value(once.replace(" $a Essais", "", 1))
     assert cursor(text) == len(text.input_value())
     assert lines(save(page), "245") == ["245 1# $a Essais"]
+
+
+def test_a_split_and_a_removal_leave_the_other_fields_as_typed(page):
+    number = person("Hugo", "400 ## $w ....b..... $a Olympio", "400 ## $w ....b..... $a Gavroche")
+    page.goto(f"/records/{number}/edit/")
+    subfield(zone(page, "400", 0), "a").fill("Hugo")
+    name = subfield(zone(page, "400", 1), "a")
+    name.fill("Auverney $m Victor d'")
+    expect(findings(page).locator(".cure")).to_have_count(2)
+    page.keyboard.press("Alt+c")
+    expect(subfield(zone(page, "400", 1), "m")).to_have_value("Victor d'")
+    expect(findings(page).locator(".cure")).to_have_count(1)
+    zone(page, "400", 0).locator(".cure").click()
+    expect(page.locator('.zone[data-tag="400"]')).to_have_count(1)
+    expect(subfield(zone(page, "400"), "a")).to_be_focused()
+    assert lines(save(page), "400") == ["400 ## $w ....b..... $a Auverney $m Victor d'"]

@@ -3,7 +3,7 @@ import pytest
 from rules import TableError, load_rules, validate
 from rules.editing import cures
 from rules.editing.cures import Curer, cured, has_batch_cure
-from tests.rules.building import RULES, authority, document, errors, lines, with_guide
+from tests.rules.building import RULES, authority, document, errors, lines, with_008, with_guide
 
 
 def offered(record, rules=RULES):
@@ -57,6 +57,52 @@ def test_a_repeat_is_removed_only_if_no_text_goes_with_it():
     assert errors(different) and not said(different)
     title = document(title="245 1# $a Titre $a Titre $a Autre")
     assert lines(cured(RULES, title, "subfield-repeated"), "245") == ["245 1# $a Titre $a Autre"]
+
+
+SAND = "100 ## $w .0..b..... $a Sand $m George"
+AUTHOR = "100 ## $3 11928669 $a Sand $4 0070"
+
+
+@pytest.mark.parametrize(
+    ("rule", "slip", "right"),
+    [
+        ("filing-bar-missing", ["245 1# $a Les misérables"], ["245 1# $a Les |misérables"]),
+        ("punctuation-typed", ["260 ## $a Paris : $c Plon"], ["260 ## $a Paris $c Plon"]),
+        ("subfield-code-typed", ["260 ## $a Paris \\$c Plon"], ["260 ## $a Paris $c Plon"]),
+        ("subfield-code-typed", ["260 ## $a Ke\\$ha\\$c Plon"], ["260 ## $a Ke\\$ha $c Plon"]),
+        ("zone-duplicate", ["300 ## $a Index"] * 3, ["300 ## $a Index"]),
+        ("zone-empty", ["300 ## $a ", "300 ## $a Index"], ["300 ## $a Index"]),
+        ("access-duplicate", [AUTHOR, "700" + AUTHOR[3:]], [AUTHOR]),
+        (
+            "access-duplicate",
+            [AUTHOR, f"700{AUTHOR[3:]} $4 0440"],
+            [AUTHOR, "700 ## $3 11928669 $a Sand $4 0440"],
+        ),
+    ],
+)
+def test_a_slip_in_a_document_is_cured(rule, slip, right):
+    def book(zones):
+        title, *others = zones if zones[0][:3] == "245" else ["245 1# $a Titre", *zones]
+        return with_008(document(*others, title=title, column="IMP"), {31: "fre"})
+
+    assert cured(RULES, book(slip), rule) == book(right)
+
+
+def test_coded_years_follow_the_written_ones():
+    book = with_008(document("260 ## $a Paris $d 1979", column="IMP"), {8: "1997"})
+    assert said(book) == ["Change 008/08-11 from “1997” to “1979”"]
+    person = authority("PEP", at={28: "1982", 38: "2091"})
+    assert cured(RULES, person, "date-conflict") == authority("PEP", at={28: "1928", 38: "2019"})
+
+
+def test_rejected_forms_are_cured_unless_text_would_be_lost():
+    def sand(*zones):
+        return authority("PEP", *zones, heading=SAND)
+
+    assert cured(RULES, sand("400" + SAND[3:]), "form-duplicate") == sand()
+    assert not said(sand("400 ## $w ....b.eng. $a Sand $m George"))
+    russian = cured(RULES, sand("400 ## $w ....b..... $a Санд"), "script-unannounced")
+    assert russian == sand("400 ## $w ....c..... $a Санд")
 
 
 def test_a_missing_subfield_is_opened_for_a_person_and_never_in_a_batch():
