@@ -167,7 +167,7 @@ def _listed_code(case: Case) -> Cure | None:
     element, typed = case.element, fold(case.held or "")
     if not element or not typed:
         return None
-    listed = case.rules.codes.get(element.options.get("codes", ""), {})
+    listed = case.rules.codes.get(next(iter(case.row.texts), element.options.get("codes", "")), {})
     names = {code: (each.label, *each.synonyms) for code, each in listed.items()}
     names |= {value: (element.values[value].label,) for value in offered_values(element, case.kind)}
     same = [code for code in names if code.strip().lower() == (case.held or "").strip().lower()]
@@ -194,7 +194,9 @@ def _split(case: Case) -> Cure | None:
     # A $3 would make a link, whose copy takes the place of what was typed.
     if not (table and parts) or any(c not in table.subfields or c == "3" for c, _ in parts):
         return None
-    parts = [(code, text.strip()) for code, text in [(case.place.code, head), *parts] if text.strip()]
+    parts = [
+        (code, text.strip()) for code, text in [(case.place.code, head), *parts] if text.strip()
+    ]
     new = case.with_subfields(parts) if parts and not case.place.end else None
     return new and case.cure("split", new, value=" ".join(f"${c} {text}" for c, text in parts))
 

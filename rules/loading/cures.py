@@ -2,7 +2,7 @@
 
 import re
 
-from rules.loading.rows import Row
+from rules.loading.rows import Row, check_known
 from rules.loading.sections import check_test
 from rules.schema.cures import Prescription, Remedy
 from rules.schema.definitions import Format
@@ -15,6 +15,7 @@ _QUOTED = re.compile(r'"([^"]*)"')
 _TEXTS = {
     Remedy.SET: ({1}, 'set "fre"'),
     Remedy.REPLACE: ({2}, 'replace "old" "new"'),
+    Remedy.LISTED_CODE: ({0, 1}, 'listed code, or listed code "list"'),
     Remedy.ADD: ({0, 1}, 'add, or add "value"'),
 }
 
@@ -41,6 +42,8 @@ def add_cure(rules: Ruleset, row: Row) -> None:
         test,
         row.local,
     )
+    if remedy is Remedy.LISTED_CODE:
+        check_known(prescription.texts, rules.codes, "code list")
     tables.cures.append(prescription)
 
 

@@ -25,6 +25,7 @@ def local(tmp_path, *rows):
     [
         ({18: "sn "}, "Blank 008/18-20, which holds “sn#”", {}),
         ({12: "FR"}, "Change 008/12-13 from “FR” to “fr”", {12: "fr"}),
+        ({14: "fra"}, "Change 008/14-16 from “fra” to “fre”", {14: "fre"}),
         ({17: "M"}, "Change 008/17 from “M” to “m”", {17: "m"}),
     ],
 )
@@ -131,7 +132,7 @@ def test_a_library_declares_and_withdraws_cures(tmp_path):
     rules = local(
         tmp_path,
         "[codes languages]",
-        "fre | français | fra",
+        "fre | français | frz",
         "[bibliographic conditions]",
         "degree | | 300 present | 300 $a is not n\u030a1",
         "[bibliographic cures]",
@@ -140,7 +141,7 @@ def test_a_library_declares_and_withdraws_cures(tmp_path):
         "subfield-repeated | | none",
     )
     assert lines(cured(rules, document("300 ## $a n\u030a1"), "degree"), "300") == ["300 ## $a n°1"]
-    assert said(authority("PEP", at={14: "fra"}), rules) == ["Change 008/14-16 from “fra” to “fre”"]
+    assert said(authority("PEP", at={14: "frz"}), rules) == ["Change 008/14-16 from “frz” to “fre”"]
     assert not said(document(title="245 1# $a Titre $a Titre"), rules)
     assert has_batch_cure(rules, "subfield-required", "040")
     assert not has_batch_cure(rules, "subfield-required", "245")
