@@ -42,13 +42,13 @@ def test_in_text_mode_the_key_cures_the_line_of_the_cursor(page):
     page.keyboard.press("F9")
     text = page.locator("#text")
     typed = text.input_value().replace("$a Essais", "$a Essais $a Essais")
-    typed += "// à revoir\n245 1# $a Essais\n300 ##   $a Note"
+    typed += "// à revoir\n300 ## $a Index\n300 ## $a Index\n300 ##   $a Note"
     text.fill(typed)
     expect(findings(page).locator(".cure")).to_have_count(2)
     before = text.input_value()
     page.keyboard.press("ArrowUp")
     page.keyboard.press("Alt+c")
-    once = before.replace("revoir\n245 1# $a Essais", "revoir")
+    once = before.replace("300 ## $a Index\n", "", 1)
     expect(text).to_have_value(once)
     page.keyboard.press("Control+z")
     expect(text).to_have_value(before)
