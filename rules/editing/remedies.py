@@ -230,7 +230,7 @@ def _remove_zone(case: Case) -> Cure | None:
     others = [(at, other) for at, other in enumerate(case.record.zones) if at != index]
     if zone.tag in headings and not any(other.tag in headings for _, other in others):
         return None
-    if not (zone.value or "").strip() and not _texts_of(zone):
+    if _is_empty(zone):
         return case.cure("remove-empty", None)
     related = {spot.zone for spot in case.finding.related}
     for at, other in others:
@@ -242,6 +242,14 @@ def _remove_zone(case: Case) -> Cure | None:
             wording = "remove-twin" if other.tag == zone.tag else "remove-echo"
             return case.cure(wording, None, other=other.tag)
     return None
+
+
+def _remove_empty_zone(case: Case) -> Cure | None:
+    return _remove_zone(case) if case.zone and _is_empty(case.zone) else None
+
+
+def _is_empty(zone: Zone) -> bool:
+    return not (zone.value or "").strip() and not _texts_of(zone)
 
 
 def _texts_of(zone: Zone) -> list[Subfield]:
@@ -282,5 +290,6 @@ REMEDIES: dict[Remedy, Callable[[Case], Cure | None]] = {
     Remedy.SPLIT: _split,
     Remedy.ADD: _add,
     Remedy.REMOVE_ZONE: _remove_zone,
+    Remedy.REMOVE_EMPTY_ZONE: _remove_empty_zone,
     Remedy.REMOVE_SUBFIELD: _remove_subfield,
 }

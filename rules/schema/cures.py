@@ -21,6 +21,7 @@ class Remedy(StrEnum):
     SPLIT = "split"
     ADD = "add"
     REMOVE_ZONE = "remove zone"
+    REMOVE_EMPTY_ZONE = "remove empty zone"
     REMOVE_SUBFIELD = "remove subfield"
     NONE = "none"
 

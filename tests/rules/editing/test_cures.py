@@ -72,7 +72,8 @@ AUTHOR = "100 ## $3 11928669 $a Sand $4 0070"
         ("subfield-code-typed", ["260 ## $a Paris \\$c Plon"], ["260 ## $a Paris $c Plon"]),
         ("subfield-code-typed", ["260 ## $a Ke\\$ha\\$c Plon"], ["260 ## $a Ke\\$ha $c Plon"]),
         ("zone-duplicate", ["300 ## $a Index"] * 3, ["300 ## $a Index"]),
-        ("zone-empty", ["300 ## $a ", "300 ## $a Index"], ["300 ## $a Index"]),
+        ("zone-empty", ["260 ## $a ", "300 ## $a Index"], ["300 ## $a Index"]),
+        ("subfield-required", ["300 ## $a ", "300 ## $a Index"], ["300 ## $a Index"]),
         ("access-duplicate", [AUTHOR, "700" + AUTHOR[3:]], [AUTHOR]),
         (
             "access-duplicate",
@@ -111,7 +112,7 @@ def test_a_missing_subfield_is_opened_for_a_person_and_never_in_a_batch():
     (cure,) = offered(record)
     assert cure.needs_input and (cure.new.tag, cure.new.subfields) == ("045", (("a", ""),))
     assert cured(RULES, record, "subfield-required") == record
-    assert not has_batch_cure(RULES, "subfield-required")
+    assert not has_batch_cure(RULES, "zone-required")
 
 
 def test_a_cure_that_fails_or_brings_an_error_gives_way_to_the_next(tmp_path):
@@ -143,8 +144,8 @@ def test_a_library_declares_and_withdraws_cures(tmp_path):
     assert lines(cured(rules, document("300 ## $a n\u030a1"), "degree"), "300") == ["300 ## $a n°1"]
     assert said(authority("PEP", at={14: "frz"}), rules) == ["Change 008/14-16 from “frz” to “fre”"]
     assert not said(document(title="245 1# $a Titre $a Titre"), rules)
-    assert has_batch_cure(rules, "subfield-required", "040")
-    assert not has_batch_cure(rules, "subfield-required", "245")
+    assert has_batch_cure(rules, "degree", "300")
+    assert not has_batch_cure(rules, "degree", "245")
 
 
 def test_what_the_system_writes_is_never_cured(tmp_path):
