@@ -12,6 +12,7 @@ from rules.values.places import Place
 
 _RECORDS_PER_STRAY = 1000
 _MOST_USUAL_VALUES = 6
+_GENERAL_ODDS = 50
 
 
 class Thresholds(NamedTuple):
@@ -23,6 +24,8 @@ class Thresholds(NamedTuple):
     """For each value seen."""
     repeat: int = 30
     order: int = 20
+    general_order: int = 3
+    """For two subfields that come in the same order throughout the format, as $w and $a do."""
     subfield: int = 30
     narrow: int = 100
     """For what is never missing in one type only, or only beside another subfield."""
@@ -70,6 +73,11 @@ class _Learner:
             for types in dict.fromkeys(((), *((name,) for name in names), names)):
                 self.records[types] += census.records[kind]
                 self.signs[types].update(census.signs[kind])
+        self.pairs: Counter[tuple[str, str]] = Counter()
+        """How often one subfield code comes before another, in any zone."""
+        for (place, sign), count in self.signs[()].items():
+            if sign.startswith("before "):
+                self.pairs[place.code, sign[-1]] += count
 
     def has_room(self, topic: Topic, habit: Habit) -> bool:
         kinds = list(filter(topic.covers, self.kinds))
@@ -134,18 +142,17 @@ class _Learner:
 
     def _order(self, place: Place) -> Habit | None:
         zone = self.zones[place.tag]
-        is_link = any(place.tag in self.rules.links(kind) for kind in self.kinds)
-        copied = {code for code, each in zone.subfields.items() if "copied" in each.options}
         started_before = zone.options.get("start", "").partition(place.code)
         later = {}
         for other in zone.subfields:
-            # Vedette itself lays out a new zone, and places a link's other subfields by its copy.
-            if (started_before[1] and other in started_before[0]) or (
-                is_link and copied and not copied >= {place.code, other}
-            ):
+            # A new zone, as Vedette lays it out, must not draw a warning.
+            if started_before[1] and other in started_before[0]:
                 continue
             before, after = self._pair(place, other)
-            if before >= self.least.order and _is_stray(after, before):
+            along, against = self.pairs[place.code, other], self.pairs[other, place.code]
+            is_general = along >= self.least.narrow and against * _GENERAL_ODDS <= along
+            enough = self.least.general_order if is_general else self.least.order
+            if before >= enough and _is_stray(after, before):
                 later[other] = before
         return Habit(tuple(sorted(later)), min(later.values())) if later else None
 
