@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rules.learning.census import OTHER, Census, Sign
 from rules.loading import load_rules
-from rules.schema.definitions import Element, Standing
+from rules.schema.definitions import AUTHORITY, Element, Standing
 from rules.schema.habits import Habit, Topic, Trait, habits_of, is_unsettled
 from rules.values.places import Place
 
@@ -25,7 +25,7 @@ class Thresholds(NamedTuple):
     repeat: int = 30
     order: int = 20
     general_order: int = 3
-    """For two subfields that come in the same order throughout the format, as $w and $a do."""
+    """For two subfields of a heading whose order is the same all over the format: $w, $a."""
     subfield: int = 30
     narrow: int = 100
     """For what is never missing in one type only, or only beside another subfield."""
@@ -143,6 +143,8 @@ class _Learner:
     def _order(self, place: Place) -> Habit | None:
         zone = self.zones[place.tag]
         started_before = zone.options.get("start", "").partition(place.code)
+        # Headings and their copies share one layout; the zones of a description do not.
+        is_heading = any(k.format == AUTHORITY or place.tag in self.rules.links(k) for k in self.kinds)
         later = {}
         for other in zone.subfields:
             # A new zone, as Vedette lays it out, must not draw a warning.
@@ -151,7 +153,7 @@ class _Learner:
             before, after = self._pair(place, other)
             along, against = self.pairs[place.code, other], self.pairs[other, place.code]
             is_general = along >= self.least.narrow and against * _GENERAL_ODDS <= along
-            enough = self.least.general_order if is_general else self.least.order
+            enough = self.least.general_order if is_heading and is_general else self.least.order
             if before >= enough and _is_stray(after, before):
                 later[other] = before
         return Habit(tuple(sorted(later)), min(later.values())) if later else None

@@ -3,12 +3,13 @@
 import pytest
 
 from rules import load_rules, validate
+from rules.editing.skeletons import new_zone
 from rules.errors import TableError
 from rules.learning.census import Census
 from rules.learning.table import learned_table
-from rules.schema.habits import habits_of, usual_index
+from rules.schema.habits import usual_index
 from rules.validation.habits import HABIT_RULES
-from tests.rules.building import RULES, document, with_008, zone
+from tests.rules.building import RULES, TYPES, authority, document, with_008, zone
 
 LOCAL_ZONE = """
 [bibliographic zones]
@@ -155,7 +156,12 @@ def test_a_faulty_habit_is_refused_with_its_line(tmp_path, row, cause):
         rules_with(tmp_path / "r", a=f"[bibliographic zones]\n{row}\n")
 
 
-def test_every_shipped_habit_gives_its_count():
-    habits = [h for zone in habits_of(RULES, "authority").values() for h in zone.values()]
-    assert habits
-    assert all(habit.uses for habit in habits)
+def test_a_zone_as_the_editor_lays_it_out_has_a_usual_order_and_usual_values():
+    odd = []
+    for record in (*map(authority, TYPES), document(column="IMP"), document(type_="PER")):
+        kind = RULES.kind_of(record)
+        for tag, element in RULES.formats[kind.format].zones.items():
+            if tag > "009" and element.is_offered(kind):
+                found = unusual(RULES, record.with_zone_added(new_zone(RULES, kind, tag)))
+                odd += [each for each in found if each.startswith(("order", "value"))]
+    assert sorted(set(odd)) == []
