@@ -105,6 +105,8 @@ class HabitChecker:
         """The values seen, and those that the tables list or give to a new zone."""
         element = self._element(topic)
         listed = [*element.values, element.option("default", self.kind)] if element else []
+        if topic.place.indicator and not any(listed):
+            listed = [" "]
         return sorted({*habit.usual, *(value.replace("#", " ") for value in listed if value)})
 
     def _positions(self, whole: Element) -> "PositionHabits | None":
