@@ -9,7 +9,7 @@ from rules.learning.census import Census
 from rules.learning.table import learned_table
 from rules.schema.habits import usual_index
 from rules.validation.habits import HABIT_RULES
-from tests.rules.building import RULES, TYPES, authority, document, with_008, zone
+from tests.rules.building import RULES, TYPES, authority, document, warnings, with_008, zone
 
 LOCAL_ZONE = """
 [bibliographic zones]
@@ -165,3 +165,18 @@ def test_a_zone_as_the_editor_lays_it_out_has_a_usual_order_and_usual_values():
                 found = unusual(RULES, record.with_zone_added(new_zone(RULES, kind, tag)))
                 odd += [each for each in found if each.startswith(("order", "value"))]
     assert sorted(set(odd)) == []
+
+
+@pytest.mark.parametrize(
+    ("imprint", "expected"),
+    [
+        ("260 ## $a Paris $c Seuil $d 1990", []),
+        ("260 ## $d 1990", []),
+        ("260 ## $a Paris $d 1990", ["subfield-required 260 $c"]),
+        ("260 ## $a Paris $c Seuil", ["absence-unusual 260 $d"]),
+        ("260 97 $a Paris $c Seuil $d 1990", ["value-unusual 260 ind1", "value-unusual 260 ind2"]),
+    ],
+)
+def test_the_shipped_tables_see_slips_in_the_imprint_of_a_book(imprint, expected):
+    found = warnings(document(imprint, column="IMP"))
+    assert sorted(each for each in found if " 260" in each) == expected
