@@ -144,7 +144,9 @@ class _Learner:
         zone = self.zones[place.tag]
         started_before = zone.options.get("start", "").partition(place.code)
         # Headings and their copies share one layout; the zones of a description do not.
-        is_heading = any(k.format == AUTHORITY or place.tag in self.rules.links(k) for k in self.kinds)
+        is_heading = any(
+            k.format == AUTHORITY or place.tag in self.rules.links(k) for k in self.kinds
+        )
         later = {}
         for other in zone.subfields:
             # A new zone, as Vedette lays it out, must not draw a warning.

@@ -18,7 +18,7 @@ from rules.schema.habits import (
     is_unsettled,
 )
 from rules.schema.ruleset import Ruleset
-from rules.values.places import visible
+from rules.values.places import blanks, visible
 
 HABIT_RULES = frozenset(
     ("zone-unusual", "absence-unusual", "repeat-unusual", "order-unusual", "value-unusual")
@@ -104,10 +104,10 @@ class HabitChecker:
     def usual_values(self, topic: Topic, habit: Habit) -> list[str]:
         """The values seen, and those that the tables list or give to a new zone."""
         element = self._element(topic)
-        listed = [*element.values, element.option("default", self.kind)] if element else []
-        if topic.place.indicator and not any(listed):
-            listed = [" "]
-        return sorted({*habit.usual, *(value.replace("#", " ") for value in listed if value)})
+        listed = element.values if element else {}
+        default = blanks(element.option("default", self.kind)) if element else ""
+        new = default or (" " if topic.place.indicator else "")
+        return sorted({*habit.usual, *listed, new} - {""})
 
     def _positions(self, whole: Element) -> "PositionHabits | None":
         tag, code = whole.place.tag, whole.place.code
@@ -139,7 +139,7 @@ class HabitChecker:
         elif trait is Trait.REPEAT:
             allows, standing = "R", element.standings.repeat
         else:
-            allows = str(found.details.get("value")).replace("#", " ")
+            allows = blanks(str(found.details.get("value")))
             standing = element.standings.values
         return standing is Standing.OBSERVED and any(
             topic[:2] == (place, trait)

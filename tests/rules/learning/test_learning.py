@@ -174,7 +174,7 @@ def test_a_zone_as_the_editor_lays_it_out_has_a_usual_order_and_usual_values():
         ("260 ## $d 1990", []),
         ("260 ## $a Paris $d 1990", ["subfield-required 260 $c"]),
         ("260 ## $a Paris $c Seuil", ["absence-unusual 260 $d"]),
-        ("260 97 $a Paris $c Seuil $d 1990", ["value-unusual 260 ind1", "value-unusual 260 ind2"]),
+        ("260 97 $a Paris $c Seuil $d 1990", ["value-unknown 260 ind2", "value-unusual 260 ind1"]),
     ],
 )
 def test_the_shipped_tables_see_slips_in_the_imprint_of_a_book(imprint, expected):
