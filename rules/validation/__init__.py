@@ -1,11 +1,14 @@
 """The one validator, behind typing, saving, importing and checking files."""
 
+from functools import lru_cache
+
 from rules.record import Record
 from rules.reporting.findings import Finding
-from rules.schema.ruleset import Ruleset, per_ruleset
+from rules.schema.ruleset import Ruleset
 from rules.validation.records import RecordChecker
 
-_checker_for = per_ruleset(RecordChecker)
+# Quicker than `per_ruleset`, and large enough for every kind of record.
+_checker_for = lru_cache(maxsize=512)(RecordChecker)
 
 
 def validate(rules: Ruleset, record: Record) -> list[Finding]:

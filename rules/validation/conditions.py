@@ -11,6 +11,8 @@ from rules.values.places import Place, Test, tag_matches
 
 _REMEMBERED = 20_000
 Located = list[tuple[int | None, Zone]]
+Readings = tuple[str, list[tuple[Callable[[Zone], object], int]]]
+"""The watched tags that a record has, and the reader and index of each zone to look into."""
 
 
 class ConditionChecker:
@@ -41,17 +43,22 @@ class ConditionChecker:
                     inside.append(test)
         self.readers = {tag: _reader(inside) for tag, inside in self.watched.items() if inside}
 
-    def check(self, record: Record, indexes: dict[str, list[int]]) -> list[Finding]:
+    def readings(self, indexes: dict[str, list[int]]) -> Readings:
+        """What `check` must read in a record with these zones."""
+        tags = [tag for tag in indexes if tag in self.watched and tag != GUIDE_TAG]
+        reads = [(self.readers[t], i) for t in tags if t in self.readers for i in indexes[t]]
+        return " ".join(f"{tag}*{len(indexes[tag])}" for tag in tags), reads
+
+    def check(
+        self, record: Record, indexes: dict[str, list[int]], readings: Readings
+    ) -> list[Finding]:
         """The record's breaches of conditions. Most records look alike: sound ones are cached."""
-        readers, zones = self.readers, record.zones
-        seen: list[object] = []
-        if GUIDE_TAG in readers:
-            seen.append(readers[GUIDE_TAG](Zone(GUIDE_TAG, "", (), record.guide)))
-        for tag in self.watched:
-            if tag in indexes:
-                seen.append(tag)
-                if tag in readers:
-                    seen += [readers[tag](zones[index]) for index in indexes[tag]]
+        (tags, reads), zones = readings, record.zones
+        seen: list[object] = [tags]
+        if read_guide := self.readers.get(GUIDE_TAG):
+            seen.append(read_guide(Zone(GUIDE_TAG, "", (), record.guide)))
+        for read, index in reads:
+            seen.append(read(zones[index]))
         key = tuple(seen)
         if key in self.sound:
             return []

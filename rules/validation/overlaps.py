@@ -15,11 +15,11 @@ _AT_SAME_SPOT = {
     "date-future": _WRONG_VALUE | {"date-conflict", "date-invalid"},
     "date-order": _WRONG_VALUE | {"date-conflict", "date-invalid", "date-future"},
     "zone-unexpected": {"zone-forbidden"},
-    "zone-repeated": {"link-duplicate"},
 }
 # A rule's finding gives way to a finding of these rules anywhere in the same zone.
 _IN_SAME_ZONE = {
     "zone-empty": {"subfield-required", "zone-shape", "zone-forbidden"},
+    "zone-repeated": {"link-duplicate", "parallel-form", "subfield-required"},
     "zone-duplicate": _TWICE,
     "form-duplicate": _TWICE | {"zone-duplicate"},
     "access-duplicate": _TWICE | {"zone-duplicate"},

@@ -1,26 +1,26 @@
 """Runs the `conditions` and `sense` tables on a record, once each zone has been checked alone."""
 
-import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import chain
-from operator import itemgetter
+from typing import NamedTuple
 
 from rules.record import Record
-from rules.reporting.findings import Finding, Spot
-from rules.schema.definitions import Kind
+from rules.reporting.findings import Finding
+from rules.schema.definitions import Element, Kind
 from rules.schema.ruleset import Ruleset
-from rules.validation.conditions import ConditionChecker
+from rules.validation.conditions import ConditionChecker, Readings
 from rules.validation.overlaps import one_per_cause
 from rules.validation.sense import dates, repeats, typing_slips, writing
+from rules.validation.sense.agendas import Agenda
 from rules.validation.sense.checks import (
     SEPARATOR,
     Comparison,
     Indexes,
     SenseCheck,
     Sweep,
-    ValueCheck,
 )
-from rules.values.places import Place
+from rules.validation.sense.screens import Screen, TagChecks
 
 CHECKS: dict[str, type[SenseCheck]] = {
     "holds a date or a word of": dates.HoldsDate,
@@ -49,72 +49,7 @@ CHECKS: dict[str, type[SenseCheck]] = {
     "differs from": repeats.DiffersFrom,
     "gives nobody a function given in": repeats.GivesNoFunctionTwice,
 }
-_REMEMBERED, _LONGEST_REMEMBERED = 2_000, 24
-_flat, _subfields = chain.from_iterable, itemgetter(2)
-
-
-class Screen:
-    """The checks of one subfield or control zone, behind one expression that most values pass."""
-
-    def __init__(self, checks: list[tuple[ValueCheck, Place]]) -> None:
-        calms = [check.calm(place) for check, place in checks]
-        self.checks = [
-            (*pair, re.compile(calm, re.DOTALL).match)
-            for pair, calm in zip(checks, calms, strict=True)
-        ]
-        self.is_calm = re.compile("".join(f"(?={calm})" for calm in calms), re.DOTALL).match
-        self.sound: set[str] = set()
-
-    def faults(self, value: str, record: Record, index: int, at: int | None) -> list[Finding]:
-        zone, found, is_sound = record.zones[index], [], True
-        for check, place, is_calm in self.checks:
-            if is_calm(value):
-                continue
-            if check.is_copy(zone, place.code) if place.code else not check.is_readable(zone):
-                return []
-            text = value[place.start : place.end or None]
-            fault = check.fault(text, Spot(place, index, at), zone, record)
-            is_sound = is_sound and check.is_pure and not fault
-            if fault and check.applies(record, zone):
-                found.append(fault)
-        if is_sound:
-            self.remember(value)
-        return found
-
-    def remember(self, value: str) -> None:
-        if len(value) <= _LONGEST_REMEMBERED and len(self.sound) < _REMEMBERED:
-            self.sound.add(value)
-
-
-class TagChecks:
-    """What to check in the zones of one tag."""
-
-    def __init__(self, checker: "SenseChecker", tag: str) -> None:
-        checks = [check for check in checker.checks if tag in check.codes]
-        table = checker.tables.get(tag)
-        by_code: dict[str, list[tuple[ValueCheck, Place]]] = {}
-        for check in checks:
-            for place in check.watched() if isinstance(check, ValueCheck) else ():
-                if place.tag == tag and table and isinstance(check, ValueCheck):
-                    whole = not place.code and not tag.startswith("00")
-                    for code in filter(_is_text, table.subfields) if whole else [place.code]:
-                        by_code.setdefault(code, []).append((check, place._replace(code=code)))
-        self.screens = {code: Screen(pairs) for code, pairs in by_code.items()}
-        self.control = self.screens.pop("", None)
-        self.beside_copy = self.screens
-        if table and tag in checker.links:
-            own = {code for code, each in table.subfields.items() if "copied" not in each.options}
-            self.beside_copy = {code: self.screens[code] for code in own & self.screens.keys()}
-        comparisons = [check for check in checks if isinstance(check, Comparison)]
-        self.always = [check for check in comparisons if not check.needs_repeats]
-        self.if_repeated = comparisons
-        parallel = table and "distinct" in table.options and table.repeatable is not False
-        self.parallel = table if parallel and tag not in checker.links else None
-
-
-def _is_text(code: str) -> bool:
-    """In every zone, `$w` and the subfields whose code is a digit hold codes and numbers."""
-    return code.isalpha() and code != "w"
+_REMEMBERED_OUTLINES = 4_000
 
 
 class SenseChecker:
@@ -128,50 +63,50 @@ class SenseChecker:
             if not row.types or {kind.type, kind.column} & set(row.types)
         ]
         self.sweeps = [check for check in self.checks if isinstance(check, Sweep)]
-        self.by_tag: dict[str, TagChecks] = {}
+        self.checks_of = cache(self._checks_of)
+        self.agendas: dict[object, Agenda] = {}
 
     def completed(self, found: list[Finding], record: Record, indexes: Indexes) -> list[Finding]:
         """The findings so far and those of these tables, with one finding for each cause."""
-        found += self.conditions.check(record, indexes)
-        zones, by_tag, has_bare_zone = record.zones, self.by_tag, False
-        for tag, repeated in indexes.items():
-            checks = by_tag.get(tag)
-            if not checks:
-                if tag not in self.tables:
-                    continue
-                checks = by_tag[tag] = TagChecks(self, tag)
-            for index in repeated:
-                _, _, subfields, value = zones[index]
-                if value is not None:
-                    if (screen := checks.control) and not screen.is_calm(value):
-                        found += screen.faults(value, record, index, None)
-                    continue
-                if not subfields or (subfields[-1][0] == "w" and subfields[0][0] == "w"):
-                    has_bare_zone = True
-                elif screens := checks.screens:
-                    if subfields[0][0] == "3" and subfields[0][1]:
-                        screens = checks.beside_copy
-                    for at, (code, text) in enumerate(subfields):
-                        if code in screens and text not in (screen := screens[code]).sound:
-                            if not screen.is_calm(text):
-                                found += screen.faults(text, record, index, at)
-                            elif len(screen.sound) < _REMEMBERED:
-                                screen.remember(text)
-            is_repeated = len(repeated) > 1
-            if is_repeated and checks.parallel:
-                found += repeats.parallel_forms(checks.parallel, repeated, record)
-            for check in checks.if_repeated if is_repeated else checks.always:
-                if faults := check.faults(tag, record, indexes):
-                    found += [f for f in faults if check.applies(record, zones[f.spot.zone or 0])]
-        text = SEPARATOR.join(_flat(_flat(map(_subfields, zones))))
+        zones = record.zones
+        # Turning rows into columns is far quicker than a loop over them.
+        tags, _, lists, _ = zip(*zones) if zones else ((),) * 4  # noqa: B905
+        codes, values = tuple(zip(*chain.from_iterable(lists))) or ((), ())  # noqa: B905
+        outline = tags, codes, *map(len, lists)
+        agenda = self.agendas.get(outline)
+        if agenda is None:
+            if len(self.agendas) >= _REMEMBERED_OUTLINES:
+                self.agendas.clear()
+            known = {tag: self.checks_of(tag) for tag in indexes if tag in self.tables}
+            agenda = Agenda(known, self.conditions.readings(indexes), record, indexes)
+            self.agendas[outline] = agenda
+
+        found += self.conditions.check(record, indexes, agenda.readings)
+        for rank, sound, screen, index, at in agenda.subfields:
+            if values[rank] not in sound:
+                found += screen.faults(values[rank], record, index, at)
+        for screen, index in agenda.controls:
+            if (value := zones[index].value) and not screen.is_calm(value):
+                found += screen.faults(value, record, index, None)
+        for table in agenda.parallels:
+            found += repeats.parallel_forms(table, indexes[table.place.tag], record)
+        for check, tag in agenda.comparisons_for(values):
+            if faults := check.faults(tag, record, indexes):
+                found += [f for f in faults if check.applies(record, zones[f.spot.zone or 0])]
+        text = f"{SEPARATOR}{SEPARATOR.join(values)}{SEPARATOR}"
         for sweep in self.sweeps:
-            if has_bare_zone or sweep.suspects(text):
-                found += self._swept(sweep, record, everywhere=has_bare_zone)
+            if agenda.bare or sweep.suspects(text):
+                found += self._swept(sweep, record, agenda.bare)
         return one_per_cause(found) if found else found
 
-    def _swept(self, sweep: Sweep, record: Record, *, everywhere: bool) -> Iterator[Finding]:
+    def _checks_of(self, tag: str) -> TagChecks:
+        return TagChecks(self.checks, self.tables[tag], is_link=tag in self.links)
+
+    def _swept(self, sweep: Sweep, record: Record, bare: list[int]) -> Iterator[Finding]:
         for index, zone in enumerate(record.zones):
-            if zone.tag in sweep.codes and (
-                everywhere or sweep.suspects(SEPARATOR.join(_flat(zone.subfields)))
-            ):
+            text = SEPARATOR.join([value for _, value in zone.subfields])
+            is_suspect = index in bare or (
+                zone.subfields and sweep.suspects(f"{SEPARATOR}{text}{SEPARATOR}")
+            )
+            if is_suspect and zone.tag in sweep.codes:
                 yield from (f for f in sweep.faults(index, zone) if sweep.applies(record, zone))

@@ -80,8 +80,13 @@ class ValueCheck(SenseCheck):
 class Comparison(SenseCheck):
     """A check of whole zones or of several places, run when the record has one of its tags."""
 
-    needs_repeats = False
-    """Whether only a tag that repeats calls for the check."""
+    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
+        """Whether a record with these tags and subfield codes can be at fault."""
+        return True
+
+    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
+        """Subfields, by zone and rank, that clear the record if their values all differ."""
+        return []
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         raise NotImplementedError
@@ -91,7 +96,7 @@ class Sweep(SenseCheck):
     """A check of nearly all zones, run only when a glance at the record's text calls for it."""
 
     def suspects(self, text: str) -> bool:
-        """Whether a text of codes and values, with `SEPARATOR` between them, may be at fault."""
+        """Whether a text of values, with `SEPARATOR` around each, may be at fault."""
         raise NotImplementedError
 
     def faults(self, index: int, zone: Zone) -> Iterator[Finding]:

@@ -110,17 +110,19 @@ def _runs_backwards(start: str, end: str, starts_before: bool, ends_before: bool
 class AgreesWithYear(Comparison):
     """Compares written dates with a coded year. Of several coded years, any one may agree."""
 
+    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
+        codes = (code for index in indexes[tag] for code, _ in record.zones[index].subfields)
+        return self.row.others[0].tag in indexes and not set(self.codes[tag]).isdisjoint(codes)
+
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         coded_tag, cut, codes, sound = self.glance
-        if coded_tag not in indexes:
-            return []
         zones, wanted = record.zones, codes[tag]
         seen = [cut(zones[indexes[coded_tag][0]].value or "")]
         for index in indexes[tag]:
             for code, value in zones[index].subfields:
                 if code in wanted:
-                    seen.append(value)  # noqa: PERF401 (a comprehension is slower here)
-        if len(seen) == 1 or (key := tuple(seen)) in sound or self.plainly_agrees(seen):
+                    seen.append(value)
+        if self.plainly_agrees(seen) or (key := tuple(seen)) in sound:
             return []
         found = self._conflicts(record, indexes)
         is_alone = sum(each in indexes for each in codes) == 1

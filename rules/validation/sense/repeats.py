@@ -12,12 +12,24 @@ from rules.values.filing import fold
 from rules.values.places import Place, Test, visible
 
 # INTERMARC gives these subfields the same meaning in every zone.
-_CODED, _LINK = "w", "3"
+_CODED, _LINK, _ENTRY = "w", "3", "a"
+_EMPTY, _BLANK_END = SEPARATOR * 2, f" {SEPARATOR}"
 _SCRIPT = slice(4, 6)
 
 
 def has_text(zone: Zone) -> bool:
     return any(value.strip() for code, value in zone.subfields if code != _CODED)
+
+
+def _firsts(record: Record, indexes: list[int], codes: str) -> list[tuple[int, int]]:
+    """The first subfield with one of these codes in each zone; nothing if a zone has none."""
+    found = []
+    for index in indexes:
+        ranks = [at for at, (code, _) in enumerate(record.zones[index].subfields) if code in codes]
+        if not ranks:
+            return []
+        found.append((index, ranks[0]))
+    return found
 
 
 def parallel_forms(table: Element, repeats: list[int], record: Record) -> Iterator[Finding]:
@@ -40,8 +52,7 @@ def parallel_forms(table: Element, repeats: list[int], record: Record) -> Iterat
 
 class HasText(Sweep):
     def suspects(self, text: str) -> bool:
-        """Subfields that are blank leave a trace in the text; the caller sees to missing ones."""
-        return SEPARATOR * 2 in text or f"{SEPARATOR} " in text or text[-1:] in SEPARATOR
+        return _EMPTY in (text.replace(" ", "") if _BLANK_END in text else text)
 
     def faults(self, index: int, zone: Zone) -> Iterator[Finding]:
         if not zone.is_control and not has_text(zone):
@@ -61,9 +72,10 @@ class HasOneOf(Comparison):
 
 
 class IsAmong(Comparison):
+    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
+        return any(place.tag in indexes for place in self.row.others)
+
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
-        if self.row.others[0].tag not in indexes:
-            return []
         others = [each for each in self.values(self.row.others, record, indexes) if each[1].strip()]
         known = {fold(value).replace(" ", "") for _, value in others}
         details = {"other": self.row.others[0], "choices": ", ".join(v for _, v in others)}
@@ -86,7 +98,14 @@ class IncludesOneOf(Comparison):
 
 
 class NotEnteredTwice(Comparison):
-    needs_repeats = True
+    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
+        repeats = indexes[tag]
+        if len(repeats) == 1:
+            return False
+        return len({len(record.zones[index].subfields) for index in repeats}) < len(repeats)
+
+    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
+        return _firsts(record, indexes[tag], _LINK + _ENTRY)
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         firsts: dict[Zone, int] = {}
@@ -100,7 +119,8 @@ class NotEnteredTwice(Comparison):
 
 
 class RepeatsOnlyWithAnother(Comparison):
-    needs_repeats = True
+    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
+        return len(indexes[tag]) > 1
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         coded = self.row.others[0]._replace(tag=tag)
@@ -121,6 +141,9 @@ class AcrossZones(Comparison):
     def all_codes(self) -> dict[str, str]:
         return codes_by_tag(self.row.others) | self.codes
 
+    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
+        return len(self.ordered(indexes)) > 1
+
     def ordered(self, indexes: Indexes) -> list[int]:
         codes = self.all_codes
         return [index for tag in indexes if tag in codes for index in indexes[tag]]
@@ -128,6 +151,10 @@ class AcrossZones(Comparison):
 
 class DiffersFrom(AcrossZones):
     """Forms that differ by an accent, a hyphen or a filing bar are different; by case, not."""
+
+    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
+        is_whole = not any(self.all_codes.values())
+        return _firsts(record, self.ordered(indexes), _ENTRY) if is_whole else []
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         firsts: dict[str, int] = {}
@@ -151,11 +178,11 @@ class DiffersFrom(AcrossZones):
 class GivesNoFunctionTwice(AcrossZones):
     """A name is known by its link, or by its text if it has none."""
 
+    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
+        return _firsts(record, self.ordered(indexes), _LINK)
+
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         zones, ordered = record.zones, self.ordered(indexes)
-        numbers = {zones[index].first(_LINK) or None for index in ordered}
-        if len(ordered) < 2 or (len(numbers) == len(ordered) and None not in numbers):
-            return []
         seen: dict[tuple[str, str], list[int]] = {}
         found = []
         for index in ordered:

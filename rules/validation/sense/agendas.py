@@ -1,0 +1,70 @@
+"""Works out once what to check in all the records that have the same tags and subfield codes."""
+
+from itertools import accumulate
+from operator import itemgetter
+from unicodedata import normalize
+
+from rules.record import Record
+from rules.schema.definitions import Element
+from rules.validation.conditions import Readings
+from rules.validation.sense.checks import SEPARATOR, Comparison, Indexes
+from rules.validation.sense.screens import Screen, TagChecks
+
+
+class Agenda:
+    """The checks for one outline of record. A value's rank counts all the record's subfields."""
+
+    __slots__ = (
+        *("always", "bare", "comparisons", "controls", "parallels", "readings", "subfields"),
+        "telling",
+    )
+
+    def __init__(
+        self, checks: dict[str, TagChecks], readings: Readings, record: Record, indexes: Indexes
+    ) -> None:
+        self.readings = readings
+        # A value's rank, the values known to pass, its screen, its zone and its subfield.
+        self.subfields: list[tuple[int, set[str], Screen, int, int]] = []
+        self.controls: list[tuple[Screen, int]] = []
+        # The zones that have no subfield, or only a $w.
+        self.bare: list[int] = []
+        self.parallels: list[Element] = []
+        self.comparisons: list[tuple[Comparison, str]] = []
+        self.always: list[tuple[Comparison, str]] = []
+        starts = [0, *accumulate(len(zone.subfields) for zone in record.zones)]
+        telling: set[int] = set()
+        for tag, own in checks.items():
+            for index in indexes[tag]:
+                self._add_zone(own, record, index, starts[index])
+            if own.parallel and len(indexes[tag]) > 1:
+                self.parallels.append(own.parallel)
+            for check in own.comparisons:
+                if check.concerns(tag, record, indexes):
+                    self.comparisons.append((check, tag))
+                    subfields = check.telling(tag, record, indexes)
+                    telling.update(starts[index] + at for index, at in subfields)
+                    if not subfields:
+                        self.always.append((check, tag))
+        self.telling = itemgetter(*telling) if telling else None
+
+    def _add_zone(self, checks: TagChecks, record: Record, index: int, start: int) -> None:
+        tag, _, subfields, _ = record.zones[index]
+        first = subfields[0][0] if subfields else "w"
+        if checks.control:
+            self.controls.append((checks.control, index))
+        elif first == "w" and len(subfields) < 2 and not tag.startswith("00"):
+            self.bare.append(index)
+        if screens := checks.beside_copy if first == "3" else checks.screens:
+            for at, (code, _) in enumerate(subfields):
+                if screen := screens.get(code):
+                    self.subfields.append((start + at, screen.sound, screen, index, at))
+
+    def comparisons_for(self, values: tuple[str, ...]) -> list[tuple[Comparison, str]]:
+        """The comparisons to run, less those that look for repeats if plainly there is none."""
+        if self.telling:
+            texts = self.telling(values)
+            joined = normalize("NFC", SEPARATOR.join(texts)).lower().replace(" ", "")
+            distinct = set(joined.split(SEPARATOR))
+            if len(distinct) != len(texts) or "" in distinct:
+                return self.comparisons
+        return self.always
