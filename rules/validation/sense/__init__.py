@@ -3,24 +3,17 @@
 from collections.abc import Iterator
 from functools import cache
 from itertools import chain
-from typing import NamedTuple
 
 from rules.record import Record
 from rules.reporting.findings import Finding
-from rules.schema.definitions import Element, Kind
+from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
-from rules.validation.conditions import ConditionChecker, Readings
+from rules.validation.conditions import ConditionChecker
 from rules.validation.overlaps import one_per_cause
 from rules.validation.sense import dates, repeats, typing_slips, writing
 from rules.validation.sense.agendas import Agenda
-from rules.validation.sense.checks import (
-    SEPARATOR,
-    Comparison,
-    Indexes,
-    SenseCheck,
-    Sweep,
-)
-from rules.validation.sense.screens import Screen, TagChecks
+from rules.validation.sense.checks import SEPARATOR, Indexes, SenseCheck, Sweep
+from rules.validation.sense.screens import TagChecks
 
 CHECKS: dict[str, type[SenseCheck]] = {
     "holds a date or a word of": dates.HoldsDate,

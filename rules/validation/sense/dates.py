@@ -3,7 +3,6 @@
 import re
 from datetime import date
 from functools import cached_property
-from operator import itemgetter
 
 from rules.record import Record, Zone
 from rules.reporting.findings import Finding, Spot
@@ -115,9 +114,9 @@ class AgreesWithYear(Comparison):
         return self.row.others[0].tag in indexes and not set(self.codes[tag]).isdisjoint(codes)
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
-        coded_tag, cut, codes, sound = self.glance
+        coded_tag, span, codes, sound = self.glance
         zones, wanted = record.zones, codes[tag]
-        seen = [cut(zones[indexes[coded_tag][0]].value or "")]
+        seen = [(zones[indexes[coded_tag][0]].value or "")[span]]
         for index in indexes[tag]:
             for code, value in zones[index].subfields:
                 if code in wanted:
@@ -131,10 +130,10 @@ class AgreesWithYear(Comparison):
         return found
 
     @cached_property
-    def glance(self) -> tuple[str, "itemgetter[str]", dict[str, str], set[tuple[str, ...]]]:
+    def glance(self) -> tuple[str, slice, dict[str, str], set[tuple[str, ...]]]:
         others = self.row.others
         span = slice(min(p.start for p in others), max(p.end for p in others))
-        return others[0].tag, itemgetter(span), self.codes, set()
+        return others[0].tag, span, self.codes, set()
 
     def plainly_agrees(self, seen: list[str]) -> bool:
         """A short cut, given the coded years and then the written dates."""
