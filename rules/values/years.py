@@ -16,7 +16,7 @@ _DOUBT = re.compile(r"(?i)\?|\b(?:ca|circa|vers|env|avant|après)\b\.?")
 _CONVERTED = re.compile(r"[0-9]{3,4} *(?:\[(?:i\. ?e\.|=)?|\(|=|i\. ?e\.) *(?=[0-9]{4})")
 _CODED_YEAR = re.compile(r"[0-9][0-9.?]{3}")
 # How far from a doubtful year the true one may be.
-_LEEWAY = 10
+_LEEWAY = 5
 
 
 class Dating(NamedTuple):

@@ -11,7 +11,7 @@ from rules.values.filing import has_sort_key, shown
 from rules.values.places import Place
 
 # Short words may be abbreviations, and a dot after three digits is an unknown fourth.
-_FULL_STOP = re.compile(r"(?:[^\W\d]{6}|\d{4})\.\s*\Z")
+_FULL_STOP = re.compile(r"(?:[^\W\d]{5}|\d{4})\.\s*\Z")
 # "$15" is a price and "Ke$ha" a name.
 _SUBFIELD_CODE = re.compile(r"(?<!\S)[$‡][a-z]|[$‡][a-z](?![a-z])|[$‡]\d ?(?=\d{8}\b|[0-4]\d\d0\b)")
 _ITEM_LABEL = re.compile(r"(?<!\S)(?:\d\d?°?|[a-z])\)(?= )")

@@ -11,7 +11,7 @@ from rules.values.filing import has_sort_key
 from rules.values.places import Place
 
 ARTICLES, SCRIPT_LETTERS = "articles", "script-letters"
-_ANY_LANGUAGE = "any"
+_ANY_LANGUAGE, _UNKNOWN_LANGUAGE = "any", "und"
 _LATIN = "LATIN"
 _OPENING = r"[\[\"«“( ]*"
 
@@ -45,7 +45,7 @@ class FilesAfterArticle(ValueCheck):
                 for language in place.read(source):
                     if language.strip(". "):
                         return language
-        return ""
+        return _UNKNOWN_LANGUAGE
 
 
 def _first_at(zone: Zone, code: str) -> int:
@@ -82,8 +82,9 @@ class IsInScript(ValueCheck):
 
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
         coded = self.row.others[0]._replace(tag=zone.tag)
-        text = "".join(text for code, text in zone.subfields if code in self.codes[zone.tag])
-        used = {unicodedata.name(c, "?").split()[0] for c in set(text) if c.isalpha()}
+        whole = "".join(text for code, text in zone.subfields if code in self.codes[zone.tag])
+        text = whole if spot.place.code == coded.code else value
+        used = _letter_names(text)
         scripts = [code for code, names in self.letters.items() if set(names[:1]) & used]
         foreign = [code for code in scripts if self.letters[code][0] != _LATIN]
         announced = next(iter(coded.read(zone)), "").strip(". ")
@@ -93,15 +94,22 @@ class IsInScript(ValueCheck):
         # A Latin word may stand in any script, and a Greek letter or two in a Latin text.
         if own & used and (_LATIN not in own or not foreign or _is_mostly_latin(text)):
             return None
+        if not foreign and own & _letter_names(whole):
+            return None
         candidates = foreign or scripts
         names = self.rules.codes[SCRIPT_LETTERS]
         details = {"script": names[candidates[0]].label, "code": candidates[0]}
         if len(zone.first(coded.code) or "") < coded.end:
-            whole = Spot(Place(zone.tag, code=coded.code), spot.zone)
-            return self.report(whole, "script-missing", **details)
+            missing = Spot(Place(zone.tag, code=coded.code), spot.zone)
+            return self.report(missing, "script-missing", **details)
         where = Spot(coded, spot.zone, _first_at(zone, coded.code))
-        expected = candidates[0] if len(candidates) == 1 else ""
+        is_unmixed = len(candidates) == 1 and _letter_names(whole) == used
+        expected = candidates[0] if is_unmixed else ""
         return self.report(where, "script-wrong", expected=expected, **details)
+
+
+def _letter_names(text: str) -> set[str]:
+    return {unicodedata.name(char, "?").split()[0] for char in set(text) if char.isalpha()}
 
 
 def _is_mostly_latin(text: str) -> bool:

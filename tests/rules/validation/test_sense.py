@@ -58,6 +58,7 @@ SLIPS = [
     (person("$a Hugo", f"400 ## {W} $a Ugo", f"400 ## {W} $a Ugo"), "zone-duplicate 400"),
     (person("$a Hugo", f"400 ## {W} $a Гюго"), "script-unannounced 400 $w/04 c"),
     (person("$a Hugo", "400 ## $w ....c..... $a Ugo"), "script-unannounced 400 $w/04 b"),
+    (person("$a Гюго $m Victor Marie Joseph"), "script-unannounced 100 $w/04"),
     (book(title="$a Война и мир"), "script-unannounced 245 $w"),
     (book(title="$a Les misérables"), "filing-bar-missing 245 $a Les |misérables"),
     (book(title="$a [L’été]"), "filing-bar-missing 245 $a [L’|été]"),
