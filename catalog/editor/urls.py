@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from catalog.editor.views import curing, opening, page, parts
+from catalog.editor.views import curing, deriving, opening, page, parts, picking, text
 from catalog.web.patterns import RECORD
 
 urlpatterns = [
@@ -18,7 +18,9 @@ urlpatterns = [
     path("editor/zones/", parts.zone_choices, name="editor-zones"),
     path("editor/subfields/", parts.subfield_choices, name="editor-subfields"),
     path("editor/codes/<str:name>/", parts.code_choices, name="editor-codes"),
-    path("editor/candidates/", parts.candidates, name="editor-candidates"),
+    *picking.urlpatterns,
+    *deriving.urlpatterns,
+    *text.urlpatterns,
     path("drafts/<int:pk>/edit/", opening.edit_draft, name="draft-edit"),
     path("templates/<int:pk>/", opening.from_template, name="template"),
 ]

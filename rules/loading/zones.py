@@ -23,7 +23,17 @@ _CHOICES = {
 }
 _OPTIONS = {
     *_CHOICES,
-    *("blank", "closed", "codes", "computed", "confidential", "copied", "default", "distinct"),
+    *(
+        "blank",
+        "closed",
+        "codes",
+        "complete",
+        "computed",
+        "confidential",
+        "copied",
+        "default",
+        "distinct",
+    ),
     *("dots", "former", "from", "group", "heading-tag", "index", "layout", "legacy", "length"),
     *("modified", "number", "open", "order", "phrase", "records", "start", "suffix", "system"),
     *("tied", "wording"),

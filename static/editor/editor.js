@@ -3,6 +3,9 @@ import { keepEarlyPositions, togglePositions } from "./codes.js";
 import { applyCure, cureAtCursor } from "./cures.js";
 import { jumpTo, jumpToAsked, jumpToNext } from "./findings.js";
 import { byId, changed, fetchElements, form } from "./form.js";
+import "./derived.js";
+import "./layout.js";
+import "./text_mode.js";
 import { abandon, start, switchMode } from "./saving.js";
 import { addRow, askForSubfield, isMovable, move, putBack, remove, repeat } from "./structure.js";
 

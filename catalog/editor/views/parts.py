@@ -12,14 +12,13 @@ from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.editor.controls import position_groups
 from catalog.editor.layout import row_layout, zone_layout
-from catalog.editor.picker import offer
 from catalog.editor.sheet import SheetRow, SheetZone, new_key
 from catalog.web.access import access
 from catalog.web.shortcuts import kind_in
 from rules.display.decoding import is_coded
 from rules.editing.skeletons import default_value, new_zone, offered_subfields
 from rules.record import GUIDE_TAG, Zone
-from rules.values.places import Place, blanks, visible
+from rules.values.places import Place, visible
 
 
 def _asked(request: HttpRequest, name: str, pattern: str) -> str:
@@ -29,7 +28,7 @@ def _asked(request: HttpRequest, name: str, pattern: str) -> str:
     return value
 
 
-def _tag(request: HttpRequest) -> str:
+def asked_tag(request: HttpRequest) -> str:
     return _asked(request, "tag", r"[0-9A-Za-z]{3}")
 
 
@@ -37,7 +36,7 @@ def _tag(request: HttpRequest) -> str:
 @access(permissions.DRAFT)
 def zone(request: HttpRequest) -> HttpResponse:
     kind = kind_in(request)
-    fresh = SheetZone.of(kind, new_key(), new_zone(tables(), kind, _tag(request)), fresh=True)
+    fresh = SheetZone.of(kind, new_key(), new_zone(tables(), kind, asked_tag(request)), fresh=True)
     return render(request, "editor/_zone.html", {"zone": zone_layout(kind, fresh), "kind": kind})
 
 
@@ -45,7 +44,7 @@ def zone(request: HttpRequest) -> HttpResponse:
 @access(permissions.DRAFT)
 def subfield(request: HttpRequest) -> HttpResponse:
     kind, code = kind_in(request), _asked(request, "code", r"[!-~]")
-    parent = SheetZone(_asked(request, "zone", r"\w+"), Zone(_tag(request)), fresh=True)
+    parent = SheetZone(_asked(request, "zone", r"\w+"), Zone(asked_tag(request)), fresh=True)
     element = parent.element(kind, code)
     text = default_value(element, kind) if element else ""
     row = SheetRow(new_key(), code, visible(text) if is_coded(element) else text)
@@ -56,7 +55,9 @@ def subfield(request: HttpRequest) -> HttpResponse:
 @access(permissions.DRAFT)
 def positions(request: HttpRequest) -> HttpResponse:
     kind = kind_in(request)
-    element = tables().element(kind.format, Place(_tag(request), code=request.GET.get("code", "")))
+    element = tables().element(
+        kind.format, Place(asked_tag(request), code=request.GET.get("code", ""))
+    )
     if not element:
         raise Http404
     groups = position_groups(element.variant_for(request.GET.get("variant", "")), kind)
@@ -89,7 +90,7 @@ def zone_choices(request: HttpRequest) -> HttpResponse:
 @access(permissions.DRAFT)
 def subfield_choices(request: HttpRequest) -> HttpResponse:
     kind = kind_in(request)
-    table = tables().zone(kind, _tag(request))
+    table = tables().zone(kind, asked_tag(request))
     if table and table.subfields:
         choices = [
             {"value": each.place.code, "label": each.label, "once": each.repeatable is False}
@@ -115,22 +116,3 @@ def code_choices(request: HttpRequest, name: str) -> HttpResponse:
         for code, label, synonyms in tables().codes[name].values()
     ]
     return JsonResponse(choices, safe=False)
-
-
-@require_safe
-@access(permissions.DRAFT)
-def candidates(request: HttpRequest) -> HttpResponse:
-    kind, asked = kind_in(request), request.GET
-    rule = tables().links(kind).get(_tag(request))
-    if not rule:
-        raise Http404
-    query, earlier = asked.get("q", "").strip(), asked.get("earlier", "").split()
-    indicator = blanks(asked.get("ind1", "")[:1] or " ")
-    context = {
-        "offer": offer(kind, rule, indicator, query, earlier, asked.get("number", "")),
-        "query": query,
-        "kind": kind,
-        "tag": rule.tag,
-        "rank": len(earlier),
-    }
-    return render(request, "editor/_candidates.html", context)

@@ -78,7 +78,7 @@ class Finding(BaseModel):
 
 class SavedRecord(Record):
     findings: list[Finding] = Field(
-        [], description=_("Only after a save, on text that was sent inside a link's copy.")
+        [], description=_("Only if the record that was saved has findings.")
     )
 
 

@@ -71,9 +71,8 @@ def _outcome(
 ) -> HttpResponse:
     if isinstance(result, Draft):
         return submission_response(request, result, 202)
-    # What became of text that was sent among a link's copy cannot be told from the stored record.
-    on_copies = findings_json([f for f in proposal.findings if f.rule.startswith("copy-")], [])
-    return record_response(request, result, status, {"findings": on_copies} if on_copies else {})
+    findings = findings_json(proposal.findings, [])
+    return record_response(request, result, status, {"findings": findings} if findings else {})
 
 
 @api.post(

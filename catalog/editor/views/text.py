@@ -1,0 +1,5 @@
+"""What text mode fetches."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

@@ -1,0 +1,1 @@
+// Values that follow from what is typed.

@@ -1,0 +1,1 @@
+// Folding, the outline, and where the cursor starts.
