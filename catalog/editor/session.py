@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from catalog.core.small_writes import write_soon
+from catalog.editor.deriving import derive_in
 from catalog.editor.layout import add_wordings
 from catalog.editor.sheet import MalformedFormError, Sheet, SheetZone
 from catalog.editor.text_mode import Lines, as_text, read_text
@@ -22,7 +23,7 @@ from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings
 from rules.record import Record, Zone
 
 # The fields that make up the draft; the others say which page sent them, and why.
-_TYPED = re.compile(r"zone\..*|guide|original_guide|text|wordings", re.DOTALL)
+_TYPED = re.compile(r"zone\..*|guide|original_guide|text|wordings|derived", re.DOTALL)
 
 
 @dataclass
@@ -37,6 +38,9 @@ class Editing:
     lines: Lines | None = None
     """The lines of the text, in text mode; None in the form."""
     fields: list[tuple[str, str]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.derived = derive_in(self.sheet, self.fields, self.record, self.version)
 
     @classmethod
     def of(
