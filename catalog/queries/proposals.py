@@ -20,6 +20,7 @@ from catalog.queries.links import cycle_findings, numbers_of
 from catalog.storage.reading import deleted_here, linked_numbers, load_targets
 from rules.editing.managed import is_managed, stamped, with_managed_parts, with_typed_text_cleaned
 from rules.editing.new_records import with_coded_zones, with_heading_required
+from rules.editing.typed_titles import bars_missing_where_typed
 from rules.links.additions import replacement_findings
 from rules.links.elements import codes_marked, links_in
 from rules.links.eligibility import check_links
@@ -74,6 +75,7 @@ def propose(
     old = all_findings(before, targets, numbers) if before and compared else []
     if content != before:
         findings += cycle_findings(numbers, before, content) + duplicate_findings(record, content)
+        findings += bars_missing_where_typed(rules, content, before)
     if (kept := rules.kind_of(content).type) != rules.kind_of(typed).type:
         findings = [finding("type-fixed", WARNING, Place(GUIDE_TAG), type=kept), *findings]
     findings = _with_unresolved_explained(findings, before) + replaced
