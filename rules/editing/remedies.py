@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from rules.editing.skeletons import default_value, new_zone
@@ -13,6 +13,7 @@ from rules.reporting.messages import render
 from rules.schema.cures import Prescription, Remedy
 from rules.schema.definitions import Element, Kind
 from rules.schema.ruleset import Ruleset
+from rules.validation import validate
 from rules.validation.values import offered_values
 from rules.values.filing import fold
 from rules.values.places import Place, Test, blanks, visible
@@ -153,6 +154,21 @@ def _sole(values: Iterable[str]) -> str | None:
     return distinct.pop() if len(distinct) == 1 else None
 
 
+def _expected(case: Case) -> Cure | None:
+    """A missing coded subfield, such as `$w`, is added with what its check then expects in it."""
+    zone, element, code = case.zone, case.element, case.place.code
+    is_missing = zone and code and not case.place.end and not zone.all(code)
+    if not (zone and is_missing and element and element.length):
+        return case.setting(case.finding.details.get("expected"))
+    index = case.finding.spot.zone or 0
+    trial = case.record.with_zone_replaced(index, _with_subfield(zone, code, "." * element.length))
+    for found in validate(case.rules, trial):
+        if (found.rule, found.spot.zone) == (case.finding.rule, index) and found.spot.place.end:
+            cure = _expected(replace(case, record=trial, finding=found))
+            return case.setting(cure.new.first(code)) if cure and cure.new else None
+    return None
+
+
 def _only_value(case: Case) -> Cure | None:
     element, then = case.element, case.finding.details.get("then")
     if not (case.place.end or case.place.indicator):
@@ -280,7 +296,7 @@ def _remove_subfield(case: Case) -> Cure | None:
 
 
 REMEDIES: dict[Remedy, Callable[[Case], Cure | None]] = {
-    Remedy.EXPECTED: lambda case: case.setting(case.finding.details.get("expected")),
+    Remedy.EXPECTED: _expected,
     Remedy.ONLY_VALUE: _only_value,
     Remedy.LISTED_CODE: _listed_code,
     Remedy.BLANK: lambda case: case.setting(" " * (case.place.end - case.place.start)),

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from rules.schema.cures import Prescription
 from rules.values.places import Place, Test
 
 AUTHORITY = "authority"
@@ -220,7 +221,7 @@ class Format:
     layouts: dict[str, Element] = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
     sense: list[SenseRule] = field(default_factory=list)
-    cures: list[Any] = field(default_factory=list)
+    cures: list[Prescription] = field(default_factory=list)
     links: dict[str, list[LinkRule]] = field(default_factory=dict)
     link_conditions: list[LinkCondition] = field(default_factory=list)
     titles: dict[str, TitleRule] = field(default_factory=dict)

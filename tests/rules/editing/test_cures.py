@@ -91,7 +91,7 @@ def test_a_slip_in_a_document_is_cured(rule, slip, right):
 
 
 def test_coded_years_follow_the_written_ones():
-    book = with_008(document("260 ## $a Paris $d 1979", column="IMP"), {8: "1997"})
+    book = with_008(document("260 ## $a Paris $c Seuil $d 1979", column="IMP"), {8: "1997"})
     assert said(book) == ["Change 008/08-11 from “1997” to “1979”"]
     person = authority("PEP", at={28: "1982", 38: "2091"})
     assert cured(RULES, person, "date-conflict") == authority("PEP", at={28: "1928", 38: "2019"})
@@ -175,3 +175,11 @@ def test_trials_are_bounded(monkeypatch):
 def test_a_faulty_row_is_named(tmp_path, row, cause):
     with pytest.raises(TableError, match=f"line 2: .*{cause}"):
         local(tmp_path, "[authority cures]", row)
+
+
+def test_a_script_is_announced_in_a_new_coded_subfield():
+    record = document(title="245 1# $a Война и мир")
+    assert lines(cured(RULES, record, "script-unannounced"), "245") == [
+        "245 1# $w ....c..... $a Война и мир"
+    ]
+    assert not said(document(title="245 1# $a Война και мир"))
