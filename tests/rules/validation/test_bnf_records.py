@@ -47,7 +47,7 @@ def test_errors_and_warnings_are_rare():
     ]
     assert len(records) > 1100
     assert len(beyond) <= 0.01 * len(records)
-    assert sum(bool(warnings(record)) for record in records) <= 0.15 * len(records)
+    assert sum(bool(warnings(record)) for record in records) < 0.10 * len(records)
 
 
 def test_every_record_displays_and_every_finding_is_worded():
