@@ -7,13 +7,11 @@ from rules.schema.definitions import Element, Kind
 from rules.validation.values import offered_values
 from rules.values.places import visible
 
-_LONG_LABEL = 48
-
 
 @dataclass(slots=True)
 class Control:
     widget: str
-    """`text`, `code` (monospaced), `select`, `list` (searchable) or `link`."""
+    """`text`, `code` (monospaced), `select`, `list` (searchable), `date` or `link`."""
     label: str
     name: str = ""
     text: str = ""
@@ -24,6 +22,10 @@ class Control:
     length: int = 0
     required: bool = False
     readonly: bool = False
+    folded: bool = False
+    """Hidden until the positions of its value are opened."""
+    skipped: bool = False
+    """Left out of the order of Tab, and reached by a key of its own."""
 
     @property
     def template(self) -> str:
@@ -49,6 +51,8 @@ def control_for(element: Element | None, kind: Kind, text: str, name: str = "") 
             control.choices.insert(0, (text, held.label if held else ""))
     elif "codes" in options and not element.positions:
         control.widget, control.code_list = "list", options["codes"]
+    elif options.get("show") == "date" and place.code and not place.end:
+        control.widget = "date"
     elif length or element.positions:
         control.widget = "code"
     return control
@@ -62,10 +66,6 @@ class PositionControl:
     numeric: bool
     applies: bool
     """One that does not apply is shown only while it holds something."""
-
-    @property
-    def wide(self) -> bool:
-        return any(len(label) > _LONG_LABEL for _, label in self.control.choices)
 
 
 @dataclass(slots=True)
@@ -82,7 +82,7 @@ def position_groups(element: Element, kind: Kind) -> list[ControlGroup]:
         for position in element.positions
         if "system" not in position.options or (not kind.type and position.values)
     ]
-    for name, grouped in groupby(editable, key=lambda position: position.options.get("group", "")):
+    for name, grouped in groupby(editable, key=lambda position: position.option("group", kind)):
         run = list(grouped)
         positions = [_position(position, kind) for position in run]
         if all("number" in position.options for position in run):
@@ -107,6 +107,5 @@ def _position(position: Element, kind: Kind) -> PositionControl:
     if numeric:
         control.widget = "code"
     place = position.place
-    return PositionControl(
-        place.start, place.positions, control, numeric, position.status(kind) != "I"
-    )
+    applies = position.status(kind) != "I" and position.exists_in(kind)
+    return PositionControl(place.start, place.positions, control, numeric, applies)

@@ -12,14 +12,17 @@ from catalog.editor.session import Editing
 from catalog.editor.sheet import SheetZone
 from catalog.queries.cures import curer_of
 from catalog.queries.proposals import Proposal
-from rules.display.decoding import decode, in_words
+from rules.display.decoding import summary
 from rules.editing.comparison import align
 from rules.editing.remedies import Cure
 from rules.links.elements import typed_indexes, typed_part, without_indexes
 from rules.links.transfer import added_indexes
 from rules.record import GUIDE_TAG, Subfield
 from rules.reporting.findings import ERROR, Finding, Spot
-from rules.values.places import tag_matches
+from rules.reporting.messages import title_of
+from rules.values.places import blanks, tag_matches
+
+_SMALLEST_GROUP = 3
 
 
 @dataclass(slots=True)
@@ -34,6 +37,17 @@ class Note:
     cure: Cure | None = None
 
     @property
+    def is_omission(self) -> bool:
+        """Whether it only asks for something that may yet be typed."""
+        return self.finding.rule.endswith(("-required", "-empty", "absence-unusual"))
+
+    @property
+    def flag(self) -> str:
+        """A few words that stand for it in the form, if it asks nothing of the cataloguer."""
+        rule = self.finding.rule
+        return title_of(rule, get_language()) if rule == "link-unresolved" else ""
+
+    @property
     def cure_message(self) -> str:
         return self.cure.message(get_language()) if self.cure else ""
 
@@ -42,6 +56,28 @@ class Note:
         """Names the cure by its place and its words, so that what is done is what was shown."""
         said = (self.finding.rule, self.anchors[:1], self.cure and self.cure.message())
         return f"{zlib.crc32(ascii(said).encode()):x}"
+
+
+@dataclass(slots=True)
+class NoteGroup:
+    title: str
+    """Empty for a note that stands alone."""
+    notes: list[Note]
+
+
+def grouped(notes: list[Note]) -> list[NoteGroup]:
+    """The notes in their order, a much-broken rule as one. What stops a save always stands alone."""
+    alike: dict[object, list[Note]] = {}
+    for note in notes:
+        key = id(note) if note.blocking else (note.finding.rule, note.finding.severity)
+        alike.setdefault(key, []).append(note)
+    groups = []
+    for same in alike.values():
+        if len(same) >= (2 if same[0].flag else _SMALLEST_GROUP):
+            groups.append(NoteGroup(title_of(same[0].finding.rule, get_language()), same))
+        else:
+            groups += [NoteGroup("", [note]) for note in same]
+    return groups
 
 
 @dataclass(slots=True)
@@ -138,21 +174,30 @@ class Feedback:
 
     def echoes(self) -> list[Echo]:
         rules, kind = tables(), self.sheet.kind
-        echoes = []
+        echoes = self._summaries()
         for index, zone in self.zones.items():
             proposed = self.proposal.content.zones[index]
             copies = {}
             if proposed != zone.original:
                 added = added_indexes(rules, kind, proposed, self.proposal.targets)
                 copies = copies_in(kind, without_indexes(proposed, added))
-            for row, value in zone.kept_rows(kind):
-                anchor, element = f"{zone.key}-{row.key}", zone.element(kind, row.code)
+            for row, value in zone.kept_rows(kind) if copies else ():
                 if row.code == "3" and value in copies:
-                    echoes.append(Echo(anchor, row.text, *copies[value]))
-                elif element and "show" in element.options:
-                    words = in_words(rules, element, value)
-                    echoes.append(Echo(anchor, row.text, words if words != value else "", []))
-                elif element and element.positions:
-                    meanings = (each.meaning for each in decode(rules, kind, element, value))
-                    echoes.append(Echo(anchor, row.text, " · ".join(filter(None, meanings)), []))
+                    echoes.append(Echo(f"{zone.key}-{row.key}", row.text, *copies[value]))
         return echoes
+
+    def _summaries(self) -> list[Echo]:
+        """Every coded value of the sheet in words, even in a zone that is still too empty to keep."""
+        rules, kind = tables(), self.sheet.kind
+        coded = [("guide", self.sheet.guide, rules.zone(kind, GUIDE_TAG))]
+        for zone in self.sheet.zones:
+            if zone.original.value is not None:
+                coded.append((zone.key, zone.text, rules.zone(kind, zone.tag)))
+            coded += [
+                (f"{zone.key}-{r.key}", r.text, zone.element(kind, r.code)) for r in zone.rows
+            ]
+        return [
+            Echo(anchor, text, summary(rules, kind, element, blanks(text)), [])
+            for anchor, text, element in coded
+            if element and (element.positions or "show" in element.options)
+        ]

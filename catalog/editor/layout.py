@@ -8,6 +8,7 @@ from catalog.core.tables import tables
 from catalog.editor.controls import Control, ControlGroup, control_for, position_groups
 from catalog.editor.sheet import Sheet, SheetRow, SheetZone
 from catalog.storage.reading import load_targets
+from rules.display.decoding import summary
 from rules.display.zones import copy_text
 from rules.editing.managed import is_managed
 from rules.links.elements import links_in, number_of, split, system_codes
@@ -23,11 +24,12 @@ class RowLayout:
     id: str
     code: str
     control: Control
-    has_positions: bool = False
+    shape: str = ""
+    """Its CSS classes: `coded` if it has positions; also `folding` if it is shown as a line of
+    words, or `brief` if the controls of its positions stand in for it."""
     groups: list[ControlGroup] = field(default_factory=list)
-    """Drawn at once; otherwise they are fetched when asked for."""
-    brief: bool = False
-    """So few positions that they fit beside the value."""
+    """The positions of a brief value. Those of any other are fetched when it is opened."""
+    words: str = ""
     repeatable: bool = True
     heading: str = ""
     copy: list[Subfield] = field(default_factory=list)
@@ -45,6 +47,7 @@ class ZoneLayout:
     indicators: list[Control] = field(default_factory=list)
     value: Control | None = None
     groups: list[ControlGroup] = field(default_factory=list)
+    words: str = ""
     variant_lengths: dict[str, int] = field(default_factory=dict)
     """For a control zone whose positions follow its first character."""
     rows: list[RowLayout] = field(default_factory=list)
@@ -52,6 +55,8 @@ class ZoneLayout:
     """The first indicators for which the other record's wording is asked; None if it has none."""
     usual_wording: str = ""
     is_subject: bool = False
+    folds: bool = False
+    """Whether a long run of such zones is folded: links, and what nobody is invited to enter."""
 
 
 def copies_in(kind: Kind, zone: Zone) -> dict[str, tuple[str, list[Subfield]]]:
@@ -68,7 +73,7 @@ def copies_in(kind: Kind, zone: Zone) -> dict[str, tuple[str, list[Subfield]]]:
     return found
 
 
-def row_layout(kind: Kind, zone: SheetZone, row: SheetRow, *, expanded: bool = False) -> RowLayout:
+def row_layout(kind: Kind, zone: SheetZone, row: SheetRow) -> RowLayout:
     element = zone.element(kind, row.code)
     control = control_for(element, kind, row.text, f"zone.{zone.key}.{row.key}.{row.code}")
     control.label = control.label or (_("Unknown subfield") if not element else f"${row.code}")
@@ -82,18 +87,18 @@ def row_layout(kind: Kind, zone: SheetZone, row: SheetRow, *, expanded: bool = F
             layout.heading, layout.copy = copies_in(kind, zone.without_additions).get(
                 row.text.strip(), ("", [])
             )
-    elif element and element.positions:
-        layout.has_positions = True
-        # Every heading and rejected form has a $w; only the heading's is opened for a start.
-        layout.brief = "show" in element.options
-        if expanded or layout.brief:
+    elif element and (element.positions or control.widget == "date"):
+        layout.words = summary(tables(), kind, element, blanks(row.text))
+        if control.widget == "code" and "show" in element.options:
+            control.folded, layout.shape = True, "coded brief"
             layout.groups = position_groups(element, kind)
+        elif control.widget == "code":
+            control.folded = "dots" in element.options
+            layout.shape = "coded folding" if control.folded else "coded"
     return layout
 
 
-def zone_layout(
-    kind: Kind, zone: SheetZone, *, carried: bool = False, expanded: bool = False
-) -> ZoneLayout:
+def zone_layout(kind: Kind, zone: SheetZone, *, carried: bool = False) -> ZoneLayout:
     rules = tables()
     table = rules.zone(kind, zone.tag) if zone.tag != "000" else None
     layout = ZoneLayout(
@@ -111,22 +116,25 @@ def zone_layout(
             variant = table.variant_for(zone.text)
             layout.value.length, layout.groups = variant.length, position_groups(variant, kind)
             layout.variant_lengths = {key: each.length for key, each in table.variants.items()}
+            layout.words = summary(rules, kind, table, blanks(zone.text))
+            layout.value.folded = bool(layout.groups)
         return layout
     rule = rules.links(kind).get(zone.tag)
+    layout.folds = bool(rule or (table and not table.is_offered(kind)))
     for number, label in ((1, _("First indicator")), (2, _("Second indicator"))):
         element = table.indicators.get(number) if table else None
         text = zone.indicators[number - 1]
         control = control_for(element, kind, text, f"zone.{zone.key}.ind{number}")
-        control.label, control.length = label, 1
+        control.label, control.length, control.skipped = label, 1, True
         control.widget = control.widget if element else "code"
         copied = number == 2 and rule and "copy-ind2" in rule.options
         control.readonly = bool(carried or copied) or (
             [c for c, _label in control.choices] == [text] and control.widget == "select"
         )
         layout.indicators.append(control)
-    layout.rows = [row_layout(kind, zone, row, expanded=expanded) for row in zone.rows]
+    layout.rows = [row_layout(kind, zone, row) for row in zone.rows]
     for row in layout.rows if carried else ():
-        row.control.readonly, row.has_positions, row.brief, row.groups = True, False, False, []
+        row.control.readonly, row.control.folded, row.shape, row.groups = True, False, "", []
     if rule:
         layout.is_subject = bool(rule.subdivisions)
         first = table.indicators.get(1) if table else None
@@ -146,13 +154,9 @@ def zone_layout(
 
 def zone_layouts(sheet: Sheet) -> list[ZoneLayout]:
     rules, kind, content = tables(), sheet.kind, sheet.content()
-    heading = next((z for z in sheet.zones if z.tag in rules.heading_tags(kind)), None)
     added = added_carried_zones(rules, content, load_targets(carried_numbers(rules, content)))
     carried = [z for z in content.zones if is_carried(rules, content, z) and z not in added]
-    return [
-        zone_layout(kind, z, carried=z.original in carried, expanded=z is heading)
-        for z in sheet.zones
-    ]
+    return [zone_layout(kind, z, carried=z.original in carried) for z in sheet.zones]
 
 
 def add_wordings(sheet: Sheet, number: str) -> None:

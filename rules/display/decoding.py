@@ -12,6 +12,8 @@ _MONTHS = (
     *("janvier", "février", "mars", "avril", "mai", "juin", "juillet", "août"),
     *("septembre", "octobre", "novembre", "décembre"),
 )
+_YEAR = re.compile(r"\d[\d.]{3}")
+_LONGEST_IN_SUMMARY = 50
 
 
 class Decoded(NamedTuple):
@@ -37,7 +39,7 @@ def decode(rules: Ruleset, kind: Kind, element: Element, value: str) -> list[Dec
     """What the positions of a fixed-length value say; blanks that say nothing are left out."""
     rows = []
     positions = [p for p in element.variant_for(value).positions if "computed" not in p.options]
-    for name, grouped in groupby(positions, key=lambda p: p.options.get("group") or p):
+    for name, grouped in groupby(positions, key=lambda p: p.option("group", kind) or p):
         run = list(grouped)
         span = run[0].place._replace(end=run[-1].place.end)
         code = value[span.start : span.end]
@@ -51,6 +53,48 @@ def decode(rules: Ruleset, kind: Kind, element: Element, value: str) -> list[Dec
         if (meaning or not blank) and not (blank and "dots" in element.options):
             rows.append(Decoded(span.positions, label, visible(code), meaning))
     return rows
+
+
+def summary(rules: Ruleset, kind: Kind, element: Element, value: str) -> str:
+    """A fixed-length value in one line: what code lists name, then the years, then the rest.
+
+    Defaults and whole sentences are said only when there is nothing else to say.
+    """
+    if "show" in element.options:
+        words = in_words(rules, element, value)
+        return words if words != value else ""
+    listed: list[str] = []
+    years: list[str] = []
+    others: list[str] = []
+    minor: list[str] = []
+    for position in element.variant_for(value).positions:
+        options, start = position.options, position.place.start
+        code = value[start : position.place.end]
+        if not code.strip(" .") or options.keys() & {"computed", "stamp"}:
+            continue
+        if not position.values and _YEAR.fullmatch(code):
+            years.append(_year_in_words(element, value, position))
+        elif "group" not in options:
+            named = rules.label_of(position, code)
+            phrase = position.values[code].options.get("phrase") if code in position.values else ""
+            words = phrase or named or f"{position.label} {visible(code)}"
+            is_default = start and code == position.option("default", kind)
+            if is_default or len(words) > _LONGEST_IN_SUMMARY:
+                minor.append(words)
+            else:
+                (listed if "codes" in options and named else others).append(words)
+    spans = ["-".join(years[at : at + 2]) for at in range(0, len(years), 2)]
+    said = [*others, *listed] if "dots" in element.options else [*listed, *spans, *others]
+    return " · ".join(dict.fromkeys(said or minor[:1]))
+
+
+def _year_in_words(element: Element, value: str, year: Element) -> str:
+    """A year, with its mark of doubt and its era."""
+    group = year.options.get("group")
+    run = [p for p in element.positions if group and p.options.get("group") == group]
+    marks = {value[p.place.start : p.place.end] for p in run}
+    digits = value[year.place.start : year.place.end]
+    return digits + ("?" if "?" in marks else "") + (" av. J.-C." if "-" in marks else "")
 
 
 def _run_in_words(rules: Ruleset, run: list[Element], value: str) -> str:

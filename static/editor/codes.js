@@ -1,5 +1,6 @@
 // Searchable code lists, and the labelled controls that stand beside a fixed-length string.
 import { defineCombo, optionsFrom } from "./combobox.js";
+import { showDate } from "./dates.js";
 import { changed, fetchElements, fetchList, form } from "./form.js";
 
 const isBlank = (code) => /^[#. ]*$/.test(code);
@@ -17,6 +18,27 @@ async function showCode(input) {
   const shown = label && label !== code ? `${code} · ${label}` : code;
   input.placeholder = isBlank(code) && label ? shown : "#".repeat(input.dataset.length);
   input.value = isBlank(code) ? "" : shown;
+  const indicator = input.closest(".indicator");
+  if (indicator) showIndicator(indicator, code, label);
+}
+
+// An indicator's box shows its code alone. Its meaning is written after the zone's label.
+function showIndicator(indicator, code, label = "") {
+  const box = indicator.querySelector("[data-combo]");
+  if (box) Object.assign(box, { value: isBlank(code) ? "" : code, placeholder: "#" });
+  const title = indicator.closest("header").querySelector(".zone-label");
+  let meaning = title.querySelector(`[data-of="${indicator.id}"]`);
+  if (!meaning && (isBlank(code) || !label)) return;
+  meaning ??= title.appendChild(Object.assign(document.createElement("small"), { lang: "fr" }));
+  meaning.dataset.of = indicator.id;
+  meaning.textContent = isBlank(code) ? "" : label;
+}
+
+function showChoice(select) {
+  const words = select.selectedOptions[0]?.text ?? "";
+  const indicator = select.closest(".indicator");
+  select.nextElementSibling.textContent = indicator ? select.value : words;
+  if (indicator) showIndicator(indicator, select.value, words.split(" · ")[1]);
 }
 
 function setCode(input, code) {
@@ -45,20 +67,22 @@ const rawOf = (holder) => holder.querySelector(":scope > header > input.code, :s
 const controlOf = (position) => position.querySelector("select, input");
 
 // Shows a fixed-length string in the controls of its positions.
-function readPositions(holder, except) {
+function readPositions(holder) {
   const raw = rawOf(holder).value;
+  // A brief value that its positions cannot show whole is shown as it is, too.
+  if (holder.matches(".brief") && raw.length > rawOf(holder).dataset.length) rawOf(holder).hidden = false;
   for (const position of holder.querySelectorAll(".position")) {
-    if (position === except) continue;
     const start = Number(position.dataset.start);
     const length = Number(position.dataset.length);
     const code = raw.slice(start, start + length).padEnd(length, "#").replaceAll(" ", "#");
     const control = controlOf(position);
-    if ("foreign" in position.dataset && /[^#]/.test(code)) position.hidden = false;
+    if ("foreign" in position.dataset && !isBlank(code)) position.hidden = false;
     if (control.matches("select")) {
       const has = (value) => [...control.options].some((option) => option.value === value);
       const value = isBlank(code) && holder.dataset.code === "w" && has("#") ? "#" : code;
       if (!has(value)) control.prepend(new Option(value, value));
       control.value = value;
+      showChoice(control);
     } else if (control.type === "hidden") {
       control.value = code;
       showCode(control.nextElementSibling);
@@ -78,6 +102,7 @@ function writePosition(holder, position) {
   if ("numeric" in position.dataset && /^\d+$/.test(code)) code = code.padStart(length, "0");
   const whole = raw.value.padEnd(Number(raw.dataset.length ?? 0), "#").padEnd(start, "#");
   raw.value = whole.slice(0, start) + code.padEnd(length, "#").slice(0, length) + whole.slice(start + length);
+  if (holder.matches(".brief") && isBlank(raw.value)) raw.value = "";
   changed(raw);
 }
 
@@ -116,27 +141,50 @@ export function keepEarlyPositions() {
 }
 
 export function prepareCodes(root) {
-  for (const panel of root.querySelectorAll(".positions")) readPositions(panel.closest(".coded"));
+  for (const panel of root.querySelectorAll(".positions, .parts")) readPositions(panel.closest(".coded"));
   for (const input of root.querySelectorAll("[data-combo=code]")) {
     if (!input.closest(".position")) showCode(input);
   }
+  root.querySelectorAll(".choice > select").forEach(showChoice);
+  root.querySelectorAll("[data-date]").forEach(showDate);
 }
 
-export async function togglePositions(row) {
-  const button = row.querySelector("[data-do=positions]");
-  const opening = button.getAttribute("aria-expanded") !== "true";
-  if (opening && !row.querySelector(".positions")) {
-    const parameters = { tag: row.closest(".zone").dataset.tag, code: row.dataset.code };
-    const [panel] = await fetchElements("positions", parameters);
-    if (!row.querySelector(".positions")) row.querySelector(".field").append(panel);
-    prepareCodes(row);
+const panels = new Map();
+
+// The controls of a subfield's positions, fetched once for all the subfields like it.
+export function panelFor(row) {
+  const parameters = { tag: row.closest(".zone").dataset.tag, code: row.dataset.code };
+  const key = `${parameters.tag} ${parameters.code}`;
+  if (!panels.has(key)) {
+    panels.set(key, fetchElements("positions", parameters));
+    panels.get(key).catch(() => panels.delete(key));
   }
-  button.setAttribute("aria-expanded", opening);
-  row.querySelector(".positions").hidden = !opening;
+  return panels.get(key);
+}
+
+export const summaryOf = (holder) => holder.querySelector(":scope > :is(header, .field) > .summary");
+export const isOpen = (holder) => summaryOf(holder)?.ariaExpanded === "true";
+
+// Opens or folds the positions of the Guide, a control zone or a subfield.
+export async function togglePositions(holder, wanted) {
+  const opening = typeof wanted === "boolean" ? wanted : !isOpen(holder);
+  const summary = summaryOf(holder);
+  if (!summary) return;
+  summary.ariaExpanded = opening;
+  rawOf(holder).hidden = !opening && holder.matches(".zone, .folding");
+  if (opening && !holder.querySelector(".positions")) {
+    const [panel] = await panelFor(holder);
+    if (!holder.querySelector(".positions")) holder.querySelector(".field").append(panel.cloneNode(true));
+    prepareCodes(holder);
+  }
+  holder.querySelector(".positions")?.toggleAttribute("hidden", !isOpen(holder));
 }
 
 form.addEventListener("input", ({ target }) => {
   if (target.dataset.combo) return;
+  if (target.matches(".choice > select")) showChoice(target);
+  // A script has set the code, and the box beside it follows.
+  if (target.name && target.nextElementSibling?.dataset.combo === "code") showCode(target.nextElementSibling);
   if (target.matches("input.code[name]") && target.value.includes(" ")) {
     const caret = target.selectionStart;
     target.value = target.value.replaceAll(" ", "#");
@@ -147,6 +195,11 @@ form.addEventListener("input", ({ target }) => {
   if (position) writePosition(holder, position);
   else if (holder) readPositions(holder);
   if (holder) followVariant(holder, Boolean(position));
+});
+
+// An empty brief value, such as an instrument, opens on its list.
+form.addEventListener("focusin", ({ target }) => {
+  if (target.matches(".parts [data-combo=code]") && !target.value) target.click();
 });
 
 form.addEventListener("change", ({ target }) => {

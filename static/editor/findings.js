@@ -2,8 +2,16 @@
 import { togglePositions } from "./codes.js";
 import { byId, focusIn, form } from "./form.js";
 import { goToLine, lineMark } from "./lines.js";
+import { drawOutline, unfold } from "./outline.js";
 
 const findings = () => [...byId("feedback").querySelectorAll(".findings [data-anchors]")];
+const CONTROL = "textarea, select, input:not([type=hidden], [hidden])";
+// The ids of the zones and subfields that the cursor has left, or whose content was taken out.
+const settled = new Set();
+// The findings that have opened their positions once: folded again, these stay folded.
+const opened = new Set();
+const openGroups = new Set();
+let isSaveTried = false;
 let shown = [];
 let visited = -1;
 
@@ -17,46 +25,82 @@ function locate(anchor) {
   return { holder, position, hasPositions: Boolean(span) };
 }
 
+// What is merely not typed yet is no mistake until its place has been left, or a save tried.
+function isDue(finding) {
+  const { omission, anchors, blocking } = finding.dataset;
+  if (omission === undefined || isSaveTried || byId("text")) return true;
+  const ids = anchors.split(" ").map((anchor) => anchor.split("@")[0]);
+  const isOld = finding.matches(".error") && blocking === undefined && !byId(ids[0])?.matches(".row");
+  return isOld || ids.some((id) => settled.has(id));
+}
+
+function noteFor(finding, id, withCure) {
+  const note = Object.assign(document.createElement("p"), { className: `note ${finding.classList[0]}`, id });
+  note.textContent = finding.firstElementChild.textContent;
+  const cure = withCure && finding.querySelector("[data-cure]")?.cloneNode(true);
+  if (cure) note.append(Object.assign(cure, { tabIndex: -1 }));
+  return note;
+}
+
+function flagFor(finding, id) {
+  const title = finding.firstElementChild.textContent.trim();
+  return Object.assign(document.createElement("span"), { className: "flag", id, title, textContent: finding.dataset.flag });
+}
+
+function showAt(finding, anchor, id, isFirst) {
+  const severity = finding.classList[0];
+  const line = lineMark(Number(anchor));
+  line?.classList.add(severity);
+  if (line) shown.push(() => line.classList.remove(severity));
+  const { holder, position, hasPositions } = locate(anchor);
+  if (!holder) return;
+  const zone = holder.closest(".zone");
+  const label = finding.dataset.flag && holder.querySelector(".row-label");
+  const note = label ? flagFor(finding, id) : noteFor(finding, id, isFirst);
+  (label || zone).append(note);
+  // An unresolved link has no other record to write the wording in.
+  const wording = finding.dataset.rule === "link-unresolved" && zone.querySelector(".wording input");
+  if (wording) wording.readOnly = true;
+  shown.push(() => {
+    note.remove();
+    if (wording) wording.readOnly = false;
+  });
+  if (label) return;
+  unfold(zone);
+  if (position) position.hidden = false;
+  const once = `${finding.dataset.rule} ${anchor}`;
+  if (holder.matches(".coded") && !opened.has(once) && (hasPositions || finding.dataset.rule === "length")) {
+    opened.add(once);
+    togglePositions(holder, true).then(() => position || showFindings());
+  }
+  const marked = position || holder;
+  const control = marked.matches(".zone") ? null : marked.querySelector(CONTROL);
+  marked.classList.add(`has-${severity}`);
+  control?.setAttribute("aria-describedby", id);
+  if (severity === "error") control?.setAttribute("aria-invalid", "true");
+  shown.push(() => {
+    marked.classList.remove(`has-${severity}`);
+    for (const name of ["aria-describedby", "aria-invalid"]) control?.removeAttribute(name);
+  });
+}
+
 export function showFindings() {
   for (const undo of shown) undo();
   shown = [];
   findings().forEach((finding, index) => {
-    finding.dataset.anchors.split(" ").forEach((anchor, end) => {
-      const severity = finding.classList[0];
-      const line = lineMark(Number(anchor));
-      line?.classList.add(severity);
-      if (line) shown.push(() => line.classList.remove(severity));
-      const { holder, position } = locate(anchor);
-      if (!holder) return;
-      const note = document.createElement("p");
-      Object.assign(note, { className: `note ${severity}`, id: `note-${index}-${end}` });
-      note.textContent = finding.firstElementChild.textContent;
-      const cure = finding.querySelector("[data-cure]")?.cloneNode(true);
-      if (cure && !end) note.append(Object.assign(cure, { tabIndex: -1 }));
-      const row = holder.matches(".row") ? holder : null;
-      if (row) row.querySelector(".field").append(note);
-      else (holder.closest(".zone").querySelector(":scope > .positions") ?? holder.closest(".zone").querySelector("header")).after(note);
-      // An unresolved link has no other record to write the wording in.
-      const wording = finding.dataset.rule === "link-unresolved" && holder.closest(".zone").querySelector(".wording input");
-      if (wording) wording.readOnly = true;
-      const marked = position || holder;
-      const control = marked.matches(".zone") ? null : marked.querySelector("textarea, select, input:not([type=hidden])");
-      marked.classList.add(`has-${severity}`);
-      control?.setAttribute("aria-describedby", note.id);
-      if (severity === "error") control?.setAttribute("aria-invalid", "true");
-      shown.push(() => {
-        note.remove();
-        if (wording) wording.readOnly = false;
-        marked.classList.remove(`has-${severity}`);
-        for (const name of ["aria-describedby", "aria-invalid"]) control?.removeAttribute(name);
-      });
-    });
+    if (!finding.classList.toggle("due", isDue(finding))) return;
+    finding.dataset.anchors.split(" ").forEach((anchor, end) => showAt(finding, anchor, `note-${index}-${end}`, !end));
   });
+  for (const group of byId("feedback").querySelectorAll("[data-group]")) group.open = openGroups.has(group.dataset.group);
   for (const echo of byId("feedback").querySelectorAll("[data-echo]")) {
-    const row = byId(echo.dataset.echo);
-    const target = row?.querySelector(".echo");
-    if (target && row.querySelector("[name]").value === echo.dataset.value) target.replaceChildren(...echo.childNodes);
+    const holder = byId(echo.dataset.echo);
+    const target = holder?.querySelector(".echo");
+    const value = holder?.querySelector(holder.matches(".zone") ? "input.code[name]" : "[name]")?.value;
+    const isSame = target?.textContent.trim() === echo.textContent.trim();
+    if (target && value === echo.dataset.value && !isSame) target.replaceChildren(...(echo.textContent.trim() ? echo.childNodes : []));
+    echo.remove();
   }
+  drawOutline();
 }
 
 export async function jumpTo(finding) {
@@ -64,12 +108,16 @@ export async function jumpTo(finding) {
   if (byId("text")) return goToLine(Number(anchor) || undefined);
   const { holder, hasPositions } = locate(anchor);
   if (!holder) return byId("add-zone").focus();
-  if (hasPositions && holder.querySelector("[data-do=positions][aria-expanded=false]")) await togglePositions(holder);
-  return focusIn(locate(anchor).position || holder);
+  unfold(holder.closest(".zone"));
+  if (hasPositions) await togglePositions(holder, true);
+  const { position } = locate(anchor);
+  if (position) position.hidden = false;
+  return focusIn(position || holder);
 }
 
+// A folded group counts as one finding.
 export function jumpToNext() {
-  const all = findings();
+  const all = findings().filter((finding) => !finding.matches("details:not([open]) li + li"));
   visited = (visited + 1) % all.length || 0;
   if (all.length) jumpTo(all[visited]);
 }
@@ -89,3 +137,33 @@ export function jumpToAsked() {
   const zone = form.querySelector(`.zone[data-tag="${CSS.escape(tag)}"]`);
   return zone ? focusIn(zone) : byId("add-zone").focus();
 }
+
+function settle(holders) {
+  const fresh = holders.filter((holder) => holder && !settled.has(holder.id));
+  for (const { id } of fresh) settled.add(id);
+  return fresh.length > 0;
+}
+
+// The findings on screen may be older than what was just typed, so those of a filled field wait for the next check.
+form.addEventListener("focusout", ({ target, relatedTarget }) => {
+  if (!relatedTarget?.closest("#sheet")) return;
+  const left = [".rows > .row", ".zone"].map((name) => target.closest(name)).filter((each) => !each?.contains(relatedTarget));
+  if (settle(left) && !target.value && findings().some((finding) => !finding.matches(".due") && isDue(finding))) {
+    // A note that appears under a pressed button would move it from under the pointer.
+    if (form.matches(":active")) addEventListener("click", () => showFindings(), { once: true });
+    else showFindings();
+  }
+});
+
+form.addEventListener("input", ({ target, isTrusted }) => {
+  if (target.closest(".coded") && (target.closest(".position") || isTrusted)) settle([target.closest(".coded")]);
+  else if (target.defaultValue && !target.value) settle([target.closest(".row"), target.closest(".zone")]);
+});
+
+form.addEventListener("submit", () => (isSaveTried = true));
+
+byId("feedback").addEventListener(
+  "toggle",
+  ({ target }) => openGroups[target.open ? "add" : "delete"](target.dataset.group),
+  true,
+);

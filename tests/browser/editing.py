@@ -11,11 +11,19 @@ def zone(page, tag, rank=0):
 
 def subfield(zone, code, rank=0):
     row = zone.locator(f'.row[data-code="{code}"]').nth(rank)
-    return row.locator("textarea, select, input:not([type=hidden])").first
+    return row.locator("textarea, select, input:not([type=hidden], .brief [hidden])").first
+
+
+def opened(holder):
+    """The Guide, a control zone, or a zone with a coded subfield, with its positions in sight."""
+    holder.page.wait_for_load_state()
+    holder.evaluate("holder => holder.querySelector('.summary[aria-expanded=false]')?.click()")
+    return holder
 
 
 def position(holder, start):
-    return holder.locator(f'.position[data-start="{start}"] :is(select, input:not([type=hidden]))')
+    control = f'.position[data-start="{start}"] :is(select, input:not([type=hidden]))'
+    return opened(holder).locator(control)
 
 
 def findings(page):

@@ -11,7 +11,7 @@ from catalog.actions.policy import needs_review
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.editor.controls import position_groups
-from catalog.editor.feedback import Feedback
+from catalog.editor.feedback import Feedback, grouped
 from catalog.editor.layout import zone_layouts
 from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
@@ -22,6 +22,7 @@ from catalog.web.shortcuts import integer
 from catalog.workflow.actions.keep_draft import mark_present
 from catalog.workflow.reviews import others_present, submissions_on
 from catalog.workflow.tabs import tab_in
+from rules.display.decoding import summary
 from rules.display.records import display, public_part
 from rules.record import GUIDE_TAG
 
@@ -52,6 +53,7 @@ def posted(request: UserRequest, number: str) -> Editing:
 def _feedback(request: UserRequest, editing: Editing) -> dict[str, Any]:
     proposal = editing.proposal()
     feedback = Feedback(editing, proposal)
+    notes = feedback.notes()
     faults = editing.lines.faults if editing.lines else []
     # An untouched record is announced as what a change to it would be.
     changed = proposal.content if not proposal.changes_nothing else proposal.content.with_zones(())
@@ -59,7 +61,8 @@ def _feedback(request: UserRequest, editing: Editing) -> dict[str, Any]:
         "editing": editing,
         "unchanged": proposal.changes_nothing and not editing.wordings and not faults,
         "faults": faults,
-        "notes": feedback.notes(),
+        "notes": notes,
+        "note_groups": grouped(notes),
         "blocking": len(proposal.blocking) + len(faults),
         "echoes": [] if editing.lines else feedback.echoes(),
         "display": display(tables(), public_part(tables(), proposal.content)),
@@ -75,12 +78,15 @@ def editor_page(
     request: UserRequest, editing: Editing, status: int = 200, **more: Any
 ) -> HttpResponse:
     rules, kind = tables(), editing.sheet.kind
+    guide = rules.formats[kind.format].zones[GUIDE_TAG]
     context = {
         **_feedback(request, editing),
         "record": editing.record,
         "kind": kind,
         "types": rules.types_of(kind),
-        "guide_groups": position_groups(rules.formats[kind.format].zones[GUIDE_TAG], kind),
+        "guide_groups": position_groups(guide, kind),
+        "guide_words": summary(rules, kind, guide, editing.sheet.typed_guide),
+        "heading_tags": rules.heading_tags(kind),
         "zones": [] if editing.lines else zone_layouts(editing.sheet),
         **more,
     }

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.editing import findings, position, save, subfield, zone
+from tests.browser.editing import findings, opened, position, save, subfield, zone
 from tests.catalog.helpers import book, row
 from tests.factories import lines, person
 
@@ -14,7 +14,7 @@ def cursor(field):
 def test_in_the_form_typing_goes_on_while_the_cure_comes(page):
     number = person("Hugo")
     page.goto(f"/records/{number}/edit/")
-    raw = zone(page, "008").locator("header input.code")
+    raw = opened(zone(page, "008")).locator("header input.code")
     value = raw.input_value()
     raw.fill(value[:17] + "M" + value[18:60] + "c" + value[61:])
     expect(findings(page).locator(".cure")).to_have_count(2)

@@ -8,6 +8,7 @@ from rules import Zone
 from tests.browser.editing import (
     add_zone,
     findings,
+    opened,
     pick,
     position,
     save,
@@ -23,7 +24,7 @@ from tests.factories import UserFactory, W, content, edit, lines, member, person
 def test_labelled_controls_and_the_raw_string_follow_each_other(page):
     page.goto(f"/records/{person('Hugo')}/edit/")
     fixed = zone(page, "008")
-    raw = fixed.locator("header input.code")
+    raw = opened(fixed).locator("header input.code")
     pick(page, position(fixed, 12), "suisse", "Suisse")
     position(fixed, 28).fill("802")
     assert raw.input_value()[12:32] == "ch" + "#" * 14 + "0802"
