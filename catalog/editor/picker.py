@@ -1,6 +1,5 @@
 """The records offered for a link, each with the reason why it cannot be used, if it cannot."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,14 +7,22 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from catalog.core.tables import tables
-from catalog.queries.matching import Hit, Query, best_ids, hits
+from catalog.queries.matching import Hit, Query, best_hits, hits, ranked_matches
+from catalog.storage.bulk import among, select
 from catalog.storage.reading import chunks, load_targets, resolve
+from rules.editing.mending import with_conditions_met
 from rules.links.elements import Link
 from rules.links.eligibility import objections, target_types
+from rules.links.unpicked import unlinked_code
+from rules.loading.mappings import SKOS
 from rules.reporting.findings import ERROR
 from rules.schema.definitions import AUTHORITY, Kind, LinkRule
+from rules.vocabularies.mapping import skos
 
-_SHOWN = 12
+_SHOWN, _MOST_MENDS, _MOST_USES = 12, 3, 200
+# The first tiers of `Query.rank` in which only part of a heading matches, and none of it.
+_PARTIAL, _ELSEWHERE = 3, 7
+_NOTE_TERMS = ("note", "scopeNote")
 
 
 @dataclass(slots=True)
@@ -23,15 +30,25 @@ class Candidate:
     hit: Hit
     objection: str
     usable: bool
+    mendable: bool = False
+    """Whether setting positions of the authority would make it usable."""
+    note: str = ""
+    uses: int = 0
+
+    @property
+    def is_much_used(self) -> bool:
+        return self.uses >= _MOST_USES
 
 
 @dataclass(slots=True)
 class Offer:
     types: list[str]
     candidates: list[Candidate]
-    creatable: list[tuple[str, str]]
-    """A type and a heading tag for each sort of authority that could be created instead."""
+    creatable: list[tuple[str, str, bool]]
+    """For each sort of record that could be created: type, heading tag, and if an authority."""
     unknown_number: str
+    unlinked: bool
+    """Whether the text is a class number that no candidate has, and that can stand alone."""
 
 
 def offer(
@@ -42,26 +59,89 @@ def offer(
     rank = len(earlier) if "subject" in rule.options else 0
     types = target_types(rules, kind, rule, indicator, rank)
     asked = Query(query)
+    found = ranked_matches(asked, types, _SHOWN * 3) if types else []
+    tiers = {each.id: asked.rank(each)[0] for each in found} | dict.fromkeys(asked.numbered(), -1)
+    uses = _uses([each.id for each in found])
+
+    def order(id_: int) -> tuple[float, int]:
+        tier = tiers[id_]
+        return _PARTIAL if _PARTIAL <= tier < _ELSEWHERE else tier, -uses[id_]
+
     candidates: list[Candidate] = []
-    for ids in chunks(best_ids(asked, types, _SHOWN * 3) if types else [], _SHOWN):
+    for ids in chunks(sorted((each.id for each in found), key=order)[: _SHOWN * 3], _SHOWN):
         candidates += _judged(hits(asked, ids), kind, rule, indicator, earlier[:rank], own_number)
         if sum(candidate.usable for candidate in candidates) >= _SHOWN:
             break
-    authorities = rules.formats[AUTHORITY].types
+    # A refused record that has the very name typed stays in sight, or it would be created again.
+    candidates.sort(key=lambda each: (tiers[each.hit.record.pk] >= _PARTIAL, not each.usable))
+    del candidates[_SHOWN:]
+    for extra in [each for each in candidates if each.mendable][_MOST_MENDS:]:
+        extra.mendable = False
+    _describe(candidates, uses)
+    unknown = asked.number if asked.number and not resolve([asked.number]) else ""
     creatable = [
-        (code, tag)
-        for code, tags in types.items()
-        if query and code in authorities and authorities[code].creatable
-        for tag in tags or ("",)
+        (code, tag, format_.name == AUTHORITY)
+        for format_ in rules.formats.values()
+        for code, type_ in format_.types.items()
+        if query and not asked.number and code in types and type_.creatable and code != "ANL"
+        for tag in types[code] or ("",)
     ]
-    unknown = query if re.fullmatch(r"[0-9]{8}", query) and not resolve([query]) else ""
-    candidates.sort(key=lambda candidate: not candidate.usable)
-    return Offer(list(types), candidates[:_SHOWN], [] if unknown else creatable, unknown)
+    unlinked = bool(unlinked_code(rule, query))
+    if unlinked and (same := [each for each in candidates if _has_class_number(each, asked)]):
+        candidates.sort(key=lambda each: each not in same)
+        unlinked = False
+    return Offer(list(types), candidates, creatable, unknown, unlinked)
+
+
+def identified(text: str) -> tuple[str, str]:
+    """The number and heading that a number, a 001 or an ARK stands for; empty for other text."""
+    if number := Query(text).number:
+        record = resolve([number]).get(number)
+        return (record.number, str(record)) if record else (number, number)
+    found = best_hits(text, (), 2) if "ark:" in text.lower() else []
+    return (found[0].record.number, str(found[0].record)) if len(found) == 1 else ("", "")
+
+
+def _has_class_number(candidate: Candidate, asked: Query) -> bool:
+    """Whether the heading begins with this class number, and not with a longer one."""
+    heading = candidate.hit.record.heading
+    digits = heading[: len(heading) - len(heading.lstrip("0123456789. "))]
+    return "".join(filter(str.isdigit, digits)) == "".join(asked.words)
+
+
+def _uses(ids: list[int]) -> dict[int, int]:
+    """How many records link to each, counted only so far that the cost stays bounded."""
+    if not ids:
+        return {}
+    listed = among(ids)
+    rows = select(
+        "SELECT id, (SELECT COUNT(DISTINCT source_id) FROM (SELECT source_id FROM catalog_link "
+        "WHERE target = catalog_record.number LIMIT %s) AS some_links) "
+        f"FROM catalog_record WHERE id IN ({listed.sql})",
+        [_MOST_USES * 2, *listed.params],
+    )
+    return {id_: min(count, _MOST_USES) for id_, count in rows}
+
+
+def _describe(candidates: list[Candidate], uses: dict[int, int]) -> None:
+    """Add what tells namesakes apart: their use, and a public note or a document's author."""
+    rules = tables()
+    rows = rules.formats[AUTHORITY].mappings.get(SKOS, ())
+    tags = {tag for row in rows if row.term in _NOTE_TERMS for tag in row.tags}
+    numbers = [each.hit.record.number for each in candidates if each.hit.record.is_authority]
+    noted = load_targets(numbers, tags) if tags else {}
+    for candidate in candidates:
+        record = candidate.hit.record
+        terms = skos(rules, noted[record.number], str) if record.number in noted else {}
+        notes = (note for term in _NOTE_TERMS for note in terms.get(term, ()))
+        candidate.note = next(notes, "" if record.is_authority else record.author)
+        candidate.uses = uses[record.pk]
 
 
 def _judged(
     found: list[Hit], kind: Kind, rule: LinkRule, indicator: str, earlier: list[str], own: str
 ) -> Iterator[Candidate]:
+    rules = tables()
     targets = load_targets([*earlier, *(hit.record.number for hit in found)])
     before = [targets.get(number) for number in earlier]
     for hit in found:
@@ -69,7 +149,12 @@ def _judged(
         link = Link(0, 0, len(earlier), number, indicator, rule)
         if number == own:
             yield Candidate(hit, _("A record cannot link to itself."), False)
-        elif number in targets:
-            problem = next(objections(tables(), kind, link, targets[number], before), None)
+        elif target := targets.get(number):
+            problem = next(objections(rules, kind, link, target, before), None)
             usable = not problem or problem.severity != ERROR
-            yield Candidate(hit, problem.message(get_language()) if problem else "", usable)
+            candidate = Candidate(hit, problem.message(get_language()) if problem else "", usable)
+            if not usable:
+                mended = with_conditions_met(rules, target, kind, rule.tag, link.rank)
+                left = objections(rules, kind, link, mended, before)
+                candidate.mendable = all(each.severity != ERROR for each in left)
+            yield candidate

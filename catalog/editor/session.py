@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from django.contrib.auth.models import User
@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from catalog.core.small_writes import write_soon
 from catalog.editor.deriving import derive_in
+from catalog.core.tables import tables
 from catalog.editor.layout import add_wordings
 from catalog.editor.sheet import MalformedFormError, Sheet, SheetZone
 from catalog.editor.text_mode import Lines, as_text, read_text
@@ -20,6 +21,7 @@ from catalog.storage.reading import content_of
 from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, keep_draft, new_tab
 from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
+from rules.links.unpicked import unpicked_findings
 from rules.record import Record, Zone
 
 # The fields that make up the draft; the others say which page sent them, and why.
@@ -119,8 +121,21 @@ class Editing:
         return listed_wordings(self.wordings)
 
     def proposal(self) -> Proposal:
+        """What a save would store. Here alone, text left in a link's field also stops it."""
         before = content_of(self.record, self.version) if self.record else None
-        return propose(self.record, before, self.typed)
+        proposal = propose(self.record, before, self.typed)
+        unpicked = unpicked_findings(tables(), proposal.content, before)
+        spots = {each.spot for each in unpicked}
+        return replace(
+            proposal,
+            findings=unpicked + [each for each in proposal.findings if each.spot not in spots],
+            blocking=unpicked + [each for each in proposal.blocking if each.spot not in spots],
+        )
+
+    @property
+    def has_unpicked(self) -> bool:
+        before = content_of(self.record, self.version) if self.record else None
+        return bool(unpicked_findings(tables(), self.typed, before))
 
     def keep(self, user: User, *, saving: bool = True) -> Draft:
         started = (self.record, self.version, self.typed, self.wordings)

@@ -6,6 +6,8 @@ browser cannot show. The order of the fields is the order of the zones and subfi
     zone.KEY            the original zone, as JSON
     zone.KEY.ind1       zone.KEY.value       zone.KEY.ROW.CODE
     zone.KEY.answer     the wording of this link's reciprocal
+
+Until a record is picked, a link's `$3` holds the text that was typed for it.
 """
 
 import json
@@ -15,6 +17,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from catalog.core.tables import tables
+from catalog.queries.matching import Query
 from catalog.storage.reading import linked_numbers, load_targets
 from rules.display.decoding import is_coded
 from rules.editing.skeletons import new_zone, offered_subfields, required_tags
@@ -30,8 +33,9 @@ from rules.links.elements import (
 )
 from rules.links.reciprocals import Wording, Wordings, default_wording, reciprocal_of
 from rules.links.transfer import added_indexes, refreshed
+from rules.links.unpicked import is_unpicked, unlinked_code
 from rules.record import Record, Zone
-from rules.schema.definitions import BIBLIOGRAPHIC, Element, Kind
+from rules.schema.definitions import BIBLIOGRAPHIC, Element, Kind, LinkRule
 from rules.values.places import blanks, visible
 
 _FIELD = re.compile(r"zone\.(\w+)(?:\.(\w+)(?:\.(.))?)?", re.DOTALL)
@@ -81,12 +85,12 @@ class SheetZone:
         rules = tables()
         sheet_zone = cls(key, zone, fresh, visible(zone.indicators), visible(zone.value or ""))
         table = rules.zone(kind, zone.tag)
-        sheet_zone.added = list(added)
-        for index in sorted({*typed_indexes(rules, kind, zone), *added}):
+        link = rules.links(kind).get(zone.tag)
+        sheet_zone.added = sorted({*added, *(_beside_unpicked(zone, link) if fresh else ())})
+        for index in sorted({*typed_indexes(rules, kind, zone), *sheet_zone.added}):
             sheet_zone.rows.append(
                 SheetRow(f"s{index}", zone.subfields[index][0], sheet_zone.shown(kind, index))
             )
-        link = rules.links(kind).get(zone.tag)
         for subfield in offered_subfields(rules, kind, table) if table else ():
             code = subfield.place.code
             linking = code == "3" and link and "no-copy" not in link.options
@@ -125,13 +129,28 @@ class SheetZone:
         shown = self.shown(kind, index)
         return row.text == shown or as_posted(row.text) == as_posted(shown)
 
+    def _number_in(self, kind: Kind, row: SheetRow) -> str:
+        """The record's number, where a link's field holds a 001 or an ARK."""
+        typed = row.code == "3" and is_unpicked(row.text) and self.tag in tables().links(kind)
+        return Query(row.text).number if typed else ""
+
+    def place_class_numbers(self, kind: Kind) -> None:
+        """Move a class number that was typed in a link's field to the subfield that takes it."""
+        if rule := tables().links(kind).get(self.tag):
+            for row in self.rows:
+                if row.code == "3" and row.text not in self.original.all("3"):
+                    row.code = unlinked_code(rule, row.text) or row.code
+
     def kept_rows(self, kind: Kind) -> list[tuple[SheetRow, str]]:
         """Each row that makes a subfield, with its value."""
         kept = []
         originals = {f"s{index}": index for index in range(len(self.original.subfields))}
         for row in self.rows:
             index = originals.get(row.key)
-            if index is not None and self._is_untouched(kind, row, index):
+            untouched = index is not None and self._is_untouched(kind, row, index)
+            if (self.fresh or not untouched) and (number := self._number_in(kind, row)):
+                kept.append((row, number))
+            elif index is not None and untouched:
                 value = self.original.subfields[index][1]
                 if value or not self.fresh:
                     kept.append((row, value))
@@ -180,6 +199,8 @@ class SheetZone:
     def is_left_out(self, kind: Kind, zone: Zone) -> bool:
         if zone.value is not None:
             return self.fresh and not zone.value
+        if self.wording.strip() and self.wording != self.old_wording:
+            return False
         defaults = new_zone(tables(), kind, self.tag).subfields if self.fresh else ()
         if zone.subfields and set(zone.subfields) <= set(defaults):
             # Defaults alone are kept only where they make a whole zone.
@@ -246,7 +267,9 @@ class Sheet:
             VedetteError,
         ) as error:
             raise MalformedFormError(f"The form is not the editor's: {error}") from None
-        sheet.zones = list(zones.values())
+        sheet.zones, kind = list(zones.values()), sheet.kind
+        for zone in sheet.zones:
+            zone.place_class_numbers(kind)
         return sheet
 
     @property
@@ -301,6 +324,16 @@ class Sheet:
         return zone.wording == default_wording(
             tables(), self.kind, reciprocal.tag, reciprocal.indicator or ""
         )
+
+
+def _beside_unpicked(zone: Zone, rule: LinkRule | None) -> list[int]:
+    """The subfields that stand with a `$3` that names no record, and so are nobody's copy."""
+    found, start = [], 0
+    for element in split(zone, rule) if rule else ():
+        if is_unpicked(number_of(element)):
+            found += [at for at, (code, _) in enumerate(element, start) if code != "3"]
+        start += len(element)
+    return found
 
 
 def _link_of(zone: Zone) -> tuple[str, str, str]:

@@ -1,4 +1,5 @@
 from catalog.models import exchange, quality, tokens
+from catalog.models.completions import Completion, CountedCompletions
 from catalog.models.discussion import Assignment, Comment
 from catalog.models.drafts import Draft, RecordTemplate
 from catalog.models.findings import StoredFinding
@@ -12,6 +13,8 @@ from catalog.models.tallies import RecordTally, worst_finding
 __all__ = [
     "Assignment",
     "Comment",
+    "Completion",
+    "CountedCompletions",
     "Draft",
     "Hiding",
     "Job",

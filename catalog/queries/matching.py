@@ -217,6 +217,11 @@ def best_hits(text: str, types: Collection[str], limit: int) -> list[Hit]:
 
 
 def best_ids(query: Query, types: Collection[str], limit: int) -> list[int]:
+    return [each.id for each in ranked_matches(query, types, limit)[:limit]]
+
+
+def ranked_matches(query: Query, types: Collection[str], limit: int) -> list[Match]:
+    """A bounded share of the matches, best first, that holds the best `limit` of them."""
     if not query.words:
         return []
     records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
@@ -227,4 +232,4 @@ def best_ids(query: Query, types: Collection[str], limit: int) -> list[int]:
         found += query.likeliest(records, limit)
     if numbered := query.numbered():
         found += matches(records.filter(pk__in=numbered))
-    return [each.id for each in query.ranked(found, numbered)[:limit]]
+    return query.ranked(found, numbered)

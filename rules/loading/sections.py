@@ -22,7 +22,7 @@ from rules.values.places import Test, blanks
 
 _LINK_OPTIONS = {
     *("as", "author", "broader", "carries", "copy-ind2", "narrower", "no-copy", "own-heading"),
-    *("subdivisions", "subject", "when"),
+    *("subdivisions", "subject", "unlinked", "when"),
 }
 
 
@@ -91,6 +91,8 @@ def add_link(rules: Ruleset, row: Row) -> None:
     for tag in tags.split():
         if "3" not in tables.zones[tag].subfields:
             raise ValueError(f"{tag} has no $3 to link with")
+        if "unlinked" in options:
+            check_known([options["unlinked"]], tables.zones[tag].subfields, f"subfield of {tag}")
         rule = LinkRule(
             tag=tag,
             source_types=tuple(sources.split()),

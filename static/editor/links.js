@@ -1,21 +1,45 @@
-// The picker of linked records, and the creation of a missing one.
+// The picker of linked records, and the frame in which one is created or mended.
 import { defineCombo } from "./combobox.js";
-import { byId, changed, fetchElements, field, form } from "./form.js";
+import "./completion.js";
+import { byId, changed, fetchElements, fetchPart, field, form } from "./form.js";
 
 const creator = byId("creator");
 let waiting = null;
+let lastKey = "";
 
 const firstIndicator = (zone) => zone.querySelector('[name$=".ind1"]')?.value ?? "#";
+const isNumber = (text) => /^\d{8}(-\d{3})?$/.test(text);
+const postedField = (input) => input.previousElementSibling;
+const FIELDS = ".row :is(textarea, select, input:not([type=hidden], [readonly]))";
 
-function link(input, number, label) {
-  const hidden = input.previousElementSibling;
-  if (hidden.value !== number) input.nextElementSibling.replaceChildren();
-  hidden.value = number;
-  input.value = input.defaultValue = label;
-  input.closest(".zone").toggleAttribute("data-just-linked", Boolean(number));
-  prepareWordings(input.closest(".zone"));
+// The posted field holds the number of the record picked, or else the text, which the server then flags.
+function post(input, value) {
+  if (postedField(input).value !== value) input.nextElementSibling.replaceChildren();
+  postedField(input).value = value;
   changed(input);
 }
+
+function link(input, number, label) {
+  input.value = input.defaultValue = label;
+  input.dataset.number = number;
+  input.closest(".zone").toggleAttribute("data-just-linked", isNumber(number));
+  prepareWordings(input.closest(".zone"));
+  post(input, number);
+}
+
+// After a pick, the zone's next field. A subject string keeps the cursor, for its next subdivision.
+function moveOn(input) {
+  const zone = input.closest(".zone");
+  const later = [...byId("zones").querySelectorAll(FIELDS)].filter(
+    (each) => input.compareDocumentPosition(each) & Node.DOCUMENT_POSITION_FOLLOWING && !each.closest(".positions"),
+  );
+  const isEmpty = (each) => !each.value && each.checkVisibility();
+  const own = later.filter((each) => zone.contains(each) && each.checkVisibility());
+  const beyond = zone.querySelector("[data-do=subdivide]") ? null : later.find(isEmpty);
+  (own.find(isEmpty) ?? own[0] ?? beyond)?.focus();
+}
+
+const suggestion = (input) => (input.value ? "" : (input.closest(".row").dataset.suggest ?? ""));
 
 defineCombo("link", {
   async options(input, query, superseded) {
@@ -23,27 +47,64 @@ defineCombo("link", {
     if (superseded()) return [];
     const zone = input.closest(".zone");
     const pickers = [...zone.querySelectorAll("[data-combo=link]")];
-    const earlier = pickers.slice(0, pickers.indexOf(input)).map((each) => each.previousElementSibling.value);
-    return fetchElements("candidates", {
+    const earlier = pickers.slice(0, pickers.indexOf(input)).map((each) => postedField(each).value);
+    const unpicked = postedField(input).value === input.value ? input.value : "";
+    const options = await fetchElements("candidates", {
       tag: zone.dataset.tag,
       ind1: firstIndicator(zone),
-      earlier: earlier.join(" "),
+      earlier: earlier.filter(Boolean).map((each) => (isNumber(each) ? each : "-")).join(" "),
       number: field("number").value,
-      q: query,
+      q: query || unpicked || suggestion(input),
     });
+    if (suggestion(input)) options.find((each) => each.matches("[data-value]:not([aria-disabled])"))?.classList.add("suggested");
+    return options;
   },
   choose(input, { dataset }) {
-    if (!dataset.create) return link(input, dataset.value, dataset.label);
+    if (!dataset.create) {
+      link(input, dataset.value, dataset.label);
+      if (lastKey === "Enter") moveOn(input);
+      return;
+    }
     waiting = input;
     const frame = Object.assign(document.createElement("iframe"), { src: dataset.create, title: creator.ariaLabel });
     creator.replaceChildren(frame);
     creator.showModal();
   },
-  leave(input) {
-    if (input.value.trim()) input.value = input.defaultValue;
-    else link(input, "", "");
+  async leave(input) {
+    const text = input.value;
+    if (!text.trim()) return link(input, "", "");
+    if (postedField(input).value !== text || !/\d{8}|ark:/i.test(text)) return;
+    const found = await fetchPart("identify", { q: text }).then((response) => response.json(), () => ({}));
+    if (found.number && input.value === text) link(input, found.number, found.label);
   },
 });
+
+form.addEventListener("input", ({ target }) => {
+  if (target.dataset.combo !== "link") return;
+  post(target, target.value === target.defaultValue ? target.dataset.number : target.value);
+});
+
+form.addEventListener("focusin", ({ target }) => {
+  if (target.dataset.combo === "link" && suggestion(target)) target.click();
+});
+
+// Enter takes a suggested record. Escape, once the list is closed, brings back the link that was typed over.
+function onKey(event) {
+  const { target, key } = event;
+  if (target.dataset?.combo !== "link") return;
+  lastKey = key;
+  const list = byId("listbox");
+  if (key === "Enter" && !event.altKey && !target.value && !list.querySelector("[aria-selected=true]")) {
+    const suggested = list.querySelector(".suggested");
+    if (!suggested) return;
+    event.preventDefault();
+    event.stopPropagation();
+    suggested.click();
+  } else if (key === "Escape" && list.hidden && isNumber(target.dataset.number) && target.value !== target.defaultValue) {
+    link(target, target.dataset.number, target.defaultValue);
+  }
+}
+form.addEventListener("keydown", onKey, true);
 
 // The other record's wording is shown if required or filled in, and for a new link with a blank first indicator.
 export function prepareWordings(root) {
@@ -70,7 +131,6 @@ addEventListener("message", ({ source, data }) => {
   if (data.created) link(waiting, data.created.number, data.created.label);
   creator.close();
   creator.replaceChildren();
-  waiting.value = waiting.defaultValue;
   waiting.focus();
 });
 

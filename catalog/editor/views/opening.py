@@ -11,15 +11,18 @@ from catalog.core.tables import tables
 from catalog.editor.session import Editing
 from catalog.editor.sheet import Sheet
 from catalog.editor.views.page import editor_page, posted
+from catalog.editor.views.parts import asked_tag
 from catalog.editor.views.saving import save
 from catalog.models import Draft, RecordTemplate, StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access
-from catalog.web.shortcuts import integer, record_or_404
+from catalog.web.shortcuts import integer, kind_in, record_or_404
 from catalog.workflow.reviews import discussion
 from rules.editing.copying import starting_copy
+from rules.editing.mending import mended_for_link
 from rules.editing.skeletons import new_link_target, new_record
+from rules.links.heading_parts import with_typed_heading
 
 
 @require_safe
@@ -53,7 +56,7 @@ def create(request: UserRequest, type_code: str) -> HttpResponse:
     if source := rules.kind_named(asked.get("from", "")):
         heading_tag = asked["heading"] if asked.get("heading") in type_.headings else ""
         link = asked.get("tag", ""), integer(asked, "rank"), heading_tag, asked.get("q", "")
-        content = new_link_target(rules, kind, source, *link)
+        content = with_typed_heading(rules, new_link_target(rules, kind, source, *link), link[-1])
     else:
         content = new_record(rules, kind)
     editing = Editing(
@@ -90,6 +93,26 @@ def edit(request: UserRequest, number: str) -> HttpResponse:
     if draft := drafts.order_by("updated_at").last():
         return _resume(request, draft)
     return editor_page(request, Editing.of(record))
+
+
+@xframe_options_sameorigin
+@require_safe
+@access(permissions.DRAFT)
+def mend(request: UserRequest) -> HttpResponse:
+    """An authority's form, for a frame, already changed so that a zone may link to it."""
+    asked = request.GET
+    record, source = record_or_404(asked.get("number", "")), kind_in(request)
+    drafts = record.drafts.filter(author=request.user, state__in=Draft.EDITABLE)
+    draft = drafts.order_by("updated_at").last()
+    content = draft.content if draft else content_of(record)
+    mended = mended_for_link(tables(), content, source, asked_tag(request), integer(asked, "rank"))
+    if draft:
+        editing = Editing.of(record, mended, draft.typed_wordings, draft.base_version)
+        editing.tab = editing.tab._replace(draft=draft.pk, serial=draft.serial)
+    else:
+        editing = Editing.of(record, mended)
+    editing.embedded = True
+    return editor_page(request, editing)
 
 
 @require_safe

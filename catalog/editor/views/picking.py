@@ -1,14 +1,16 @@
-"""The picker: the records that a link field offers."""
+"""The picker: the records that a link field offers, and the values that complete a text."""
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import path
 from django.views.decorators.http import require_safe
 
 from catalog.core import permissions
 from catalog.core.tables import tables
-from catalog.editor.picker import offer
+from catalog.editor.picker import identified, offer
+from catalog.editor.views.opening import mend
 from catalog.editor.views.parts import asked_tag
+from catalog.storage.completions import completions, vocabularies
 from catalog.web.access import access
 from catalog.web.shortcuts import kind_in
 from rules.values.places import blanks
@@ -29,8 +31,40 @@ def candidates(request: HttpRequest) -> HttpResponse:
         "kind": kind,
         "tag": rule.tag,
         "rank": len(earlier),
+        "guide": asked.get("guide", ""),
     }
     return render(request, "editor/_candidates.html", context)
 
 
-urlpatterns = [path("editor/candidates/", candidates, name="editor-candidates")]
+@require_safe
+@access(permissions.DRAFT)
+def identify(request: HttpRequest) -> HttpResponse:
+    """The number and heading of the record that a number, a 001 or an ARK names, if any."""
+    number, label = identified(request.GET.get("q", ""))
+    return JsonResponse({"number": number, "label": label})
+
+
+@require_safe
+@access(permissions.DRAFT)
+def complete(request: HttpRequest) -> HttpResponse:
+    """The values in the catalogue that complete a subfield's text."""
+    names = vocabularies(tables(), kind_in(request).format).get(asked_tag(request), {})
+    name = names.get(request.GET.get("code", ""))
+    return JsonResponse(completions(name, request.GET.get("q", "")) if name else [], safe=False)
+
+
+@require_safe
+@access(permissions.DRAFT)
+def completed(request: HttpRequest) -> HttpResponse:
+    """By tag, the codes of the subfields that complete."""
+    names = vocabularies(tables(), kind_in(request).format)
+    return JsonResponse({tag: list(codes) for tag, codes in names.items()})
+
+
+urlpatterns = [
+    path("editor/candidates/", candidates, name="editor-candidates"),
+    path("editor/identify/", identify, name="editor-identify"),
+    path("editor/mend/", mend, name="editor-mend"),
+    path("editor/complete/", complete, name="editor-complete"),
+    path("editor/completed/", completed, name="editor-completed"),
+]

@@ -33,6 +33,8 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
         return _done(request, editing, draft)
     if editing.lines and editing.lines.faults:
         return _ask(request, editing, 422, faults=editing.lines.faults)
+    if editing.has_unpicked:
+        return _ask(request, editing, 422, errors=editing.proposal().blocking)
     settled = settled_in(request.POST)
     try:
         if question := _question(request, editing, settled):

@@ -19,6 +19,7 @@ from catalog.models.jobs import LATEST_CHANGES
 from catalog.models.quality import CheckState, DueCheck
 from catalog.quality.actions.pair_duplicates import pair_duplicates
 from catalog.quality.link_findings import link_findings, reach_of
+from catalog.storage.completions import count_completions
 from catalog.storage.findings import replace_link_findings
 from catalog.storage.fingerprint import fingerprint, rules_have_changed
 from catalog.storage.reading import resolve, with_contents
@@ -140,6 +141,7 @@ def _check(ids: list[int], live: list[tuple[StoredRecord, Record]]) -> None:
     # Pairs come first, since one that is no longer dismissed brings its warning back.
     pair_duplicates(ids, live)
     replace_link_findings(ids, link_findings(live))
+    count_completions(ids, live)
     DueCheck.objects.filter(pk__in=ids).delete()
 
 
