@@ -10,8 +10,8 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from catalog.core.small_writes import write_soon
-from catalog.editor.deriving import derive_in
 from catalog.core.tables import tables
+from catalog.editor.deriving import derive_in
 from catalog.editor.layout import add_wordings
 from catalog.editor.sheet import MalformedFormError, Sheet, SheetZone
 from catalog.editor.text_mode import Lines, as_text, read_text

@@ -5,7 +5,7 @@ from catalog.core.tables import tables
 from catalog.editor.picker import offer
 from catalog.models import Draft
 from catalog.storage.completions import completions
-from tests.catalog.helpers import authority, book, heading, row
+from tests.catalog.helpers import book, heading, row
 from tests.catalog.quality.reports import settle
 from tests.catalog.workflow.teamwork import form_in
 from tests.factories import create, edit, lines, member, person, stored
@@ -58,7 +58,7 @@ def typed_in(client, number, old, text):
 def test_unpicked_text_stops_the_save_and_survives_the_draft_and_both_modes(
     client, user, more, rank
 ):
-    topics = authority("RAM", "Danse"), authority("RAM", "Histoire")
+    topics = [create("RAM", heading("RAM", name), positions={61: "201"}) for name in "AB"]
     number = book("606 ## $3 {} $3 {}".format(*topics))
     form = typed_in(client, number, topics[rank], "Prix 12 $US")
     assert client.post(f"/records/{number}/edit/", form | more).status_code == 422
