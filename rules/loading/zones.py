@@ -36,7 +36,7 @@ _OPTIONS = {
     ),
     *("dots", "former", "from", "group", "heading-tag", "index", "layout", "legacy", "length"),
     *("modified", "number", "open", "order", "phrase", "records", "start", "suffix", "system"),
-    *("tied", "wording"),
+    *("example", "tied", "wording", "words"),
 }
 
 
@@ -57,7 +57,10 @@ def add_zone_row(rules: Ruleset, row: Row) -> None:
         parent: Element | None = _existing(tables, place)
     else:
         parent = _existing(tables, place.parent) if place.parent else None
-    stated = _standings(row, standing, parent)
+    # A row that only adds options to a zone need not repeat its standing.
+    stated = _standings(
+        row, standing, parent or (None if label or repeat or status else _find(tables, place))
+    )
 
     if is_value and parent:
         width = 1 if place.indicator else place.end - place.start

@@ -1,5 +1,6 @@
 // One list of choices, shown under whichever searchable field has the focus.
 import { byId, form } from "./form.js";
+import { holdKeys, tabFrom } from "./typeahead.js";
 
 const MOST_SHOWN = 400;
 const listbox = byId("listbox");
@@ -7,28 +8,46 @@ const kinds = {};
 let input = null;
 let latest = 0;
 let pending = Promise.resolve();
+const leaving = new Set();
 
 // Each kind of searchable field gives options(input, query) and choose(input, option), and may give leave(input).
+// Keys typed ahead wait for the options, and for the promise that choose returns.
 export function defineCombo(name, kind) {
   kinds[name] = kind;
 }
 
-const fold = (text) =>
+export const fold = (text) =>
   text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replaceAll("œ", "oe").replaceAll("æ", "ae");
 
-// Options for the choices that match every word; a code or label typed in full comes first.
+// How well a choice answers what was typed, as numbers to compare in turn; the lowest is the best.
+function rankOf({ value, label, words = [], group }, typed) {
+  const [code, name, everyday] = [fold(value).replace(/#+$/, ""), fold(label), words.map(fold)];
+  const begun = everyday.findIndex((word) => word.startsWith(typed));
+  const ranks = [
+    [code === typed, Number(value.replace(/#+$/, "") !== typed)],
+    [everyday.includes(typed), everyday.indexOf(typed)],
+    [name === typed, 0],
+    [begun >= 0, begun],
+    [/^\d+$/.test(typed) && code.startsWith(typed), 0],
+    // Grouped choices keep their order, which has the usual ones first.
+    [!group && name.startsWith(typed), name.length],
+    [` ${name}`.replace(/['’(-]/g, " ").includes(` ${typed}`), 0],
+    [true, 0],
+  ];
+  const best = ranks.findIndex(([holds]) => holds);
+  return [best, ranks[best][1]];
+}
+
+// Options for the choices that match every word; a code, word or label typed in full comes first.
 export function optionsFrom(choices, query) {
   const typed = fold(query.trim());
-  const words = typed.split(/\s+/);
-  const rank = ({ value, label }) =>
-    [value.replace(/#+$/, "") === typed, fold(label) === typed, fold(label).startsWith(typed), true].indexOf(true);
-  const found = choices.filter(({ value, label, also = "" }) => {
-    const text = fold(`${value} ${label} ${also}`);
-    return words.every((word) => text.includes(word));
+  const parts = typed.split(/\s+/);
+  const found = choices.filter(({ value, label, also = "", words = [] }) => {
+    const text = fold(`${value} ${label} ${also} ${words.join(" ")}`);
+    return parts.every((part) => text.includes(part));
   });
-  // Usual zones stay ahead of the others, unless a tag was typed in full.
-  const order = (choice) => (choice.group ? Math.min(rank(choice), 1) : rank(choice));
-  if (typed) found.sort((one, other) => order(one) - order(other));
+  const ranks = new Map(found.map((choice) => [choice, rankOf(choice, typed)]));
+  if (typed) found.sort((one, other) => ranks.get(one)[0] - ranks.get(other)[0] || ranks.get(one)[1] - ranks.get(other)[1]);
   let group;
   return found.slice(0, MOST_SHOWN).flatMap((choice) => {
     const option = item("option", "");
@@ -74,7 +93,8 @@ function open(target, query) {
     input.setAttribute("aria-controls", listbox.id);
     place();
     activate(query ? listbox.querySelector("[data-value]:not([aria-disabled])") : null);
-  })().catch(() => {}); // The user has already been told that the request failed.
+  })();
+  pending.catch(() => {}); // The user has already been told that the request failed.
 }
 
 function place() {
@@ -106,7 +126,17 @@ function choose(option) {
   const target = input;
   close();
   delete target.dataset.typed;
-  kinds[target.dataset.combo].choose(target, option);
+  return kinds[target.dataset.combo].choose(target, option);
+}
+
+// Takes the best answer to what was typed in a field, as Tab does.
+export async function accept(target) {
+  if (!target.dataset.combo || (target !== input && !("typed" in target.dataset))) return;
+  if (target.dataset.combo === "link" && target.value) {
+    await pending;
+    if (input === target && active()?.dataset.value) await choose(active());
+  }
+  await leave(target);
 }
 
 // Take what was typed as it stands, without a choice from the list.
@@ -115,8 +145,13 @@ export async function leave(target) {
   if (target === input) close();
   if (!("typed" in target.dataset)) return;
   delete target.dataset.typed;
-  await kinds[target.dataset.combo].leave?.(target);
+  const left = Promise.resolve(kinds[target.dataset.combo].leave?.(target));
+  leaving.add(left);
+  await left.finally(() => leaving.delete(left));
 }
+
+// Waits until every searchable field holds what was typed in it.
+export const settle = () => Promise.allSettled([leave(document.activeElement), ...leaving]);
 
 form.addEventListener("input", ({ target }) => {
   if (!target.dataset.combo) return;
@@ -130,28 +165,43 @@ form.addEventListener("click", ({ target }) => {
   open(target, "");
 });
 
-form.addEventListener("focusout", ({ target }) => {
-  // Switching to another window is not leaving the field.
-  if (document.activeElement !== target) leave(target);
+form.addEventListener("focusout", ({ target, relatedTarget }) => {
+  // Switching to another window, or to the palette, is not leaving the field.
+  if (document.activeElement !== target && !relatedTarget?.closest("#palette")) leave(target);
 });
 
-form.addEventListener("keydown", async (event) => {
+async function step(target, downward) {
+  if (!input) open(target, "typed" in target.dataset ? target.value : "");
+  await pending;
+  const all = options();
+  if (input) activate(all.at((all.indexOf(active()) + (downward ? 1 : active() ? -1 : 0)) % all.length));
+}
+
+async function enter(target) {
+  // After a failed request, Enter asks again.
+  if (!input && "typed" in target.dataset) await pending.catch(() => open(target, target.value));
+  await pending;
+  if (input === target) await choose(active());
+}
+
+async function tab(target, backward) {
+  // If the search fails, the text stays in its field and the next keys still belong to the next one.
+  await accept(target).catch(() => {});
+  if (document.activeElement === target) tabFrom(target, backward);
+}
+
+form.addEventListener("keydown", (event) => {
   const { target, key } = event;
   if (!target.dataset.combo || event.altKey || event.ctrlKey || event.isComposing) return;
   if (key === "ArrowDown" || key === "ArrowUp") {
     event.preventDefault();
-    if (!input) open(target, "typed" in target.dataset ? target.value : "");
-    await pending;
-    const all = options();
-    const step = key === "ArrowDown" ? 1 : active() ? -1 : 0;
-    if (input) activate(all.at((all.indexOf(active()) + step) % all.length));
+    holdKeys(step(target, key === "ArrowDown"));
   } else if (key === "Enter") {
     event.preventDefault();
-    // A fast typist gets the answer to all that was typed.
-    await pending;
-    if (input === target) choose(active());
-  } else if (key === "Tab" && target.dataset.combo === "link" && target.value) {
-    if (input === target && active()?.dataset.value) choose(active());
+    holdKeys(enter(target));
+  } else if (key === "Tab" && target.dataset.combo === "link" && target.value && (input === target || "typed" in target.dataset)) {
+    event.preventDefault();
+    holdKeys(tab(target, event.shiftKey));
   } else if (key === "Escape" && input) {
     event.stopPropagation();
     close();
@@ -159,5 +209,5 @@ form.addEventListener("keydown", async (event) => {
 });
 
 listbox.addEventListener("mousedown", (event) => event.preventDefault());
-listbox.addEventListener("click", ({ target }) => choose(target.closest("[role=option]")));
+listbox.addEventListener("click", ({ target }) => holdKeys(choose(target.closest("[role=option]"))));
 addEventListener("scroll", place, { capture: true, passive: true });

@@ -6,8 +6,11 @@ import { byId, changed, fetchElements, form } from "./form.js";
 import "./derived.js";
 import "./layout.js";
 import "./text_mode.js";
+import "./subfields.js";
+import { openPalette } from "./palette.js";
 import { abandon, start, switchMode } from "./saving.js";
 import { addRow, askForSubfield, isMovable, move, putBack, remove, repeat } from "./structure.js";
+import { dismissUnplaced, holdKeys } from "./typeahead.js";
 
 let helpOpener = null;
 
@@ -38,11 +41,13 @@ const BUTTONS = {
   close: (dialog) => dialog.close(),
   abandon,
   mode: switchMode,
+  palette: openPalette,
+  "dismiss-unplaced": dismissUnplaced,
 };
 
 form.addEventListener("click", ({ target }) => {
   const button = target.closest("[data-do]");
-  if (button) BUTTONS[button.dataset.do](button.closest(".row, .zone, li, dialog"), button);
+  if (button) holdKeys(BUTTONS[button.dataset.do]?.(button.closest(".row, .zone, li, dialog"), button));
 });
 
 function actionFor({ key, code, target, altKey, ctrlKey, metaKey, shiftKey, isComposing }) {
@@ -61,6 +66,7 @@ function actionFor({ key, code, target, altKey, ctrlKey, metaKey, shiftKey, isCo
   if (key === "F1") return () => showHelp(zone);
   if (key === "F2" && shiftKey) return () => askForSubfield(zone, row);
   if (key === "F2") return () => [byId("add-zone").focus(), byId("add-zone").click()];
+  if (key === "F4") return openPalette;
   if (key === "F9") return switchMode;
   if (key === "F8") return jumpToNext;
   if (key === "Escape") return closeHelp;
@@ -73,7 +79,7 @@ document.addEventListener("keydown", (event) => {
   const action = actionFor(event);
   if (!action) return;
   event.preventDefault();
-  action();
+  holdKeys(action());
 });
 
 keepEarlyPositions();

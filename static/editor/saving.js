@@ -1,11 +1,12 @@
 // Checking and keeping the draft as one types; saving; switching between form and text.
 import { csrfToken, logInAgain } from "../accounts/login.js";
-import { leave } from "./combobox.js";
+import { settle } from "./combobox.js";
 import { jumpToFirstBlocking, showFindings } from "./findings.js";
-import { byId, changed, field, focusIn, form } from "./form.js";
+import { byId, changed, field, focusIn, form, ShownFailure } from "./form.js";
 import { drawLines } from "./lines.js";
 import { tellOpener } from "./links.js";
 import { prepare } from "./structure.js";
+import { compositionOver, holdKeys } from "./typeahead.js";
 
 let edits = 0;
 let editsSent = 0;
@@ -62,9 +63,16 @@ export function abandon() {
   tellOpener(null);
 }
 
+// Ends once the other mode has the focus, and fails if the server gives no answer.
 export async function switchMode() {
-  await leave(document.activeElement);
+  await settle();
+  const sheet = byId("sheet").firstElementChild;
+  const answered = new Promise((resolve) => byId("switcher").addEventListener("htmx:afterRequest", resolve, { once: true }));
   htmx.trigger("#switcher", "switch");
+  const { detail } = await answered;
+  await compositionOver();
+  if (!sheet.isConnected && !byId("sheet").contains(document.activeElement)) focusIn(byId("sheet"));
+  if (detail.xhr.status !== 200 && detail.xhr.status !== 422) throw new ShownFailure("mode");
 }
 
 form.addEventListener("input", ({ target }) => {
@@ -88,7 +96,7 @@ form.addEventListener("submit", async (event) => {
   const unanswered = form.querySelector("#question dialog :invalid");
   if (unanswered) return unanswered.reportValidity();
   submitter = event.submitter;
-  await leave(document.activeElement);
+  await settle();
   editsWhenSaved = edits;
   return htmx.trigger("#saver", "save");
 });

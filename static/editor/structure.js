@@ -1,16 +1,28 @@
 // Adding, repeating, moving and removing zones and subfields.
 import { prepareCodes } from "./codes.js";
 import { defineCombo, optionsFrom } from "./combobox.js";
-import { byId, changed, fetchElements, fetchList, field, focusIn, form } from "./form.js";
+import { byId, changed, elementsOf, fetchList, fetchOnce, field, focusIn, form } from "./form.js";
 import { prepareWordings } from "./links.js";
 
 const tools = { zone: byId("zone-tools"), row: byId("row-tools") };
 const toast = byId("undo");
 const removed = [];
-let insertAfter = null;
+let cursorRow = null;
 
 export const isMovable = (element) => Boolean(element?.closest("#zones") && !element.closest(".locked"));
 const isZone = (element) => element.matches(".zone");
+export const rowsOf = (zone) => [...zone.querySelectorAll(".rows > .row")];
+const zonesOf = (tag) => [...byId("zones").children].filter((zone) => zone.dataset.tag === tag);
+const isDerived = (row) => row.matches("[data-derived], :has([data-derived])");
+// Whether nobody has typed or chosen anything in a subfield.
+export const isVacant = (row) =>
+  isDerived(row) || [...row.querySelectorAll("[name], [data-combo=link]")].every(({ value }) => /^[#\s]*$/.test(value));
+export const isBlank = (zone) => rowsOf(zone).length > 0 && rowsOf(zone).every((row) => row.dataset.code === "w" || isVacant(row));
+
+const newKey = () => `n${crypto.getRandomValues(new Uint32Array(1))[0].toString(16).padStart(8, "0")}`;
+const forRecord = (parameters) => ({ guide: field("guide").value, ...parameters });
+const AHEAD = { isAhead: true };
+export const subfieldsOf = (zone, options) => fetchList("subfields", forRecord({ tag: zone.dataset.tag }), options);
 
 export function prepare(root) {
   prepareCodes(root);
@@ -33,14 +45,60 @@ export function placeZone(zone, after) {
 }
 
 export async function addZone(tag, after) {
-  const [zone] = await fetchElements("zone", { tag });
+  const html = await fetchOnce("zone", forRecord({ tag }));
+  const [zone] = elementsOf(html.replaceAll(elementsOf(html)[0].id, newKey()));
   return arrive(placeZone(zone, after));
 }
 
+// Goes to the zone if it is there and empty, or cannot repeat; adds it otherwise.
+function openZone(tag) {
+  const present = zonesOf(tag).find((zone) => "once" in zone.dataset || isBlank(zone));
+  return present ? focusIn(present, { atEnd: true }) : addZone(tag);
+}
+
+async function newRow(zone, code) {
+  const offered = (await subfieldsOf(zone)).find(({ value }) => value === code);
+  const html = offered?.html ?? (await fetchOnce("subfield", forRecord({ tag: zone.dataset.tag, zone: "ZONE_KEY", code })));
+  const key = elementsOf(html)[0].id.split("-")[1];
+  return elementsOf(html.replaceAll("ZONE_KEY", zone.id).replaceAll(key, newKey()))[0];
+}
+
 export async function addRow(zone, code, after) {
-  const [row] = await fetchElements("subfield", { tag: zone.dataset.tag, zone: zone.id, code });
+  const row = await newRow(zone, code);
   if (after?.isConnected) after.after(row);
   else zone.querySelector(".rows").append(row);
+  return arrive(row);
+}
+
+// The index at which real records have this subfield, or -1 if they tell nothing about these neighbours.
+function usualIndex(codes, code, choices) {
+  const precedes = (first, second) => choices.find(({ value }) => value === first)?.precedes.includes(second);
+  const earlier = codes.findLastIndex((each, at) => each === code || (precedes(each, code) && codes.indexOf(each) === at));
+  const later = codes.findIndex((each, at) => at > earlier && precedes(code, each));
+  return later >= 0 ? later : earlier >= 0 ? codes.length : -1;
+}
+
+// Goes to the subfield if it is there and empty, or cannot repeat. A new one takes its usual place,
+// except in a repeated group, where it follows the row of the cursor.
+export async function openSubfield(zone, code, cursor) {
+  const choices = await subfieldsOf(zone);
+  const rows = rowsOf(zone);
+  const codes = rows.map((row) => row.dataset.code);
+  const at = rows.indexOf(cursor);
+  const isInGroup = at >= 0 && codes.indexOf(codes[at]) < at;
+  const same = (some) => some.filter((row) => row.dataset.code === code);
+  const present =
+    same(rows.slice(Math.max(at, 0))).find(isVacant) ??
+    same(rows).find((row) => "once" in row.dataset || (!isInGroup && isVacant(row)));
+  if (present) {
+    focusIn(present, { atEnd: true });
+    if (isVacant(present) || !document.activeElement.matches("textarea")) document.activeElement.select?.();
+    return present;
+  }
+  const index = at >= 0 && (isInGroup || codes.includes(code)) ? -1 : usualIndex(codes, code, choices);
+  if (index) return addRow(zone, code, index > 0 ? rows[index - 1] : cursor);
+  const row = await newRow(zone, code);
+  rows[0].before(row);
   return arrive(row);
 }
 
@@ -48,7 +106,7 @@ export function askForSubfield(zone, after) {
   const input = zone?.querySelector("[data-combo=subfield]");
   input?.focus();
   input?.click();
-  insertAfter = after;
+  cursorRow = after;
 }
 
 export function repeat(element) {
@@ -90,8 +148,8 @@ export function putBack() {
   arrive(element);
 }
 
-// A zone or subfield that cannot repeat is not offered once the record has it.
-const lacking = (choices, present) => choices.filter(({ once, value }) => !once || !present(value));
+// A zone or subfield that the record has and cannot repeat is listed only when it is asked for.
+const lacking = (choices, query, present) => choices.filter(({ once, value }) => query || !once || !present(value));
 
 function asSearch(choose) {
   return {
@@ -104,31 +162,35 @@ function asSearch(choose) {
 }
 
 defineCombo("zone", {
-  ...asSearch((input, tag) => addZone(tag)),
+  ...asSearch((input, tag) => openZone(tag)),
   async options(input, query) {
-    const choices = await fetchList("zones", { guide: field("guide").value });
-    return optionsFrom(lacking(choices, (tag) => form.querySelector(`.zone[data-tag="${tag}"]`)), query);
+    const choices = await fetchList("zones", forRecord());
+    const found = optionsFrom(lacking(choices, query, (tag) => zonesOf(tag).length), query);
+    if (query.length > 2 && found.length) fetchOnce("zone", forRecord({ tag: found[0].dataset.value }), AHEAD);
+    return found;
   },
 });
 
 defineCombo("subfield", {
-  ...asSearch((input, code) => addRow(input.closest(".zone"), code, insertAfter)),
+  ...asSearch((input, code) => openSubfield(input.closest(".zone"), code, cursorRow)),
   async options(input, query) {
     const zone = input.closest(".zone");
-    const choices = await fetchList("subfields", { tag: zone.dataset.tag, guide: field("guide").value });
+    const choices = await subfieldsOf(zone);
     const present = (code) => zone.querySelector(`.row[data-code="${code}"]`);
-    return optionsFrom(lacking(choices, present), query.replace(/^\$/, ""));
+    return optionsFrom(lacking(choices, query, present), query.replace(/^\$/, ""));
   },
 });
 
 function showTools({ target, type }) {
-  if (type === "focusin") insertAfter = null;
+  if (type === "focusin") cursorRow = null;
   const zone = target.closest(".zone");
+  if (type === "focusin" && zone?.querySelector(".rows")) subfieldsOf(zone, AHEAD);
   const row = target.closest(".rows > .row");
   if (zone && tools.zone.closest(".zone") !== zone) zone.querySelector("header").append(tools.zone);
   if (isMovable(row) && tools.row.parentElement !== row) row.append(tools.row);
 }
 
+fetchOnce("zones", forRecord(), AHEAD);
 form.addEventListener("pointerover", showTools);
 form.addEventListener("focusin", showTools);
 form.addEventListener("mousedown", (event) => {

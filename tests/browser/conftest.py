@@ -97,3 +97,13 @@ def open_page(browser, live_server, transactional_db):
 @pytest.fixture
 def page(open_page):
     return open_page(UserFactory(is_superuser=True))
+
+
+@pytest.fixture
+def slow_page(page):
+    """A page whose requests take 200 ms more, as on a slow line."""
+    network = page.context.new_cdp_session(page)
+    network.send("Network.enable")
+    line = {"offline": False, "latency": 200, "downloadThroughput": -1, "uploadThroughput": -1}
+    network.send("Network.emulateNetworkConditions", line)
+    return page

@@ -126,6 +126,7 @@ def zone_help(request: HttpRequest) -> HttpResponse:
         if not condition.types or {kind.type, kind.column} & set(condition.types)
     ]
     context["links"] = [r for r in context["links"] if r is tables().links(kind).get(r.tag)]
+    context["example"] = context["zone"].option("example", kind)
     return render(request, "browse/reference/_help.html", context)
 
 
