@@ -49,11 +49,17 @@ export async function openPalette() {
   showMatches();
 }
 
+// A dialog that closes gives the focus back, but not always the cursor.
+function restoreCursor() {
+  opener?.focus();
+  if (range) getSelection().setBaseAndExtent(range.startContainer, range.startOffset, range.endContainer, range.endOffset);
+  else if (typeof opener?.selectionStart === "number") opener.setSelectionRange(opener.selectionStart, opener.selectionEnd);
+}
+
 function insert(option) {
   if (!option) return;
   palette.close();
-  opener?.focus();
-  if (range) getSelection().setBaseAndExtent(range.startContainer, range.startOffset, range.endContainer, range.endOffset);
+  restoreCursor();
   typeText(option.dataset.value);
 }
 

@@ -71,10 +71,13 @@ export async function addRow(zone, code, after) {
 }
 
 // The index at which real records have this subfield, or -1 if they tell nothing about these neighbours.
-function usualIndex(codes, code, choices) {
-  const precedes = (first, second) => choices.find(({ value }) => value === first)?.precedes.includes(second);
+// Where they have both orders, it goes past the cursor, in the order of the zone's table.
+function usualIndex(codes, code, choices, cursorAt) {
+  const rank = (wanted) => choices.findIndex(({ value }) => value === wanted);
+  const precedes = (first, second) => choices[rank(first)]?.precedes.includes(second);
   const earlier = codes.findLastIndex((each, at) => each === code || (precedes(each, code) && codes.indexOf(each) === at));
-  const later = codes.findIndex((each, at) => at > earlier && precedes(code, each));
+  const mayPrecede = (each, at) => earlier >= 0 && at > cursorAt && !precedes(each, code) && rank(code) < rank(each);
+  const later = codes.findIndex((each, at) => at > earlier && (precedes(code, each) || mayPrecede(each, at)));
   return later >= 0 ? later : earlier >= 0 ? codes.length : -1;
 }
 
@@ -95,7 +98,7 @@ export async function openSubfield(zone, code, cursor) {
     if (isVacant(present) || !document.activeElement.matches("textarea")) document.activeElement.select?.();
     return present;
   }
-  const index = at >= 0 && (isInGroup || codes.includes(code)) ? -1 : usualIndex(codes, code, choices);
+  const index = at >= 0 && (isInGroup || codes.includes(code)) ? -1 : usualIndex(codes, code, choices, at);
   if (index) return addRow(zone, code, index > 0 ? rows[index - 1] : cursor);
   const row = await newRow(zone, code);
   rows[0].before(row);

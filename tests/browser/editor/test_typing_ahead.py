@@ -30,7 +30,9 @@ def start_book(page):
 def test_a_book_is_typed_and_saved_without_a_pause(slow_page):
     author = person("Sand $m George")
     start_book(slow_page)
-    strike(slow_page, "Indianx{Backspace}a$fGeorge Sand$eroman{Alt+Enter}suite")
+    strike(slow_page, "Indianx{Backspace}a$fGeorge Sand")
+    subfield(zone(slow_page, "245"), "a").click()
+    strike(slow_page, "{End}$eroman{Alt+Enter}suite")
     strike(slow_page, "{F2}300{Enter}Bibliogr. 12 $US, $$a, 3 ${F2}note{Enter}ndex{Home}I")
     strike(slow_page, "{F2}éditeur{Enter}Paris$cGosselin$aLyon{Shift+F2}c{Enter}Perrin$d1832")
     strike(slow_page, "{F2}100{Enter}sand$40070{Tab}{Control+s}")
@@ -69,14 +71,14 @@ def test_keys_follow_a_change_of_mode(slow_page):
 
 
 def test_keys_are_shown_apart_when_their_field_never_comes(slow_page):
-    held = []
-    slow_page.route("**/editor/zone/*", lambda route: held.append(route))
+    held, line = [], {"is_cut": False}
+    slow_page.route("**/editor/zone/*", lambda r: r.abort() if line["is_cut"] else held.append(r))
     start_book(slow_page)
     with slow_page.expect_request("**/editor/zone/*"):
         strike(slow_page, "Titre{F2}300{Enter}Bibliogr.{Tab}Index{Control+s}")
-    slow_page.context.set_offline(True)
-    held[0].abort()
-    slow_page.unroute("**/editor/zone/*")
+    line["is_cut"] = True
+    for route in held:
+        route.abort()
     expect(slow_page.locator("#unplaced textarea")).to_have_value("Bibliogr.\nIndex")
     expect(subfield(zone(slow_page, "245"), "a")).to_have_value("Titre")
 
