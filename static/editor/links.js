@@ -56,7 +56,7 @@ defineCombo("link", {
       number: field("number").value,
       q: query || unpicked || suggestion(input),
     });
-    if (suggestion(input)) options.find((each) => each.matches("[data-value]:not([aria-disabled])"))?.classList.add("suggested");
+    if (suggestion(input)) options.find((each) => each.role === "option")?.classList.add("suggested");
     return options;
   },
   choose(input, { dataset }) {
@@ -94,12 +94,10 @@ function onKey(event) {
   if (target.dataset?.combo !== "link") return;
   lastKey = key;
   const list = byId("listbox");
-  if (key === "Enter" && !event.altKey && !target.value && !list.querySelector("[aria-selected=true]")) {
-    const suggested = list.querySelector(".suggested");
-    if (!suggested) return;
-    event.preventDefault();
-    event.stopPropagation();
-    suggested.click();
+  if (key === "Enter" && !event.altKey && suggestion(target) && !list.querySelector("[aria-selected=true]")) {
+    // The arrow waits for the list, so this also holds when Enter is typed ahead of it.
+    target.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowDown", bubbles: true }));
+    lastKey = key;
   } else if (key === "Escape" && list.hidden && isNumber(target.dataset.number) && target.value !== target.defaultValue) {
     link(target, target.dataset.number, target.defaultValue);
   }

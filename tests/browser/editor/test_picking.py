@@ -33,7 +33,7 @@ def test_authority_is_mended_and_series_created_without_leaving_the_record(page)
     field = subfield(add_zone(page, "700"), "3")
     field.fill("hugo")
     expect(page.locator("#listbox")).to_contain_text("Fille de Victor Hugo")
-    page.locator("#listbox .mend").click()
+    page.keyboard.press("Enter")
     frame = page.frame_locator("#creator iframe")
     frame.locator(".toolbar .primary").click()
     expect(field).to_have_value("Hugo")
@@ -62,10 +62,28 @@ def test_suggestion_and_completion_take_one_key_each(page):
     page.keyboard.press("Tab")
     author.locator('.row[data-code="3"]').evaluate("row => row.dataset.suggest = 'Hugo'")
     subfield(author, "3").focus()
-    expect(page.locator("#listbox .suggested")).to_be_visible()
     page.keyboard.press("Enter")
     expect(subfield(author, "4")).to_be_focused()
     subfield(author, "4").fill("0070")
     save(page)
     assert lines(number, "260") == ["260 #1 $a Évreux $c Gal"]
     assert stored(number).first("100").first("3") == hugo
+
+
+def test_person_is_created_in_parts_and_a_dewey_number_stands_alone(page):
+    number = book()
+    page.goto(f"/records/{number}/edit/")
+    subfield(add_zone(page, "676"), "3").fill("843.7")
+    expect(page.locator("#listbox")).to_contain_text("without a link")
+    page.keyboard.press("Enter")
+    field = subfield(add_zone(page, "700"), "3")
+    field.fill("Farrenc, Louise (1804-1875)")
+    page.locator("#listbox .create").click()
+    frame = page.frame_locator("#creator iframe")
+    for code, value in {"a": "Farrenc", "m": "Louise", "d": "1804-1875"}.items():
+        expect(subfield(zone(frame, "100"), code)).to_have_value(value)
+    frame.locator(".toolbar [data-do=abandon]").click()
+    expect(field).to_have_value("Farrenc, Louise (1804-1875)")
+    field.fill("")
+    save(page)
+    assert lines(number, "676") == ["676 ## $i 843.7"]

@@ -112,3 +112,12 @@ def test_publishers_complete_by_use_and_follow_changes():
     delete_record(None, first, row(first).version)
     settle()
     assert completions("publishers", "a") == []
+
+
+def test_mending_opens_the_fields_that_the_new_position_calls_for(client, user):
+    number = create("PEP", heading("PEP", "Hugo"), positions={59: " "})
+    asked = {"number": number, "guide": stored(book()).guide, "tag": "700"}
+    form = form_in(client.get("/editor/mend/", asked))
+    (zone,) = (name for name, value in form.items() if value.startswith('["045"'))
+    client.post(f"/records/{number}/edit/", form | {f"{zone}.s0.a": "c"})
+    assert (stored(number).control("008")[59], lines(number, "045")) == ("a", ["045 ## $a c"])
