@@ -12,7 +12,7 @@ from rules.values.places import Place, Test, tag_matches
 _REMEMBERED = 20_000
 Located = list[tuple[int | None, Zone]]
 Readings = tuple[str, list[tuple[Callable[[Zone], object], int]]]
-"""The watched tags that a record has, and the reader and index of each zone to look into."""
+"""What a record's outline tells the conditions, and the reader and index of each zone to look into."""
 
 
 class ConditionChecker:
@@ -43,11 +43,18 @@ class ConditionChecker:
                     inside.append(test)
         self.readers = {tag: _reader(inside) for tag, inside in self.watched.items() if inside}
 
-    def readings(self, indexes: dict[str, list[int]]) -> Readings:
-        """What `check` must read in a record with these zones."""
-        tags = [tag for tag in indexes if tag in self.watched and tag != GUIDE_TAG]
-        reads = [(self.readers[t], i) for t in tags if t in self.readers for i in indexes[t]]
-        return " ".join(f"{tag}*{len(indexes[tag])}" for tag in tags), reads
+    def readings(self, record: Record, indexes: dict[str, list[int]]) -> Readings:
+        """What `check` must read in a record with the outline of this one."""
+        told: list[object] = []
+        reads = []
+        for tag, repeats in indexes.items():
+            if tag in self.watched and tag != GUIDE_TAG:
+                told.append(f"{tag}*{len(repeats)}")
+                if (read := self.readers.get(tag)) is _filled_codes:
+                    told += [_filled_codes(record.zones[index]) for index in repeats]
+                elif read:
+                    reads += [(read, index) for index in repeats]
+        return repr(told), reads
 
     def check(
         self, record: Record, indexes: dict[str, list[int]], readings: Readings
@@ -137,8 +144,12 @@ def _reader(tests: list[Test]) -> Callable[[Zone], object]:
         t.place.indicator or (t.verb in ("present", "absent") and not t.place.end and t.place.code)
         for t in tests
     ):
-        return lambda zone: (zone.indicators, *[c for c, value in zone.subfields if value.strip()])
+        return _filled_codes
     return lambda zone: zone
+
+
+def _filled_codes(zone: Zone) -> object:
+    return zone.indicators, *[code for code, value in zone.subfields if value.strip()]
 
 
 def _holds(test: Test, zones: Located) -> bool:

@@ -1,18 +1,21 @@
 """Runs every check on the records of one kind."""
 
 import re
+from itertools import chain
 
 from rules.links.reciprocals import wording_code
 from rules.record import GUIDE_TAG, Record
 from rules.reporting.findings import ERROR, WARNING, Finding, finding
 from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
+from rules.validation.plans import Plan
 from rules.validation.sense import SenseChecker
-from rules.validation.zones import Shape, ShapeChecker
+from rules.validation.zones import ShapeChecker
 from rules.values.checksums import record_number
 from rules.values.places import Place
 
-_REMEMBERED_SHAPES = 20_000
+# Plans are weighed by their zones and subfields, so that long records take no more memory.
+_REMEMBERED_WEIGHT = 200_000
 _NUMBER = re.compile(r"[0-9]{8}")
 
 
@@ -20,82 +23,57 @@ class RecordChecker:
     def __init__(self, rules: Ruleset, kind: Kind) -> None:
         self.rules, self.kind = rules, kind
         self.zones = rules.formats[kind.format].zones
-        self.links = rules.links(kind)
         self.shaper = ShapeChecker(rules, kind)
         self.guide = self.shaper.checker(self.zones[GUIDE_TAG])
         self.habits = self.shaper.habits
         self.usual_guide = self.habits.positions(self.zones[GUIDE_TAG])
         self.sense = SenseChecker(rules, kind)
-        self.shapes: dict[tuple[object, ...], Shape] = {}
-        self.required = [
-            zone for tag, zone in self.zones.items() if zone.is_required(kind) and tag != GUIDE_TAG
-        ]
+        self.plans: dict[tuple[object, ...], Plan] = {}
+        self.weight = 0
 
     def check(self, record: Record) -> list[Finding]:
-        found = self.guide.check(record.guide)
-        if self.usual_guide and not self.usual_guide.is_usual(record.guide):
-            found += self.usual_guide.check(record.guide)
-        if not self.kind.type:
-            found.append(finding("type-unknown", WARNING, Place(GUIDE_TAG)))
-        indexes: dict[str, list[int]] = {}
-        links: list[tuple[int, int, str]] = []
-        shapes = self.shapes
-        for index, (tag, indicators, subfields, value) in enumerate(record.zones):
-            if tag in indexes:
-                indexes[tag].append(index)
-            else:
-                indexes[tag] = [index]
-            # Subfields make a data zone; without them, only the value tells.
-            key = (tag, indicators, next(zip(*subfields)) if subfields else value is None)  # noqa: B905
-            shape = shapes.get(key)
-            if shape is None:
-                codes = tuple(code for code, _ in subfields)
-                shape = self.shaper.shape(tag, indicators, codes, value is not None)
-                if len(shapes) < _REMEMBERED_SHAPES:
-                    shapes[key] = shape
-            problems, checkers, required, numbers, habits = shape
-            if problems:
-                found += [problem.at(index) for problem in problems]
-            for at, checker in checkers:
-                text = subfields[at][1] if value is None else value
-                # A required subfield left empty is reported once, as missing.
-                if not text and value is None and checker.element.is_required(self.kind):
-                    continue
-                if text not in checker.sound and (problems := checker.check(text)):
-                    found += [p.at(index, at if value is None else None) for p in problems]
-            for at, usual in habits:
-                if not usual.is_usual(text := subfields[at][1] if value is None else value):
-                    found += [p.at(index, at if value is None else None) for p in usual.check(text)]
-            for at, element in required:
-                if not subfields[at][1].strip():
-                    found.append(self.shaper.missing(element).at(index, at))
-            for at in numbers:
-                if number := subfields[at][1].strip():
-                    links.append((index, at, number))
+        guide, zones = record
+        # Turning rows into columns is far quicker than a loop over them.
+        tags, indicators, lists, controls = zip(*zones) if zones else ((),) * 4  # noqa: B905
+        codes, values = tuple(zip(*chain.from_iterable(lists))) or ((), ())  # noqa: B905
+        filled = all(map(str.strip, values)) or tuple([not value.strip() for value in values])
+        outline = tags, indicators, codes, filled, *map(len, lists), *map(type, controls)
+        plan = self.plans.get(outline) or self._plan(outline, record, len(tags) + len(codes))
 
-        for zone in self.required:
-            if zone.place.tag not in indexes:
-                found.append(self.shaper.missing(zone))
-        for tag, absence in self.habits.absences.items():
-            if tag not in indexes:
-                found.append(absence)
-        if len(indexes) < len(record.zones):
-            found += self._repeats(record, indexes)
-        if links:
-            found += self._links(record, links)
-        found = self.sense.completed(found, record, indexes)
+        found = self._of_zones(plan, values + controls)
+        of_guide = self.guide.check(guide)
+        if self.usual_guide and not self.usual_guide.is_usual(guide):
+            of_guide += self.usual_guide.check(guide)
+        if not self.kind.type:
+            of_guide.append(finding("type-unknown", WARNING, Place(GUIDE_TAG)))
+        found = [*of_guide, *found, *plan.of_record]
+        if plan.numbers and not _plainly_sound(plan.numbers(values), record.identifier):
+            found += self._links(record, [(i, at, values[r].strip()) for r, i, at in plan.links])
+        found = self.sense.completed(found, record, plan.indexes, plan.agenda, values)
         return self.habits.sifted(found) if found else found
 
-    def _repeats(self, record: Record, indexes: dict[str, list[int]]) -> list[Finding]:
-        found = []
-        for tag, repeats in indexes.items():
-            if len(repeats) == 1 or not (zone := self.zones.get(tag)):
+    def _plan(self, outline: tuple[object, ...], record: Record, weight: int) -> Plan:
+        if self.weight > _REMEMBERED_WEIGHT:
+            self.plans.clear()
+            self.weight = 0
+        self.weight += weight
+        plan = self.plans[outline] = Plan(self.shaper, self.sense, record)
+        return plan
+
+    def _of_zones(self, plan: Plan, texts: tuple[str, ...]) -> list[Finding]:
+        """What is wrong in each zone taken alone, in the order of the zones."""
+        found = [*plan.misshapen]
+        for rank, checker, index, at in plan.checkers:
+            if (text := texts[rank]) in checker.sound or not (problems := checker.check(text)):
                 continue
-            if zone.repeatable is False:
-                found += [self.shaper.repeated(zone).at(index) for index in repeats[1:]]
-            elif unusual := self.habits.repeats.get(tag):
-                found.append(unusual.at(repeats[1]))
-        return found
+            # A required subfield left empty is reported once, as missing.
+            if text or at is None or not checker.element.is_required(self.kind):
+                found += [problem.at(index, at) for problem in problems]
+        for rank, usual, index, at in plan.habits:
+            if not usual.is_usual(texts[rank]):
+                found += [problem.at(index, at) for problem in usual.check(texts[rank])]
+        found += plan.empty
+        return sorted(found, key=lambda each: each.spot.zone or 0) if found else found
 
     def _links(self, record: Record, links: list[tuple[int, int, str]]) -> list[Finding]:
         found = []
@@ -119,3 +97,12 @@ class RecordChecker:
             problem = finding(rule, severity, Place(zone.tag, code="3"), tag=zone.tag, value=number)
             found.append(problem.at(index, at))
         return found
+
+
+def _plainly_sound(numbers: tuple[str, ...], identifier: str) -> bool:
+    """Whether the numbers of a record's links are well formed, different, and not its own."""
+    for number in numbers:
+        if len(number) != 8 or number in identifier:
+            return False
+    digits = "".join(numbers)
+    return digits.isascii() and digits.isdigit() and len(set(numbers)) == len(numbers)

@@ -1,6 +1,6 @@
 """Checks that depend only on a zone's shape: its tag, indicators and subfield codes."""
 
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from rules.record import GUIDE_TAG
@@ -10,6 +10,8 @@ from rules.schema.ruleset import Ruleset
 from rules.validation.habits import HabitChecker, PositionHabits
 from rules.validation.values import ValueChecker, needs_checking
 from rules.values.places import Place
+
+_REMEMBERED_SHAPES = 20_000
 
 
 class Shape(NamedTuple):
@@ -29,6 +31,24 @@ class ShapeChecker:
         self.rules, self.kind = rules, kind
         self.checker = cache(partial(ValueChecker, rules, kind))
         self.habits = HabitChecker(rules, kind)
+        self.shape = lru_cache(_REMEMBERED_SHAPES)(self._shape)
+        self.zones = rules.formats[kind.format].zones
+        self.required = [
+            zone for tag, zone in self.zones.items() if zone.is_required(kind) and tag != GUIDE_TAG
+        ]
+
+    def of_record(self, indexes: dict[str, list[int]]) -> list[Finding]:
+        """The zones that a record lacks or repeats, given the indexes of its zones by tag."""
+        found = [self.missing(zone) for zone in self.required if zone.place.tag not in indexes]
+        found += [absence for tag, absence in self.habits.absences.items() if tag not in indexes]
+        for tag, repeats in indexes.items():
+            if len(repeats) == 1 or not (zone := self.zones.get(tag)):
+                continue
+            if zone.repeatable is False:
+                found += [self.repeated(zone).at(index) for index in repeats[1:]]
+            elif unusual := self.habits.repeats.get(tag):
+                found.append(unusual.at(repeats[1]))
+        return found
 
     def missing(self, element: Element) -> Finding:
         rule = "subfield-required" if element.place.code else "zone-required"
@@ -40,7 +60,7 @@ class ShapeChecker:
         severity = element.standings.repeat.severity
         return finding(rule, severity, element.place, "repeated", label=element.label)
 
-    def shape(self, tag: str, indicators: str, codes: tuple[str, ...], control: bool) -> Shape:
+    def _shape(self, tag: str, indicators: str, codes: tuple[str, ...], control: bool) -> Shape:
         shape = Shape([], [], [], [], [])
         zone = self.rules.zone(self.kind, tag)
         if tag == GUIDE_TAG:

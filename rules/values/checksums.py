@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Callable
-from itertools import count
-from operator import mul
+from zlib import adler32
 
 from stdnum import ean, isbn, isni, issn
 
 _IDENTIFIER = re.compile(r"([A-Za-z][\w.-]*?)?(\d{8})(?:(\d{3})(\d{3}))?([\dX])?", re.ASCII)
 _ARK = re.compile(r"ark:/12148/(cb\d{8})(.?)$", re.ASCII)
-_DIGIT_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
 _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
+_VALUES = bytes.maketrans(_ARK_ALPHABET.encode(), bytes(range(len(_ARK_ALPHABET))))
 
 
 def record_number(identifier: str) -> str:
@@ -33,8 +32,14 @@ def make_identifier(prefix: str, number: str, *, authority: bool) -> str:
     return f"{prefix}{digits}{_check_character(digits)}"
 
 
+def _weighted_sum(text: str) -> int:
+    """The sum of each character's value times its rank, for a text as short as an identifier."""
+    # The upper half of an Adler-32 is this very sum, with ranks counted from the end.
+    return adler32(text.encode().translate(_VALUES)[::-1], 0) >> 16
+
+
 def _check_character(digits: str) -> str:
-    return "0123456789X"[sum(map(mul, count(1), digits.encode().translate(_DIGIT_VALUES))) % 11]
+    return "0123456789X"[_weighted_sum(digits) % 11]
 
 
 def _identifier_is_sound(value: str) -> bool:
@@ -50,8 +55,7 @@ def _ark_is_sound(value: str) -> bool:
     found = _ARK.search(value)
     if not found:
         return "ark:/12148/" not in value
-    total = sum(rank * _ARK_ALPHABET.index(char) for rank, char in enumerate(found[1], 1))
-    return found[2] == _ARK_ALPHABET[total % 29]
+    return found[2] == _ARK_ALPHABET[_weighted_sum(found[1]) % 29]
 
 
 CHECKS: dict[str, Callable[[str], bool]] = {

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import chain
 
 from rules.record import Record
 from rules.reporting.findings import Finding
@@ -42,7 +41,6 @@ CHECKS: dict[str, type[SenseCheck]] = {
     "differs from": repeats.DiffersFrom,
     "gives nobody a function given in": repeats.GivesNoFunctionTwice,
 }
-_REMEMBERED_OUTLINES = 4_000
 
 
 class SenseChecker:
@@ -57,23 +55,22 @@ class SenseChecker:
         ]
         self.sweeps = [check for check in self.checks if isinstance(check, Sweep)]
         self.checks_of = cache(self._checks_of)
-        self.agendas: dict[object, Agenda] = {}
 
-    def completed(self, found: list[Finding], record: Record, indexes: Indexes) -> list[Finding]:
+    def agenda(self, record: Record, indexes: Indexes) -> Agenda:
+        known = {tag: self.checks_of(tag) for tag in indexes if tag in self.tables}
+        readings = self.conditions.readings(record, indexes)
+        return Agenda(known, self.sweeps, readings, record, indexes)
+
+    def completed(
+        self,
+        found: list[Finding],
+        record: Record,
+        indexes: Indexes,
+        agenda: Agenda,
+        values: tuple[str, ...],
+    ) -> list[Finding]:
         """The findings so far and those of these tables, with one finding for each cause."""
         zones = record.zones
-        # Turning rows into columns is far quicker than a loop over them.
-        tags, _, lists, _ = zip(*zones) if zones else ((),) * 4  # noqa: B905
-        codes, values = tuple(zip(*chain.from_iterable(lists))) or ((), ())  # noqa: B905
-        outline = tags, codes, *map(len, lists)
-        agenda = self.agendas.get(outline)
-        if agenda is None:
-            if len(self.agendas) >= _REMEMBERED_OUTLINES:
-                self.agendas.clear()
-            known = {tag: self.checks_of(tag) for tag in indexes if tag in self.tables}
-            agenda = Agenda(known, self.conditions.readings(indexes), record, indexes)
-            self.agendas[outline] = agenda
-
         found += self.conditions.check(record, indexes, agenda.readings)
         for rank, sound, screen, index, at in agenda.subfields:
             if values[rank] not in sound:
@@ -87,7 +84,7 @@ class SenseChecker:
             if faults := check.faults(tag, record, indexes):
                 found += [f for f in faults if check.applies(record, zones[f.spot.zone or 0])]
         text = f"{SEPARATOR}{SEPARATOR.join(values)}{SEPARATOR}"
-        for sweep in self.sweeps:
+        for sweep in agenda.sweeps:
             if agenda.bare or sweep.suspects(text):
                 found += self._swept(sweep, record, agenda.bare)
         return one_per_cause(found) if found else found

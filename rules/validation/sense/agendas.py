@@ -1,4 +1,4 @@
-"""Works out once what to check in all the records that have the same tags and subfield codes."""
+"""Works out once what to check in all the records that have the same outline."""
 
 from itertools import accumulate
 from operator import itemgetter
@@ -7,7 +7,7 @@ from unicodedata import normalize
 from rules.record import Record
 from rules.schema.definitions import Element
 from rules.validation.conditions import Readings
-from rules.validation.sense.checks import SEPARATOR, Comparison, Indexes
+from rules.validation.sense.checks import SEPARATOR, Comparison, Indexes, Sweep
 from rules.validation.sense.screens import Screen, TagChecks
 
 
@@ -16,11 +16,16 @@ class Agenda:
 
     __slots__ = (
         *("always", "bare", "comparisons", "controls", "parallels", "readings", "subfields"),
-        "telling",
+        *("sweeps", "telling"),
     )
 
     def __init__(
-        self, checks: dict[str, TagChecks], readings: Readings, record: Record, indexes: Indexes
+        self,
+        checks: dict[str, TagChecks],
+        sweeps: list[Sweep],
+        readings: Readings,
+        record: Record,
+        indexes: Indexes,
     ) -> None:
         self.readings = readings
         # A value's rank, the values known to pass, its screen, its zone and its subfield.
@@ -46,6 +51,7 @@ class Agenda:
                     if not subfields:
                         self.always.append((check, tag))
         self.telling = itemgetter(*telling) if telling else None
+        self.sweeps = [sweep for sweep in sweeps if self.bare or sweep.concerns(record)]
 
     def _add_zone(self, checks: TagChecks, record: Record, index: int, start: int) -> None:
         tag, _, subfields, _ = record.zones[index]

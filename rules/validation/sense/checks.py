@@ -81,7 +81,7 @@ class Comparison(SenseCheck):
     """A check of whole zones or of several places, run when the record has one of its tags."""
 
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
-        """Whether a record with these tags and subfield codes can be at fault."""
+        """Whether a record with the outline of this one can be at fault."""
         return True
 
     def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
@@ -94,6 +94,10 @@ class Comparison(SenseCheck):
 
 class Sweep(SenseCheck):
     """A check of nearly all zones, run only when a glance at the record's text calls for it."""
+
+    def concerns(self, record: Record) -> bool:
+        """Whether a record with the outline of this one can be at fault."""
+        return True
 
     def suspects(self, text: str) -> bool:
         """Whether a text of values, with `SEPARATOR` around each, may be at fault."""

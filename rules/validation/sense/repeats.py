@@ -51,6 +51,9 @@ def parallel_forms(table: Element, repeats: list[int], record: Record) -> Iterat
 
 
 class HasText(Sweep):
+    def concerns(self, record: Record) -> bool:
+        return not all([value.strip() for zone in record.zones for _, value in zone.subfields])
+
     def suspects(self, text: str) -> bool:
         return _EMPTY in (text.replace(" ", "") if _BLANK_END in text else text)
 
@@ -60,6 +63,9 @@ class HasText(Sweep):
 
 
 class HasOneOf(Comparison):
+    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
+        return bool(self.faults(tag, record, indexes))
+
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         codes = self.codes[tag]
         choices = ", ".join(f"${code}" for code in codes)
@@ -183,6 +189,8 @@ class GivesNoFunctionTwice(AcrossZones):
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         zones, ordered = record.zones, self.ordered(indexes)
+        if self._are_distinct_links([zones[index] for index in ordered]):
+            return []
         seen: dict[tuple[str, str], list[int]] = {}
         found = []
         for index in ordered:
@@ -201,6 +209,16 @@ class GivesNoFunctionTwice(AcrossZones):
                 for name in names:
                     seen.setdefault((name, function), []).append(index)
         return found
+
+    def _are_distinct_links(self, zones: list[Zone]) -> bool:
+        """A short cut: every name is linked, and no link has one function twice."""
+        given = [
+            ((zone.first(_LINK) or "").strip(), function)
+            for zone in zones
+            for code, function in zone.subfields
+            if code in self.all_codes[zone.tag]
+        ]
+        return len({pair for pair in given if pair[0]}) == len(given)
 
     def _names(self, zone: Zone) -> tuple[str, str]:
         name = " ".join(v for code, v in zone.subfields if code.isalpha() and code != _CODED)

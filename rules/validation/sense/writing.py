@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from rules.record import Record, Zone
 from rules.reporting.findings import Finding, Spot
@@ -85,7 +85,7 @@ class IsInScript(ValueCheck):
         whole = "".join(text for code, text in zone.subfields if code in self.codes[zone.tag])
         text = whole if spot.place.code == coded.code else value
         used = _letter_names(text)
-        scripts = [code for code, names in self.letters.items() if set(names[:1]) & used]
+        scripts = [code for code, names in self.letters.items() if names and names[0] in used]
         foreign = [code for code in scripts if self.letters[code][0] != _LATIN]
         announced = next(iter(coded.read(zone)), "").strip(". ")
         if not scripts or (announced and announced not in self.letters):
@@ -109,7 +109,12 @@ class IsInScript(ValueCheck):
 
 
 def _letter_names(text: str) -> set[str]:
-    return {unicodedata.name(char, "?").split()[0] for char in set(text) if char.isalpha()}
+    return set(map(_letter_name, set(text))) - {""}
+
+
+@lru_cache(maxsize=8192)
+def _letter_name(char: str) -> str:
+    return unicodedata.name(char, "?").split()[0] if char.isalpha() else ""
 
 
 def _is_mostly_latin(text: str) -> bool:
