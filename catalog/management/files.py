@@ -60,7 +60,8 @@ class FileCommand(BaseCommand):
                 if made is not None:
                     read_any = True
                     yield rank, made
-                bar.update(done - bar.n)
+                if not bar.disable:
+                    bar.update(done - bar.n)
         if damaged and not read_any:
             self.status = UNREADABLE
 

@@ -80,9 +80,9 @@ def _whole_file(path: str, encoding: str | None) -> Iterator[tuple[Entry, int]]:
 
 def _worked(entries: Iterable[tuple[Entry, int]], work: Work) -> Iterator[Reading]:
     try:
-        for entry, done in entries:
-            made = work(entry.record) if entry.record else None
-            yield made, list(map(str, entry.notices)), str(entry.damage or ""), "", done
+        for (_, record, damage, notices), done in entries:
+            said = list(map(str, notices)) if notices else []
+            yield work(record) if record else None, said, str(damage or ""), "", done
     except UnreadableFileError as error:
         yield None, [], "", str(error), 0
 

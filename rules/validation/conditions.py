@@ -63,7 +63,7 @@ class ConditionChecker:
         (tags, reads), zones = readings, record.zones
         seen: list[object] = [tags]
         if read_guide := self.readers.get(GUIDE_TAG):
-            seen.append(read_guide(Zone(GUIDE_TAG, "", (), record.guide)))
+            seen.append(read_guide(tuple.__new__(Zone, (GUIDE_TAG, "", (), record.guide))))
         for read, index in reads:
             seen.append(read(zones[index]))
         key = tuple(seen)

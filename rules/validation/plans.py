@@ -3,7 +3,7 @@
 A record's outline is its tags, its indicators, its subfield codes, and which values are blank.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from operator import itemgetter
 
 from rules.record import Record
@@ -18,7 +18,7 @@ from rules.validation.zones import Shape, ShapeChecker
 class Plan:
     """The findings that an outline settles, and the values that are left to look at.
 
-    A value's rank counts all the record's subfields, and then its zones for a control value.
+    A value's rank counts all the record's subfields, and then its control zones.
     """
 
     __slots__ = (
@@ -35,12 +35,13 @@ class Plan:
         self.habits: list[tuple[int, PositionHabits, int, int | None]] = []
         # The rank, zone and subfield of each link's number.
         self.links: list[tuple[int, int, int]] = []
-        start, count = 0, sum([len(zone.subfields) for zone in record.zones])
+        start, control = 0, sum([len(zone.subfields) for zone in record.zones])
         for index, (tag, indicators, subfields, value) in enumerate(record.zones):
             self.indexes.setdefault(tag, []).append(index)
             codes = tuple([code for code, _ in subfields])
             shape = shaper.shape(tag, indicators, codes, value is not None)
-            self._add_zone(shape, index, start if value is None else count + index, value is None)
+            self._add_zone(shape, index, start if value is None else control, value is None)
+            control += value is not None
             for at, element in shape.required:
                 if not subfields[at][1].strip():
                     self.empty.append(shaper.missing(element).at(index, at))
@@ -48,7 +49,7 @@ class Plan:
                 if subfields[at][1].strip():
                     self.links.append((start + at, index, at))
             start += len(subfields)
-        self.numbers: Callable[[tuple[str, ...]], tuple[str, ...]] | None = None
+        self.numbers: Callable[[list[str]], Sequence[str]] | None = None
         if ranks := [rank for rank, _, _ in self.links]:
             # Given a single rank, `itemgetter` would not give a tuple.
             alone = slice(ranks[0], ranks[0] + 1)

@@ -1,7 +1,7 @@
 """Runs every check on the records of one kind."""
 
 import re
-from itertools import chain
+from collections.abc import Sequence
 
 from rules.links.reciprocals import wording_code
 from rules.record import GUIDE_TAG, Record
@@ -14,8 +14,8 @@ from rules.validation.zones import ShapeChecker
 from rules.values.checksums import record_number
 from rules.values.places import Place
 
-# Plans are weighed by their zones and subfields, so that long records take no more memory.
-_REMEMBERED_WEIGHT = 200_000
+# Plans are weighed by the length of their outlines, so that long records take no more memory.
+_REMEMBERED_WEIGHT = 300_000
 _NUMBER = re.compile(r"[0-9]{8}")
 
 
@@ -33,12 +33,22 @@ class RecordChecker:
 
     def check(self, record: Record) -> list[Finding]:
         guide, zones = record
-        # Turning rows into columns is far quicker than a loop over them.
-        tags, indicators, lists, controls = zip(*zones) if zones else ((),) * 4  # noqa: B905
-        codes, values = tuple(zip(*chain.from_iterable(lists))) or ((), ())  # noqa: B905
-        filled = all(map(str.strip, values)) or tuple([not value.strip() for value in values])
-        outline = tags, indicators, codes, filled, *map(len, lists), *map(type, controls)
-        plan = self.plans.get(outline) or self._plan(outline, record, len(tags) + len(codes))
+        outline: list[object] = []
+        values, controls = [], []
+        for tag, indicators, subfields, value in zones:
+            outline.append(tag)
+            outline.append(indicators)
+            if value is not None:
+                outline.append(True)
+                controls.append(value)
+            for code, text in subfields:
+                outline.append(code)
+                values.append(text)
+            outline.append(None)
+        if not all(map(str.strip, values)):
+            outline += [not text.strip() for text in values]
+        key = tuple(outline)
+        plan = self.plans.get(key) or self._plan(key, record)
 
         found = self._of_zones(plan, values + controls)
         of_guide = self.guide.check(guide)
@@ -52,15 +62,15 @@ class RecordChecker:
         found = self.sense.completed(found, record, plan.indexes, plan.agenda, values)
         return self.habits.sifted(found) if found else found
 
-    def _plan(self, outline: tuple[object, ...], record: Record, weight: int) -> Plan:
+    def _plan(self, outline: tuple[object, ...], record: Record) -> Plan:
         if self.weight > _REMEMBERED_WEIGHT:
             self.plans.clear()
             self.weight = 0
-        self.weight += weight
+        self.weight += len(outline)
         plan = self.plans[outline] = Plan(self.shaper, self.sense, record)
         return plan
 
-    def _of_zones(self, plan: Plan, texts: tuple[str, ...]) -> list[Finding]:
+    def _of_zones(self, plan: Plan, texts: list[str]) -> list[Finding]:
         """What is wrong in each zone taken alone, in the order of the zones."""
         found = [*plan.misshapen]
         for rank, checker, index, at in plan.checkers:
@@ -99,7 +109,7 @@ class RecordChecker:
         return found
 
 
-def _plainly_sound(numbers: tuple[str, ...], identifier: str) -> bool:
+def _plainly_sound(numbers: Sequence[str], identifier: str) -> bool:
     """Whether the numbers of a record's links are well formed, different, and not its own."""
     for number in numbers:
         if len(number) != 8 or number in identifier:

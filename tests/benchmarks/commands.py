@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import psutil
@@ -75,6 +75,23 @@ def rate(measure, count, run, baseline, least):
 
 def validate(site, path, count, baseline):
     rate("validate", count, vedette(site, "validate", path, allowed=(0, 1)), baseline, 1.0)
+    if not hasattr(os, "sched_setaffinity"):
+        report.line("validate, one core", "not measured", "this system cannot pin a process")
+        return
+    with _on_one_core():
+        baseline, run = pymarc(path), vedette(site, "validate", path, allowed=(0, 1))
+    rate("validate, one core", count, run, baseline, 0.9)
+
+
+@contextmanager
+def _on_one_core():
+    """Confine the processes that are started meanwhile to a single core."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def against_marcvalidate(site, folder, count=30_000):

@@ -5,6 +5,7 @@ on its rank alone, so copies and reciprocals are right without anything being ke
 """
 
 import random
+import re
 from functools import lru_cache
 from itertools import accumulate
 
@@ -40,6 +41,7 @@ _WEIGHTS = {
     len(names): list(accumulate(1 / (rank + offset) for rank in range(len(names))))
     for names, offset in ((WORDS, 2), (SURNAMES, 100), (FORENAMES, 5))
 }
+_ARTICLE = re.compile(r"^(?:La|Les?) ")
 W = ("w", ".0..b.....")
 
 
@@ -55,6 +57,11 @@ def _phrase(dice, least, most):
     return _pick(dice, WORDS, dice.randint(least, most)).capitalize()
 
 
+def _title(dice, least, most):
+    """A phrase with the filing bar after its leading article, as a cataloguer types it."""
+    return _ARTICLE.sub(r"\g<0>|", _phrase(dice, least, most))
+
+
 @lru_cache(maxsize=100_000)
 def heading(rank):
     """The subfields of an authority's heading, `$w` aside."""
@@ -64,8 +71,8 @@ def heading(rank):
         dates = f"{born}-{born + dice.randint(25, 90)}"
         return ("a", _pick(dice, SURNAMES)), ("m", _pick(dice, FORENAMES)), ("d", dates)
     if rank % BLOCK == BODY:
-        return ("a", _phrase(dice, 3, 6)), ("c", _pick(dice, SURNAMES))
-    return (("a", _phrase(dice, 2, 5)),)
+        return ("a", _title(dice, 3, 6)), ("c", _pick(dice, SURNAMES))
+    return (("a", _title(dice, 2, 5)),)
 
 
 def _zone(tag, *subfields, indicators="  "):
@@ -120,7 +127,7 @@ def _authority(dice, rank):
             )
         )
     for _ in range(dice.randint(0, 3)):
-        other = ("a", _pick(dice, SURNAMES) if person else _phrase(dice, 2, 5))
+        other = ("a", _pick(dice, SURNAMES) if person else _title(dice, 2, 5))
         zones.append(
             _zone(f"4{tag[1:]}", ("w", "....b....."), other, *name[1:], indicators=indicators)
         )
@@ -144,7 +151,7 @@ def _book(dice, rank, prolific_books):
         name("100", author, "0070"),
         _zone(
             "245",
-            ("a", _phrase(dice, 2, 8)),
+            ("a", _title(dice, 2, 8)),
             ("d", "Texte imprimé"),
             ("e", _phrase(dice, 2, 7)),
             ("f", heading(author)[0][1]),

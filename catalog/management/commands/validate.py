@@ -45,7 +45,8 @@ class Command(FileCommand):
 
 
 def _findings(language: str, with_cures: bool, record: Record) -> list[dict[str, Any]]:
-    findings = validate(tables(), record)
+    if not (findings := validate(tables(), record)):
+        return []
     listed: list[dict[str, Any]] = [
         {
             "id": record.identifier,
@@ -57,7 +58,7 @@ def _findings(language: str, with_cures: bool, record: Record) -> list[dict[str,
         }
         for finding in findings
     ]
-    if with_cures and findings:
+    if with_cures:
         curer = Curer(tables(), record)
         curer.findings = findings
         for fields, finding in zip(listed, findings, strict=True):

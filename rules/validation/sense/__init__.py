@@ -67,7 +67,7 @@ class SenseChecker:
         record: Record,
         indexes: Indexes,
         agenda: Agenda,
-        values: tuple[str, ...],
+        values: list[str],
     ) -> list[Finding]:
         """The findings so far and those of these tables, with one finding for each cause."""
         zones = record.zones
@@ -80,7 +80,9 @@ class SenseChecker:
                 found += screen.faults(value, record, index, None)
         for table in agenda.parallels:
             found += repeats.parallel_forms(table, indexes[table.place.tag], record)
-        for check, tag in agenda.comparisons_for(values):
+        for check, tag, telling in agenda.comparisons:
+            if telling and check.are_distinct(telling(values)):
+                continue
             if faults := check.faults(tag, record, indexes):
                 found += [f for f in faults if check.applies(record, zones[f.spot.zone or 0])]
         text = f"{SEPARATOR}{SEPARATOR.join(values)}{SEPARATOR}"

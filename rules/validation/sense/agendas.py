@@ -1,23 +1,23 @@
 """Works out once what to check in all the records that have the same outline."""
 
+from collections.abc import Callable
 from itertools import accumulate
 from operator import itemgetter
-from unicodedata import normalize
 
 from rules.record import Record
 from rules.schema.definitions import Element
 from rules.validation.conditions import Readings
-from rules.validation.sense.checks import SEPARATOR, Comparison, Indexes, Sweep
+from rules.validation.sense.checks import Comparison, Indexes, Sweep
 from rules.validation.sense.screens import Screen, TagChecks
+
+Telling = Callable[[list[str]], tuple[str, ...]]
+"""Picks, among a record's values, those that clear a comparison if they all differ."""
 
 
 class Agenda:
     """The checks for one outline of record. A value's rank counts all the record's subfields."""
 
-    __slots__ = (
-        *("always", "bare", "comparisons", "controls", "parallels", "readings", "subfields"),
-        *("sweeps", "telling"),
-    )
+    __slots__ = ("bare", "comparisons", "controls", "parallels", "readings", "subfields", "sweeps")
 
     def __init__(
         self,
@@ -34,10 +34,8 @@ class Agenda:
         # The zones that have no subfield, or only a $w.
         self.bare: list[int] = []
         self.parallels: list[Element] = []
-        self.comparisons: list[tuple[Comparison, str]] = []
-        self.always: list[tuple[Comparison, str]] = []
+        self.comparisons: list[tuple[Comparison, str, Telling | None]] = []
         starts = [0, *accumulate(len(zone.subfields) for zone in record.zones)]
-        telling: set[int] = set()
         for tag, own in checks.items():
             for index in indexes[tag]:
                 self._add_zone(own, record, index, starts[index])
@@ -45,12 +43,8 @@ class Agenda:
                 self.parallels.append(own.parallel)
             for check in own.comparisons:
                 if check.concerns(tag, record, indexes):
-                    self.comparisons.append((check, tag))
-                    subfields = check.telling(tag, record, indexes)
-                    telling.update(starts[index] + at for index, at in subfields)
-                    if not subfields:
-                        self.always.append((check, tag))
-        self.telling = itemgetter(*telling) if telling else None
+                    ranks = [starts[i] + at for i, at in check.telling(tag, record, indexes)]
+                    self.comparisons.append((check, tag, itemgetter(*ranks) if ranks[1:] else None))
         self.sweeps = [sweep for sweep in sweeps if self.bare or sweep.concerns(record)]
 
     def _add_zone(self, checks: TagChecks, record: Record, index: int, start: int) -> None:
@@ -64,13 +58,3 @@ class Agenda:
             for at, (code, _) in enumerate(subfields):
                 if screen := screens.get(code):
                     self.subfields.append((start + at, screen.sound, screen, index, at))
-
-    def comparisons_for(self, values: tuple[str, ...]) -> list[tuple[Comparison, str]]:
-        """The comparisons to run, less those that look for repeats if plainly there is none."""
-        if self.telling:
-            texts = self.telling(values)
-            joined = normalize("NFC", SEPARATOR.join(texts)).lower().replace(" ", "")
-            distinct = set(joined.split(SEPARATOR))
-            if len(distinct) != len(texts) or "" in distinct:
-                return self.comparisons
-        return self.always

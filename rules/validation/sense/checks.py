@@ -88,6 +88,10 @@ class Comparison(SenseCheck):
         """Subfields, by zone and rank, that clear the record if their values all differ."""
         return []
 
+    def are_distinct(self, texts: tuple[str, ...]) -> bool:
+        """Whether the values of the `telling` subfields all differ, as this check sees them."""
+        return len(set(texts)) == len(texts)
+
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         raise NotImplementedError
 

@@ -150,6 +150,11 @@ class AcrossZones(Comparison):
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
         return len(self.ordered(indexes)) > 1
 
+    def are_distinct(self, texts: tuple[str, ...]) -> bool:
+        joined = unicodedata.normalize("NFC", SEPARATOR.join(texts)).lower().replace(" ", "")
+        distinct = set(joined.split(SEPARATOR))
+        return len(distinct) == len(texts) and "" not in distinct
+
     def ordered(self, indexes: Indexes) -> list[int]:
         codes = self.all_codes
         return [index for tag in indexes if tag in codes for index in indexes[tag]]

@@ -81,18 +81,19 @@ class IsInScript(ValueCheck):
         return rf".{{{coded.start}}}[ .{re.escape(latin)}]"
 
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
-        coded = self.row.others[0]._replace(tag=zone.tag)
-        whole = "".join(text for code, text in zone.subfields if code in self.codes[zone.tag])
+        coded, codes = self.row.others[0], self.codes[zone.tag]
+        whole = "".join([text for code, text in zone.subfields if code in codes])
         text = whole if spot.place.code == coded.code else value
-        used = _letter_names(text)
+        announced = (zone.first(coded.code) or "")[coded.start : coded.end or None].strip(". ")
+        if announced and announced not in self.letters:
+            return None
+        own, used = set(self.letters.get(announced, (_LATIN,))), _letter_names(text)
+        # A Latin word may stand in any script, and a Greek letter or two in a Latin text.
+        if own & used and (_LATIN not in own or used == {_LATIN}):
+            return None
         scripts = [code for code, names in self.letters.items() if names and names[0] in used]
         foreign = [code for code in scripts if self.letters[code][0] != _LATIN]
-        announced = next(iter(coded.read(zone)), "").strip(". ")
-        if not scripts or (announced and announced not in self.letters):
-            return None
-        own = set(self.letters.get(announced, (_LATIN,)))
-        # A Latin word may stand in any script, and a Greek letter or two in a Latin text.
-        if own & used and (_LATIN not in own or not foreign or _is_mostly_latin(text)):
+        if not scripts or (own & used and (not foreign or _is_mostly_latin(text))):
             return None
         if not foreign and own & _letter_names(whole):
             return None
@@ -102,7 +103,7 @@ class IsInScript(ValueCheck):
         if len(zone.first(coded.code) or "") < coded.end:
             missing = Spot(Place(zone.tag, code=coded.code), spot.zone)
             return self.report(missing, "script-missing", **details)
-        where = Spot(coded, spot.zone, _first_at(zone, coded.code))
+        where = Spot(coded._replace(tag=zone.tag), spot.zone, _first_at(zone, coded.code))
         is_unmixed = len(candidates) == 1 and _letter_names(whole) == used
         expected = candidates[0] if is_unmixed else ""
         return self.report(where, "script-wrong", expected=expected, **details)
