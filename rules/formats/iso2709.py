@@ -24,6 +24,8 @@ _RECORD_START = re.compile(rb"(?=(\d{5})[ -~]{7}\d{5}[ -~]{7}(?:\w{3}\d{9})+\x1e
 _find_subfields = re.compile("\x1f([^\x1f])([^\x1f]*)").findall
 # What the directory says of a zone of each size, once its terminator is counted.
 _STATED_LENGTH = {size: f"{size + 1:04}" for size in range(MAX_ZONE_BYTES)}
+# Named tuples' own constructors take twice as long.
+_new = tuple.__new__
 
 
 def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iterator[Reading]:
@@ -35,7 +37,7 @@ def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iter
             if data := piece.lstrip(_FILLER):
                 start = offset - len(data) - 1
                 try:
-                    yield Reading(("byte", start), _parse(data, encoding))
+                    yield _new(Reading, (("byte", start), _parse(data, encoding), "", (), ""))
                 except DamagedRecordError as error:
                     yield from _salvage(data, start, encoding, error.cause)
         if len(rest) > limits.RECORD_SIZE:
@@ -65,21 +67,19 @@ def _parse(data: bytes, encoding: str | None) -> Record:
     *texts, _ = _decode(body, encoding).split("\x1e")
     if len(texts) != len(tags):
         raise DamagedRecordError(Cause("record-encoding", encoding=encoding))
-    # Named tuples' own constructors would double the time that this loop takes.
-    new = tuple.__new__
     zones = []
     doubtful = bool(encoding) or 0 in data or not guide.isprintable()
     delimiters = 0
     for tag, text in zip(tags, texts, strict=True):
         if "00" <= tag < "01":
-            zones.append(new(Zone, (tag, "", (), text)))
+            zones.append(_new(Zone, (tag, "", (), text)))
         elif text.find("\x1f") == 2 or (len(text) == 2 and "\x1f" not in text):
             subfields = tuple(_find_subfields(text))
             delimiters += len(subfields)
-            zones.append(new(Zone, (tag, text[:2], subfields, None)))
+            zones.append(_new(Zone, (tag, text[:2], subfields, None)))
         else:
             raise DamagedRecordError(Cause("zone-start", tag=tag))
-    record = new(Record, (guide, tuple(zones)))
+    record = _new(Record, (guide, tuple(zones)))
     if delimiters != body.count(0x1F):
         checked(record)
         raise DamagedRecordError(Cause("code-missing"))

@@ -46,7 +46,7 @@ def as_entries(readings: Iterator[Reading], file_notices: list[str]) -> Iterator
         if file_notices and record:
             notices = (*file_notices, *notices)
             file_notices.clear()
-        yield Entry(position, record, damage and located(*place, damage), notices)
+        yield Entry._make((position, record, damage and located(*place, damage), notices))
 
 
 def is_iso2709(head: bytes) -> bool:

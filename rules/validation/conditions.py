@@ -12,7 +12,7 @@ from rules.values.places import Place, Test, tag_matches
 _REMEMBERED = 20_000
 Located = list[tuple[int | None, Zone]]
 Readings = tuple[str, list[tuple[Callable[[Zone], object], int]]]
-"""What a record's outline tells the conditions, and the reader and index of each zone to look into."""
+"""What a record's outline tells the conditions, and each zone to look into, with its reader."""
 
 
 class ConditionChecker:

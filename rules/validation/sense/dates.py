@@ -74,8 +74,8 @@ class NotBefore(Comparison):
         index = indexes[tag][0]
         zone = record.zones[index]
         text, found = zone.value or "", []
-        for place, other in self.pairs:
-            end, start = text[place.start : place.end], text[other.start : other.end]
+        for place, other, of_end, of_start in self.pairs:
+            end, start = text[of_end], text[of_start]
             if end[:1] == " " or (end >= start and "-" not in text):
                 continue
             eras = _is_before_christ(text, other), _is_before_christ(text, place)
@@ -86,8 +86,13 @@ class NotBefore(Comparison):
         return found
 
     @cached_property
-    def pairs(self) -> list[tuple[Place, Place]]:
-        return [(p, o) for p in self.row.places for o in self.row.others if p.tag == o.tag]
+    def pairs(self) -> list[tuple[Place, Place, slice, slice]]:
+        return [
+            (place, other, slice(place.start, place.end), slice(other.start, other.end))
+            for place in self.row.places
+            for other in self.row.others
+            if place.tag == other.tag
+        ]
 
 
 def _is_before_christ(text: str, year: Place) -> bool:

@@ -52,7 +52,7 @@ def parallel_forms(table: Element, repeats: list[int], record: Record) -> Iterat
 
 class HasText(Sweep):
     def concerns(self, record: Record) -> bool:
-        return not all([value.strip() for zone in record.zones for _, value in zone.subfields])
+        return not all(value.strip() for zone in record.zones for _, value in zone.subfields)
 
     def suspects(self, text: str) -> bool:
         return _EMPTY in (text.replace(" ", "") if _BLANK_END in text else text)

@@ -14,6 +14,8 @@ from rules.values.places import Place
 _FULL_STOP = re.compile(r"(?:[^\W\d]{5}|\d{4})\.\s*\Z")
 # "$15" is a price and "Ke$ha" a name.
 _SUBFIELD_CODE = re.compile(r"(?<!\S)[$‡][a-z]|[$‡][a-z](?![a-z])|[$‡]\d ?(?=\d{8}\b|[0-4]\d\d0\b)")
+# What stands for a bracket that Latin-1 lacks.
+_REPLACED = ord("?")
 _ITEM_LABEL = re.compile(r"(?<!\S)(?:\d\d?°?|[a-z])\)(?= )")
 
 
@@ -96,7 +98,7 @@ class Closes(Sweep):
         others, pairs = self.glance
         marks = text.encode("latin-1", "replace").translate(None, others).strip(b"\x1f")
         for pair in pairs:
-            if not marks or b"?" in pair:
+            if not marks or _REPLACED in pair:
                 break
             marks = marks.replace(pair, b"").strip(b"\x1f")
         return bool(marks)
