@@ -24,6 +24,8 @@ class Control:
     readonly: bool = False
     folded: bool = False
     """Hidden until the positions of its value are opened."""
+    first: bool = False
+    """Where the cursor is when the page opens."""
     skipped: bool = False
     """Left out of the order of Tab, and reached by a key of its own."""
 

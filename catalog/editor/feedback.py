@@ -66,7 +66,7 @@ class NoteGroup:
 
 
 def grouped(notes: list[Note]) -> list[NoteGroup]:
-    """The notes in their order, a much-broken rule as one. What stops a save always stands alone."""
+    """The notes in order, those of a much-broken rule as one. What stops a save stands alone."""
     alike: dict[object, list[Note]] = {}
     for note in notes:
         key = id(note) if note.blocking else (note.finding.rule, note.finding.severity)
@@ -187,7 +187,7 @@ class Feedback:
         return echoes
 
     def _summaries(self) -> list[Echo]:
-        """Every coded value of the sheet in words, even in a zone that is still too empty to keep."""
+        """Every coded value of the sheet in words, even in a zone still too empty to keep."""
         rules, kind = tables(), self.sheet.kind
         coded = [("guide", self.sheet.guide, rules.zone(kind, GUIDE_TAG))]
         for zone in self.sheet.zones:

@@ -1,6 +1,7 @@
 """What the templates need to draw the zones of a sheet."""
 
 from dataclasses import dataclass, field
+from itertools import islice
 
 from django.utils.translation import gettext as _
 
@@ -157,6 +158,15 @@ def zone_layouts(sheet: Sheet) -> list[ZoneLayout]:
     added = added_carried_zones(rules, content, load_targets(carried_numbers(rules, content)))
     carried = [z for z in content.zones if is_carried(rules, content, z) and z not in added]
     return [zone_layout(kind, z, carried=z.original in carried) for z in sheet.zones]
+
+
+def place_cursor(kind: Kind, zones: list[ZoneLayout]) -> None:
+    """Have the cursor start in the heading or the title."""
+    headings = (z for tag in tables().heading_tags(kind) for z in zones if z.sheet.tag == tag)
+    rows = [row for zone in islice(headings, 1) for row in zone.rows]
+    typed = [row for row in rows if row.control.widget == "text" and not row.control.readonly]
+    if typed:
+        next((row for row in typed if row.code == "a"), typed[0]).control.first = True
 
 
 def add_wordings(sheet: Sheet, number: str) -> None:

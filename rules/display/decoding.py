@@ -13,7 +13,7 @@ _MONTHS = (
     *("septembre", "octobre", "novembre", "décembre"),
 )
 _YEAR = re.compile(r"\d[\d.]{3}")
-_LONGEST_IN_SUMMARY = 50
+_LONGEST_IN_SUMMARY = 45
 
 
 class Decoded(NamedTuple):
@@ -63,6 +63,8 @@ def summary(rules: Ruleset, kind: Kind, element: Element, value: str) -> str:
     if "show" in element.options:
         words = in_words(rules, element, value)
         return words if words != value else ""
+    # The few positions of a $w read best in their own order.
+    is_form = "dots" in element.options
     listed: list[str] = []
     years: list[str] = []
     others: list[str] = []
@@ -82,10 +84,9 @@ def summary(rules: Ruleset, kind: Kind, element: Element, value: str) -> str:
             if is_default or len(words) > _LONGEST_IN_SUMMARY:
                 minor.append(words)
             else:
-                (listed if "codes" in options and named else others).append(words)
+                (listed if "codes" in options and named and not is_form else others).append(words)
     spans = ["-".join(years[at : at + 2]) for at in range(0, len(years), 2)]
-    said = [*others, *listed] if "dots" in element.options else [*listed, *spans, *others]
-    return " · ".join(dict.fromkeys(said or minor[:1]))
+    return " · ".join(dict.fromkeys([*listed, *spans, *others] or minor))
 
 
 def _year_in_words(element: Element, value: str, year: Element) -> str:

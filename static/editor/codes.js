@@ -152,7 +152,7 @@ export function prepareCodes(root) {
 const panels = new Map();
 
 // The controls of a subfield's positions, fetched once for all the subfields like it.
-export function panelFor(row) {
+function panelFor(row) {
   const parameters = { tag: row.closest(".zone").dataset.tag, code: row.dataset.code };
   const key = `${parameters.tag} ${parameters.code}`;
   if (!panels.has(key)) {

@@ -146,7 +146,7 @@ function settle(holders) {
 
 // The findings on screen may be older than what was just typed, so those of a filled field wait for the next check.
 form.addEventListener("focusout", ({ target, relatedTarget }) => {
-  if (!relatedTarget?.closest("#sheet")) return;
+  if (!relatedTarget?.closest("#sheet") || relatedTarget.closest(".folding, .indicator, footer")) return;
   const left = [".rows > .row", ".zone"].map((name) => target.closest(name)).filter((each) => !each?.contains(relatedTarget));
   if (settle(left) && !target.value && findings().some((finding) => !finding.matches(".due") && isDue(finding))) {
     // A note that appears under a pressed button would move it from under the pointer.

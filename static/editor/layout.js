@@ -1,5 +1,5 @@
 // Where the cursor starts, and the keys that reach what Tab passes over: codes, indicators and the outline.
-import { isOpen, panelFor, summaryOf, togglePositions } from "./codes.js";
+import { isOpen, summaryOf, togglePositions } from "./codes.js";
 import { byId, focusIn, form } from "./form.js";
 import { drawOutline, enterOutline, foldRuns, unfoldTag } from "./outline.js";
 
@@ -73,13 +73,10 @@ form.addEventListener("focusout", ({ target, relatedTarget }) => {
 
 // The cursor starts at the end of the heading or the title.
 function startTyping() {
-  const tags = byId("sheet").dataset.headings.split(" ");
-  const heading = tags.map((tag) => form.querySelector(`.zone[data-tag="${tag}"]`)).find(Boolean);
-  const field = heading?.querySelector("[data-code=a] textarea") ?? heading?.querySelector("textarea, [data-combo=link]");
-  field?.focus();
-  field?.setSelectionRange(field.value.length, field.value.length);
-  const coded = heading?.querySelector(".row.coded:not(.brief)");
-  if (coded) panelFor(coded);
+  const field = form.querySelector("#sheet [autofocus]");
+  if (!field || ![document.body, field].includes(document.activeElement)) return;
+  field.focus();
+  if (field.value === field.defaultValue) field.setSelectionRange(field.textLength, field.textLength);
 }
 
 // A change among zones of one tag shows them all, so that nothing is moved or added out of sight.
@@ -101,7 +98,7 @@ function arrange() {
 
 document.addEventListener("htmx:afterSwap", ({ target }) => target.id === "sheet" && arrange());
 arrange();
-if (document.activeElement === document.body && !/[?&](finding|tag)=/.test(location.search)) startTyping();
+startTyping();
 
 // Where a browser cannot size a field to its text, this does.
 if (!CSS.supports("field-sizing", "content")) {

@@ -7,6 +7,7 @@ const outline = byId("outline");
 const zonesOf = (tag) => [...form.querySelectorAll(`.zone[data-tag="${CSS.escape(tag)}"]`)];
 let drawn = "";
 let typed = "";
+let lastVisited = null;
 
 // The zones of the sheet, in runs of one tag.
 function runs() {
@@ -78,12 +79,26 @@ export function enterOutline() {
   outline.querySelector("[aria-current]")?.focus();
 }
 
-form.addEventListener("focusin", ({ target }) => target.closest(".zone") && markCurrent(target.closest(".zone")));
+form.addEventListener("focusin", ({ target }) => {
+  const zone = target.closest(".zone");
+  if (!zone || zone === lastVisited) return;
+  lastVisited = zone;
+  markCurrent(zone);
+});
+
+// An entry leads to the first zone of its run, and from within the run to the next one.
+function zoneFor(entry) {
+  const run = runs().find(([first]) => first.id === entry.dataset.zone);
+  const zone = run[(run.indexOf(lastVisited) + 1) % run.length];
+  unfold(zone);
+  return zone;
+}
 
 form.addEventListener("click", ({ target }) => {
   const unfolder = target.closest("[data-unfold]");
-  const zone = unfolder ? unfoldTag(unfolder.closest(".zone").dataset.tag) : byId(target.closest("[data-zone]")?.dataset.zone);
-  if (zone) focusIn(zone);
+  const entry = target.closest("#outline button");
+  if (unfolder) focusIn(unfoldTag(unfolder.closest(".zone").dataset.tag));
+  if (entry) focusIn(zoneFor(entry));
 });
 
 // Arrows move through the outline. A tag is typed to find its entry, and a whole one goes to its zone.

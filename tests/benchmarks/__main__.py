@@ -8,7 +8,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from tests.benchmarks import commands, crowd, pages, report, synthetic, waiting
+from tests.benchmarks import commands, crowd, editor, pages, report, synthetic, waiting
 from tests.postgres import Postgres, binaries
 from tests.sites import Site
 
@@ -26,6 +26,7 @@ def options():
     parser.add_argument("--files", type=Path, help="a folder that keeps the generated files")
     parser.add_argument("--only", choices=("SQLite", "PostgreSQL"))
     parser.add_argument("--waits", action="store_true", help="measure only how long people wait")
+    parser.add_argument("--editor", action="store_true", help="measure only the editor's page")
     parser.add_argument("--links", type=int, default=20_000, help="to the person who is merged")
     return parser.parse_args()
 
@@ -38,6 +39,10 @@ def main():
     )
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vedette-bench-")))
+        if not asked.waits:
+            editor.measure(Site(folder / "editor"), folder)
+        if asked.editor:
+            return
         databases = {} if asked.only == "PostgreSQL" else {"SQLite": str}
         if asked.only != "SQLite" and binaries():
             databases["PostgreSQL"] = stack.enter_context(

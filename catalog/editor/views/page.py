@@ -12,7 +12,7 @@ from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.editor.controls import position_groups
 from catalog.editor.feedback import Feedback, grouped
-from catalog.editor.layout import zone_layouts
+from catalog.editor.layout import place_cursor, zone_layouts
 from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
 from catalog.models import StoredRecord
@@ -79,6 +79,10 @@ def editor_page(
 ) -> HttpResponse:
     rules, kind = tables(), editing.sheet.kind
     guide = rules.formats[kind.format].zones[GUIDE_TAG]
+    zones = [] if editing.lines else zone_layouts(editing.sheet)
+    # An address that names a finding or a zone opens there instead.
+    if editing.embedded or not request.GET.keys() & {"finding", "tag"}:
+        place_cursor(kind, zones)
     context = {
         **_feedback(request, editing),
         "record": editing.record,
@@ -86,8 +90,7 @@ def editor_page(
         "types": rules.types_of(kind),
         "guide_groups": position_groups(guide, kind),
         "guide_words": summary(rules, kind, guide, editing.sheet.typed_guide),
-        "heading_tags": rules.heading_tags(kind),
-        "zones": [] if editing.lines else zone_layouts(editing.sheet),
+        "zones": zones,
         **more,
     }
     return render(request, "editor/editor.html", context, status=status)
