@@ -1,5 +1,5 @@
 // Shows the server's findings beside their fields. It never changes a value or moves the focus.
-import { togglePositions } from "./codes.js";
+import { isOpen, summaryOf, togglePositions } from "./codes.js";
 import { byId, focusIn, form } from "./form.js";
 import { goToLine, lineMark } from "./lines.js";
 import { drawOutline, unfold } from "./outline.js";
@@ -8,11 +8,12 @@ const findings = () => [...byId("feedback").querySelectorAll(".findings [data-an
 const CONTROL = "textarea, select, input:not([type=hidden], [hidden])";
 // The ids of the zones and subfields that the cursor has left, or whose content was taken out.
 const settled = new Set();
-// The findings that have opened their positions once: folded again, these stay folded.
+// The coded values that a finding has opened. Folded again by hand, they stay folded.
 const opened = new Set();
 const openGroups = new Set();
 let isSaveTried = false;
 let shown = [];
+let faulty = new Set();
 let visited = -1;
 
 // A finding's anchor is "z3" or "z3-s1", with "@12-14" for positions, or a line number in text mode.
@@ -68,11 +69,7 @@ function showAt(finding, anchor, id, isFirst) {
   if (label) return;
   unfold(zone);
   if (position) position.hidden = false;
-  const once = `${finding.dataset.rule} ${anchor}`;
-  if (holder.matches(".coded") && !opened.has(once) && (hasPositions || finding.dataset.rule === "length")) {
-    opened.add(once);
-    togglePositions(holder, true).then(() => position || showFindings());
-  }
+  if (holder.matches(".coded") && (hasPositions || finding.dataset.rule === "length")) faulty.add(holder);
   const marked = position || holder;
   const control = marked.matches(".zone") ? null : marked.querySelector(CONTROL);
   marked.classList.add(`has-${severity}`);
@@ -84,9 +81,34 @@ function showAt(finding, anchor, id, isFirst) {
   });
 }
 
+// Opens or folds positions without moving the field that is being typed in.
+async function toggleInPlace(holder, opening) {
+  const field = document.activeElement.closest(".zone");
+  const top = field?.getBoundingClientRect().top;
+  const toggled = togglePositions(holder, opening);
+  if (field) scrollBy(0, field.getBoundingClientRect().top - top);
+  await toggled;
+}
+
+// A coded value opens on a finding, and folds again once mended unless the cursor is in it.
+function followFaultyCodes() {
+  for (const holder of opened) {
+    if (faulty.has(holder)) continue;
+    opened.delete(holder);
+    if (!holder.matches(":focus-within")) toggleInPlace(holder, false);
+  }
+  for (const holder of faulty) {
+    if (opened.has(holder) || !summaryOf(holder) || isOpen(holder)) continue;
+    opened.add(holder);
+    const isFetched = !holder.querySelector(".positions");
+    toggleInPlace(holder, true).then(() => isFetched && showFindings());
+  }
+}
+
 export function showFindings() {
   for (const undo of shown) undo();
   shown = [];
+  faulty = new Set();
   findings().forEach((finding, index) => {
     if (!finding.classList.toggle("due", isDue(finding))) return;
     finding.dataset.anchors.split(" ").forEach((anchor, end) => showAt(finding, anchor, `note-${index}-${end}`, !end));
@@ -100,6 +122,7 @@ export function showFindings() {
     if (target && value === echo.dataset.value && !isSame) target.replaceChildren(...(echo.textContent.trim() ? echo.childNodes : []));
     echo.remove();
   }
+  followFaultyCodes();
   drawOutline();
 }
 

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from catalog.actions.import_records import import_records
-from rules import read
+from rules import read_records
 from tests.browser.accessibility import assert_accessible
 from tests.browser.editing import add_zone, findings, opened, position, save, subfield, zone
 from tests.catalog.helpers import foreign, heading, receive
@@ -31,7 +31,7 @@ def words(holder):
 @pytest.mark.bnf
 def test_a_real_book_and_victor_hugo_fit_their_heights(open_page):
     heights = {"45498284": 1600, "11907966": 3600}
-    records = (record for path in sru_responses() for record in read(path))
+    records = (entry.record for path in sru_responses() for entry in read_records(path))
     wanted = {r.control("001")[5:13]: r for r in records if r.control("001")[5:13] in heights}
     list(import_records(None, wanted.values()))
     page = open_page(UserFactory(is_superuser=True), locale="fr")
@@ -95,12 +95,14 @@ def test_positions_are_those_of_the_type_unless_they_hold_something(page):
 
 def test_a_finding_opens_its_positions_and_its_folded_zone(page):
     links = [f"301 ## $3 2000000{n} $w .0..b..... $a Nom {n}" for n in range(8)]
-    faulty = ["045 ## $a a", heading("PEP", "Hugo"), *links, "400 ## $w .7..b..... $a Olympio"]
+    faulty = [heading("PEP", "Hugo"), *links, "400 ## $w .7..b..... $a Olympio"]
     receive(foreign("10000001", "PEP", *faulty))
     page.goto("/records/10000001/edit/")
     expect(zone(page, "400").locator('.position[data-start="1"]')).to_be_visible()
     expect(zone(page, "008").locator(".positions")).to_be_hidden()
     expect(page.locator('.zone[data-tag="301"]:visible')).to_have_count(3)
+    position(zone(page, "400"), 1).select_option("1")
+    expect(zone(page, "400").locator(".positions")).to_be_hidden()
     findings(page).locator("summary").click()
     findings(page).get_by_role("button", name="20000006").click()
     expect(subfield(zone(page, "301", 6), "3")).to_be_focused()
@@ -131,7 +133,7 @@ def test_a_date_is_typed_in_one_box_and_an_instrument_comes_from_its_list(page):
     press(page, "Enter", "Tab", "2")
     number = save(page)
     assert lines(number, "048") + lines(number, "314") == [
-        "048 ## $a sc02",
+        "048 0# $a sc02",
         "314 2# $p fr $d 19980312",
     ]
 
