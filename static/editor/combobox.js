@@ -92,7 +92,7 @@ function open(target, query) {
     input.setAttribute("aria-expanded", "true");
     input.setAttribute("aria-controls", listbox.id);
     place();
-    activate(query ? listbox.querySelector("[data-value]:not([aria-disabled])") : null);
+    activate(listbox.querySelector(query ? "[data-value]:not([aria-disabled])" : ".suggested"));
   })();
   pending.catch(() => {}); // The user has already been told that the request failed.
 }

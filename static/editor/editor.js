@@ -66,7 +66,7 @@ function actionFor({ key, code, target, altKey, ctrlKey, metaKey, shiftKey, isCo
   if (key === "F1") return () => showHelp(zone);
   if (key === "F2" && shiftKey) return () => askForSubfield(zone, row);
   if (key === "F2") return () => [byId("add-zone").focus(), byId("add-zone").click()];
-  if (key === "F4") return openPalette;
+  if (key === "F3") return openPalette;
   if (key === "F9") return switchMode;
   if (key === "F8") return jumpToNext;
   if (key === "Escape") return closeHelp;

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.editing import saved_number, subfield, zone
-from tests.factories import lines, person
+from tests.factories import W, create, lines, person
 
 BOOK = "/records/new/MON/?document=IMP"
 
@@ -51,7 +51,7 @@ def test_accents_pastes_and_the_palette_wait_their_turn(slow_page):
     # The zone arrives in the middle of the composition.
     slow_page.wait_for_timeout(700)
     ime.send("Input.insertText", {"text": "ê"})
-    strike(slow_page, "te {F4}s caron{Enter}")
+    strike(slow_page, "te {F3}s caron{Enter}")
     paste(slow_page, " à 5 $z")
     paste(slow_page, "001 FRBNF1\n250 ## $a 2e éd.\n280 ## $a 300 p.")
     paste(slow_page, "$c ill. $d 18 cm")
@@ -62,6 +62,20 @@ def test_accents_pastes_and_the_palette_wait_their_turn(slow_page):
     assert lines(number, "300") == [r"300 ## $a Fête š à 5 \$z"]
     assert lines(number, "250") == ["250 ## $a 2e éd."]
     assert lines(number, "280") == ["280 ## $a 300 p. $c ill. $d 18 cm!"]
+
+
+def test_keys_follow_a_subdivision_and_a_cure(slow_page):
+    topic = create("RAM", f"166 ## {W} $a Phares", positions={61: "211"})
+    place = create("RAM", f"167 ## {W} $a Belgique", positions={61: "200"})
+    start_book(slow_page)
+    strike(slow_page, "Le phare")
+    expect(slow_page.locator("#feedback [data-cure]")).to_have_count(1)
+    strike(slow_page, "{Alt+c} ouest{F2}sujet{Enter}phares{Enter}")
+    zone(slow_page, "606").get_by_role("button", name="Subdivision").click()
+    strike(slow_page, "belg{Tab}{Control+s}")
+    number = saved_number(slow_page)
+    assert "$a Le |phare ouest" in lines(number, "245")[0]
+    assert lines(number, "606") == [f"606 ## $3 {topic} $a Phares $3 {place} $y Belgique"]
 
 
 def test_keys_follow_a_change_of_mode(slow_page):
