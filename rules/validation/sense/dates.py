@@ -18,9 +18,15 @@ _MISTYPED = re.compile(
     r"(?:(?=\w*\d\w*\d|\d)(?=\w*[^\W\d])\w{4}|\d+[^\W\d]\d+|\d{5})\b"
 )
 _ROMAN = re.compile(r"\b(?:[MDCLXVI]{2,}|[IVX])(?:e|er)?\b")
+# A past year or a span of two, which most written dates are.
+_PAST_YEAR = "(?:1[0-9]{3}|20[01][0-9])"
+_PLAIN_DATE = re.compile(rf"{_PAST_YEAR}(?:-{_PAST_YEAR})?\Z")
 
 
 class HoldsDate(ValueCheck):
+    def calm(self, place: Place) -> str:
+        return "(?!)" if place.end else _PLAIN_DATE.pattern
+
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
         text = shown(value)
         if mistyped := _MISTYPED.search(text):
@@ -45,6 +51,8 @@ class HoldsYear(ValueCheck):
 
 class RunsForwards(ValueCheck):
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
+        if _PLAIN_DATE.match(value) and value[:4] <= value[-4:]:
+            return None
         dates = dating(value)
         for start, end in () if dates.before_christ else dates.ranges:
             if latest(end) < earliest(start):
@@ -54,7 +62,7 @@ class RunsForwards(ValueCheck):
 
 class NotInFuture(ValueCheck):
     def calm(self, place: Place) -> str:
-        return rf".{{{place.start}}}(?:[ .01]|20[01])" if place.end else "(?!)"
+        return rf".{{{place.start}}}(?:[ .01]|20[01])" if place.end else _PLAIN_DATE.pattern
 
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
         dates = dating(value)
