@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from stdnum import isbn
+
 from rules.display.decoding import in_words
 from rules.links.elements import codes_marked, number_of, split, system_codes
 from rules.links.eligibility import target_types
@@ -111,9 +113,16 @@ def _decoded(rules: Ruleset, table: Element, subfields: list[Subfield]) -> list[
     if order := table.options.get("order"):
         subfields = sorted(subfields, key=lambda s: order.find(s[0]) % (len(order) + 1))
     return [
-        (code, in_words(rules, table.subfields[code], value) if code in table.subfields else value)
+        (code, _readable(rules, table.subfields[code], value) if code in table.subfields else value)
         for code, value in subfields
     ]
+
+
+def _readable(rules: Ruleset, subfield: Element, value: str) -> str:
+    # The hyphens of a wrong number cannot be known, and those that were typed are kept.
+    if subfield.options.get("check") == "isbn" and "-" not in value and isbn.is_valid(value):
+        return str(isbn.format(value))
+    return in_words(rules, subfield, value)
 
 
 def _link_parts(

@@ -4,6 +4,7 @@ from rules.editing.managed import splice
 from rules.links.eligibility import conditions_for, role_in_string
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Element, Kind
+from rules.schema.derivations import starting_zones_in
 from rules.schema.ruleset import Ruleset
 from rules.validation import validate
 from rules.validation.values import offered_values
@@ -51,7 +52,7 @@ def new_zone(rules: Ruleset, kind: Kind, tag: str) -> Zone:
     rule = rules.links(kind).get(tag)
     link = ["3"] if rule and "no-copy" not in rule.options else []
     required = [code for code, subfield in offered.items() if subfield.is_required(kind)]
-    wanted = [*link, *table.options.get("start", ""), *sorted(required, key=lambda c: c != "w")]
+    wanted = [*link, *table.option("start", kind), *sorted(required, key=lambda c: c != "w")]
     codes = [code for code in dict.fromkeys(wanted) if code in offered]
     if not set(codes) - {"w"}:
         codes += ["a"] if "a" in offered or not offered else list(offered)[:1]
@@ -78,6 +79,8 @@ def required_tags(rules: Ruleset, kind: Kind) -> list[str]:
 
 def new_record(rules: Ruleset, kind: Kind) -> Record:
     starting = [tag for type_ in rules.types_of(kind) for tag in type_.starting_zones]
+    for scope, more in starting_zones_in(rules, kind.format).items():
+        starting += more if scope.covers(kind) else ()
     tables = rules.formats[kind.format].zones
     tags = {
         tag
@@ -113,8 +116,12 @@ def new_link_target(
     # Those positions may call for zones in their turn.
     for found in validate(rules, record):
         if found.related and found.spot.zone is None and not found.spot.place.end:
-            zone = new_zone(rules, kind, found.tag)
-            if code := found.spot.place.code:
-                zone = zone.with_subfields([(code, "")])
-            record = record.with_zone_added(zone)
+            record = record.with_zone_added(new_zone(rules, kind, found.tag))
+    for found in validate(rules, record):
+        index, code = found.spot.zone, found.spot.place.code
+        if found.related and index is not None and code and not found.spot.place.end:
+            zone = record.zones[index]
+            if zone.first(code) is None:
+                filled = (subfield for subfield in zone.subfields if subfield[1])
+                record = record.with_zone_replaced(index, zone.with_subfields([*filled, (code, "")]))
     return record

@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from rules.errors import TableError
-from rules.loading import cures, mappings, sections, sense
+from rules.loading import cures, derivations, mappings, sections, sense
 from rules.loading.rows import Row, read_rows
 from rules.loading.zones import add_zone_row, apply_shorthands, complete_variants
 from rules.schema.ruleset import Ruleset
@@ -23,6 +23,8 @@ _SECTIONS = {
     "cures": cures.add_cure,
     "links": sections.add_link,
     "link conditions": sections.add_link_condition,
+    "derived values": derivations.add_derivation,
+    "starting zones": derivations.add_starting_zones,
     "titles": sections.add_title,
     "punctuation": sections.add_mark,
     "description": sections.add_area,
