@@ -4,7 +4,7 @@ from rules.editing.managed import splice
 from rules.links.eligibility import conditions_for, role_in_string
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Element, Kind
-from rules.schema.derivations import starting_zones_in
+from rules.schema.derivations import derivations_in, starting_zones_in
 from rules.schema.ruleset import Ruleset
 from rules.validation import validate
 from rules.validation.values import offered_values
@@ -95,6 +95,9 @@ def new_link_target(
 ) -> Record:
     """A new record, started so that this zone of another record may link to it."""
     record = new_record(rules, kind)
+    # The link says what the record is for, so the usual use is not assumed.
+    assumed = _tags_stating_use(rules, kind)
+    record = record.with_zones(zone for zone in record.zones if zone.tag not in assumed)
     old = rules.heading_zone(record)
     if old:
         heading = new_zone(rules, kind, heading_tag or old.tag)
@@ -116,12 +119,15 @@ def new_link_target(
     # Those positions may call for zones in their turn.
     for found in validate(rules, record):
         if found.related and found.spot.zone is None and not found.spot.place.end:
-            record = record.with_zone_added(new_zone(rules, kind, found.tag))
-    for found in validate(rules, record):
-        index, code = found.spot.zone, found.spot.place.code
-        if found.related and index is not None and code and not found.spot.place.end:
-            zone = record.zones[index]
-            if zone.first(code) is None:
-                filled = (subfield for subfield in zone.subfields if subfield[1])
-                record = record.with_zone_replaced(index, zone.with_subfields([*filled, (code, "")]))
+            zone = new_zone(rules, kind, found.tag)
+            if code := found.spot.place.code:
+                zone = zone.with_subfields([(code, "")])
+            record = record.with_zone_added(zone)
     return record
+
+
+def _tags_stating_use(rules: Ruleset, kind: Kind) -> set[str]:
+    """The zones that say what links a record may take, such as 045 for an author."""
+    asked = {each.test.place for tables in rules.formats.values() for each in tables.link_conditions}
+    derivations = derivations_in(rules, kind.format)
+    return {source.tag for each in derivations if each.target in asked for source in each.sources}

@@ -21,8 +21,8 @@ def add_derivation(rules: Ruleset, row: Row) -> None:
     targets, types, source_text, how, gives, option_text = row.columns(6)
     check_known([how or Method.COPY], list(Method), f"method ({', '.join(Method)})")
     method, options = Method(how or Method.COPY), parse_options(option_text, _OPTIONS)
-    if not source_text and not gives:
-        raise ValueError("the row needs a source, or a value to give")
+    if not source_text and (how or not gives or "paired" in options):
+        raise ValueError("the row needs a source, unless it just gives a value")
     values = _values(gives)
     for target in _places(tables, targets):
         if method in (Method.AUTHOR, Method.SAME_TITLE) and (

@@ -10,9 +10,10 @@ from catalog.editor.sheet import Sheet, SheetRow, SheetZone, new_key
 from catalog.editor.text_mode import as_text
 from rules.editing.skeletons import new_link_target, new_record, new_zone
 from rules.formats.text import format_zone
+from rules.links.eligibility import check_links
 from tests.catalog.helpers import book, music, row
 from tests.factories import W, create, person, stored
-from tests.rules.building import DOCUMENTS, TYPES
+from tests.rules.building import DOCUMENTS, TYPES, document
 
 pytestmark = pytest.mark.django_db
 
@@ -20,11 +21,11 @@ pytestmark = pytest.mark.django_db
 class Desk:
     """An editor whose page applies each answer, as the browser does."""
 
-    def __init__(self, type_code="", document="", number=None):
+    def __init__(self, type_code="", column="", number=None):
         if number:
             self.editing = Editing.of(row(number))
         else:
-            kind = tables().kind_named(type_code, document)
+            kind = tables().kind_named(type_code, column)
             self.editing = Editing(Sheet.of(new_record(tables(), kind), None))
 
     def zone(self, tag):
@@ -201,5 +202,19 @@ def test_a_name_or_title_is_enough_for_most_types():
             asked[names] = found
         zones = desk.editing.typed.zones
         assert {zone.tag for zone in zones} <= {"008", "009", "045", "051", tag}, names
-    print(*asked.items(), sep="\n")
-    assert not asked
+    # What a brand covers, and the content of some documents, can only be chosen.
+    assert {column or code for code, column in asked} == {"MAR", "MM", "INF", "ASP"}
+    assert all(len(found) == 1 for found in asked.values())
+
+
+@pytest.mark.parametrize(
+    ("type_code", "tag"),
+    [
+        *[("PEP", "100"), ("ORG", "710"), ("TUT", "141"), ("TUM", "144"), ("TIC", "145")],
+        *[("RAM", "606"), ("MAR", "723"), ("GEO", "617"), ("COL", "410"), ("ENS", "460")],
+    ],
+)
+def test_a_record_from_the_default_form_serves_its_usual_use(type_code, tag):
+    desk = Desk(type_code, "IMP")
+    made = desk.type(tables().heading_tags(desk.editing.sheet.kind)[0], a="Nom").editing.typed
+    assert check_links(tables(), document(f"{tag} ## $3 90000002"), {"90000002": made}) == []
