@@ -128,6 +128,8 @@ def new_link_target(
 
 def _tags_stating_use(rules: Ruleset, kind: Kind) -> set[str]:
     """The zones that say what links a record may take, such as 045 for an author."""
-    asked = {each.test.place for tables in rules.formats.values() for each in tables.link_conditions}
+    asked = {
+        each.test.place for tables in rules.formats.values() for each in tables.link_conditions
+    }
     derivations = derivations_in(rules, kind.format)
     return {source.tag for each in derivations if each.target in asked for source in each.sources}

@@ -40,7 +40,13 @@ def add_derivation(rules: Ruleset, row: Row) -> None:
         sources = _places(tables, own + source_text) if source_text else []
         beside = Place.parse(f"{target.tag} {options['beside']}") if "beside" in options else None
         derivation = Derivation(
-            target, _scope(tables, types), tuple(sources), method, values, frozenset(options), beside
+            target,
+            _scope(tables, types),
+            tuple(sources),
+            method,
+            values,
+            frozenset(options),
+            beside,
         )
         listed = derivations_in(rules, row.subject)
         # A library's row goes before the others for its place, and after what those rely on.

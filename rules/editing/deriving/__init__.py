@@ -163,7 +163,9 @@ class Deriver:
             return False
         held = value_at(each.zone, place)
         if each.stored:
-            return self._is_blank(place, held) and self._is_blank(place, value_at(each.stored, place))
+            return self._is_blank(place, held) and self._is_blank(
+                place, value_at(each.stored, place)
+            )
         default = value_at(_skeleton(self.rules, self.first_kind, place.tag), place)
         return place in each.released or held == default or self._is_blank(place, held)
 
@@ -175,7 +177,9 @@ class Deriver:
         """Whether the source differs from the stored record's."""
         if not self.before:
             return True
-        return self._values(derivation, each, rank) != self._values(derivation, each, rank, old=True)
+        return self._values(derivation, each, rank) != self._values(
+            derivation, each, rank, old=True
+        )
 
     def _values(
         self, derivation: Derivation, each: OpenZone, rank: int, *, old: bool = False

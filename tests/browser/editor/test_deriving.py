@@ -84,6 +84,5 @@ def test_a_work_brings_its_composer(page):
     subfield(zone(page, "144"), "3").fill(work)
     expect(subfield(zone(page, "100"), "3")).to_have_value("Satie, Erik")
     expect(mark(zone(page, "100"))).to_have_text(["from 144", "from 144"])
-    page.screenshot(path="/tmp/derived_son.png")
     (author,) = stored(save(page)).all("100")
     assert (author.first("3"), author.first("4")) == (satie, "0220")

@@ -5,15 +5,17 @@ import json
 import pytest
 
 from catalog.core.tables import tables
+from catalog.editor.deriving import derive_in
 from catalog.editor.session import Editing
 from catalog.editor.sheet import Sheet, SheetRow, SheetZone, new_key
 from catalog.editor.text_mode import as_text
+from catalog.models import StoredRecord
 from rules.editing.skeletons import new_link_target, new_record, new_zone
 from rules.formats.text import format_zone
 from rules.links.eligibility import check_links
 from tests.catalog.helpers import book, music, row
 from tests.factories import W, create, person, stored
-from tests.rules.building import DOCUMENTS, TYPES, document
+from tests.rules.building import DOCUMENTS, TYPES, all_real, document
 
 pytestmark = pytest.mark.django_db
 
@@ -160,7 +162,11 @@ def test_text_mode_derives_without_changing_the_text_or_a_typed_code():
     number = book("260 ## $a Lyon")
     sheet = Desk(number=number).editing.sheet
     text = as_text(sheet).replace("$a Lyon", "$a Lyon $d 1999")
-    fields = {"text": text, "guide": sheet.guide, "original_guide": json.dumps(sheet.original_guide)}
+    fields = {
+        "text": text,
+        "guide": sheet.guide,
+        "original_guide": json.dumps(sheet.original_guide),
+    }
     editing = Editing.posted(fields, row(number), 1)
     assert (editing.typed.control("008")[8:12], editing.lines.text) == ("1999", text)
     assert [str(each.place) for each in editing.derived.to_list] == ["008/08-11"]
@@ -218,3 +224,11 @@ def test_a_record_from_the_default_form_serves_its_usual_use(type_code, tag):
     desk = Desk(type_code, "IMP")
     made = desk.type(tables().heading_tags(desk.editing.sheet.kind)[0], a="Nom").editing.typed
     assert check_links(tables(), document(f"{tag} ## $3 90000002"), {"90000002": made}) == []
+
+
+def test_nothing_is_derived_in_a_real_record_that_is_only_opened(monkeypatch):
+    records = all_real()[::4]
+    for record in records:
+        monkeypatch.setattr("catalog.editor.deriving.content_of", lambda *_, held=record: held)
+        derived = derive_in(Sheet.of(record, record), [], StoredRecord(), 1)
+        assert (derived.fields, derived.added) == ([], {}), record.identifier

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rules.display.records import description
+from rules.display.zones import text
 from rules.editing.deriving import Deriver
 from rules.editing.deriving.zones import OpenZone
 from rules.editing.skeletons import new_record
@@ -59,4 +59,5 @@ def test_a_faulty_row_is_refused_with_its_cause(tmp_path, row, cause):
     ],
 )
 def test_a_sound_isbn_is_displayed_with_its_hyphens(held, shown):
-    assert description(RULES, document(f"020 ## $a {held}")).endswith(f"ISBN {shown}")
+    record = document(f"020 ## $a {held}")
+    assert text(RULES, RULES.kind_of(record), record.first("020")).endswith(shown)
