@@ -1,8 +1,9 @@
-// Text mode: line numbers and marks, drawn behind the text by a copy that wraps as it does.
+// The plain text field, which serves until CodeMirror has come. Its line numbers and marks are
+// drawn behind it by a copy that wraps as it does.
 import { byId, form } from "./form.js";
 
 export function drawLines() {
-  if (!byId("text")) return;
+  if (!byId("ruler")) return;
   const lines = byId("text").value.split("\n");
   const ruler = byId("ruler");
   while (ruler.children.length > lines.length) ruler.lastElementChild.remove();
@@ -17,8 +18,9 @@ export const lineMark = (number) => byId("ruler")?.children[number - 1];
 export function goToLine(number) {
   const text = byId("text");
   const end = text.value.split("\n", number).join("\n").length;
-  text.focus({ preventScroll: true });
+  // The field hands its cursor to CodeMirror as it gets the focus.
   text.setSelectionRange(end, end);
+  text.focus({ preventScroll: true });
   lineMark(number)?.scrollIntoView({ block: "center" });
 }
 
