@@ -71,7 +71,7 @@ async function links(context, { parts, subfield }) {
     number: field("number").value,
     q: text,
   });
-  const options = found.filter((item) => item.matches("[data-value], .hint")).map((item) => ({
+  const options = found.filter((item) => item.matches(".hint") || /^\d{8}/.test(item.dataset.value)).map((item) => ({
     label: item.dataset.value ?? "",
     item,
     apply(view, { label: number }, start, end) {
@@ -110,7 +110,7 @@ async function source(context) {
   context.addEventListener("abort", () => {}, { onDocChange: true });
   const place = await placeAt(state, pos);
   if (!place.zone) return null;
-  if (place.parts.indicators && context.matchBefore(/(?<!\\)\$/)) return subfieldCodes(context, place);
+  if (place.parts.indicators && context.matchBefore(/(?<!\\)\$$/)) return subfieldCodes(context, place);
   if (place.subfield && pos < place.subfield.from + 2) return null;
   if (place.subfield?.code === "3" && place.zone.links) return links(context, place);
   return place.element ? codedValues(context, place) : null;

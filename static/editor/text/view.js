@@ -30,6 +30,13 @@ document.adoptedStyleSheets = [...document.adoptedStyleSheets, styles];
 cm.StyleModule.mount = (root, modules) =>
   styles.replaceSync(`@layer codemirror { ${[modules].flat().map((module) => module.getRules()).join("\n")} }`);
 
+// Left to replace coloured text, the browser writes inline styles, which the policy forbids too.
+function typeOverSelection({ inputType, data }, view) {
+  if (inputType !== "insertText" || !data || view.composing || view.state.selection.main.empty) return false;
+  view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+  return true;
+}
+
 function selectionOf({ selectionStart: start, selectionEnd: end, selectionDirection }) {
   return selectionDirection === "backward" ? { anchor: end, head: start } : { anchor: start, head: end };
 }
@@ -58,6 +65,7 @@ export function mount(text) {
       cm.highlightSpecialChars(),
       cm.drawSelection(),
       cm.keymap.of(KEYS),
+      cm.EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
       cm.EditorView.lineWrapping,
       cm.EditorView.contentAttributes.of({ "aria-label": text.ariaLabel, tabindex: "0" }),
       cm.EditorView.scrollMargins.of(() => ({ top: document.querySelector(".toolbar").offsetHeight })),

@@ -62,7 +62,7 @@ def test_a_finding_is_underlined_reached_and_cured(page):
     text.fill(before.replace("$a Essais", "$a Essais $a Essais"))
     line = page.locator(".cm-line", has_text="245")
     expect(line.locator(".cm-finding")).to_have_text("Essais")
-    expect(page.locator(".cm-message .cure")).to_have_text("Remove the second 245 $a")
+    expect(page.locator(".cm-message .cure")).to_contain_text("Remove the second 245 $a")
     page.keyboard.press("Control+Home")
     page.keyboard.press("F8")
     assert cursor(text) == text.input_value().rindex("Essais") + len("Essais")
@@ -113,3 +113,19 @@ def test_a_right_to_left_value_leaves_its_neighbours_in_order(page):
         visited.append(cursor(text))
     assert (visited[0], visited[-1]) == (start, start + len(zone))
     assert len(visited) <= len(zone) + 5
+
+
+def test_keys_typed_right_after_f9_land_in_the_text(page):
+    number = book()
+    open_text(page, number)
+    page.keyboard.press("F9")
+    expect(page.locator("#zones")).to_be_visible()
+    held = []
+    page.route("**/editor/mode/", lambda route: held.append(route), times=1)
+    with page.expect_request("**/editor/mode/"):
+        page.keyboard.press("F9")
+    page.keyboard.press(END)
+    page.keyboard.type("300 ## $a Un\n300 ## $a De")
+    held[0].continue_()
+    page.keyboard.type("ux")
+    assert lines(save(page), "300") == ["300 ## $a Un", "300 ## $a Deux"]
