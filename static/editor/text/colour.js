@@ -44,7 +44,7 @@ function decorate({ state, viewport }) {
     for (const { code, from, value } of parts.subfields) {
       colour("code", { from, to: from + 1 + code.length });
       if (/[w0-9]/.test(code)) colour(code === "3" ? "number" : "coded", value);
-      const heading = code === "3" ? state.field(headings).get(value.text) : undefined;
+      const heading = code === "3" && /^\d{8}/.test(value.text) ? state.field(headings).get(value.text) : undefined;
       if (heading !== undefined) colours.push(Decoration.widget({ widget: new Heading(heading), side: 1 }).range(value.to));
       if (!RIGHT_TO_LEFT.test(value.text)) continue;
       const firstLetter = value.text.match(/\p{L}/u)?.[0] ?? "";

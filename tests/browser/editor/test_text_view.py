@@ -63,7 +63,7 @@ def test_a_finding_is_underlined_reached_and_cured(page):
     line = page.locator(".cm-line", has_text="245")
     expect(line.locator(".cm-finding")).to_have_text("Essais")
     expect(page.locator(".cm-message .cure")).to_contain_text("Remove the second 245 $a")
-    page.keyboard.press("Control+Home")
+    page.keyboard.press("ArrowUp")
     page.keyboard.press("F8")
     assert cursor(text) == text.input_value().rindex("Essais") + len("Essais")
     page.keyboard.press("Alt+c")
@@ -128,4 +128,5 @@ def test_keys_typed_right_after_f9_land_in_the_text(page):
     page.keyboard.type("300 ## $a Un\n300 ## $a De")
     held[0].continue_()
     page.keyboard.type("ux")
+    expect(page.locator("#text")).to_have_value(re.compile(r"\$a Un\n300 ## \$a Deux$"), timeout=4000)
     assert lines(save(page), "300") == ["300 ## $a Un", "300 ## $a Deux"]
