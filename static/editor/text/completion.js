@@ -1,19 +1,19 @@
 // Completes tags, subfield codes, coded values and links.
 import { autocompletion, startCompletion } from "../../vendor/codemirror/codemirror.js";
+import { fold } from "../combobox.js";
 import { fetchElements, fetchList, field } from "../form.js";
 import { learnHeadings } from "./colour.js";
 import { outlineOf, placeAt } from "./places.js";
 import { partsOf, typedGuide } from "./syntax.js";
 
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const wordsOf = (text) => folded(text).split(/[^\p{L}\p{N}]+/u).filter(Boolean);
+const wordsOf = (text) => fold(text).split(/[^\p{L}\p{N}]+/u).filter(Boolean);
 const optionOf = ({ value, label }) => ({ label: value, detail: label });
 
 // The choices that match what is typed: exact ones, then by the start of the code, then by words.
 function matching(choices, typed) {
-  const [query, words] = [folded(typed), wordsOf(typed)];
+  const [query, words] = [fold(typed), wordsOf(typed)];
   const rank = ({ value, label, also = "" }) => {
-    const [code, name, known] = [folded(value), folded(label), wordsOf(`${value} ${label} ${also}`)];
+    const [code, name, known] = [fold(value), fold(label), wordsOf(`${value} ${label} ${also}`)];
     const hasWords = words.length > 0 && words.every((word) => known.some((each) => each.startsWith(word)));
     const isSynonym = wordsOf(also).includes(query);
     return [code === query || name === query, code.startsWith(query), isSynonym, name.startsWith(query), hasWords].indexOf(true);

@@ -2,6 +2,7 @@
 
 import re
 
+from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from tests.browser.accessibility import violations
@@ -128,5 +129,30 @@ def test_keys_typed_right_after_f9_land_in_the_text(page):
     page.keyboard.type("300 ## $a Un\n300 ## $a De")
     held[0].continue_()
     page.keyboard.type("ux")
-    expect(page.locator("#text")).to_have_value(re.compile(r"\$a Un\n300 ## \$a Deux$"), timeout=4000)
+    expect(page.locator("#text")).to_have_value(re.compile(r"\$a Un\n300 ## \$a Deux$"))
     assert lines(save(page), "300") == ["300 ## $a Un", "300 ## $a Deux"]
+
+
+def test_positions_the_palette_and_the_login_dialog(page):
+    text = open_text(page, person("Hugo"))
+    page.keyboard.type("400 ## $w ....b..... $a ")
+    page.keyboard.press("F4")
+    page.keyboard.type("oe")
+    page.keyboard.press("Enter")
+    page.keyboard.type("il")
+    expect(text).to_have_value(re.compile(r"400 ## \$w \.{4}b\.{5} \$a [^\x00-\x7f]il$"))
+    for _ in "b..... $a œil":
+        page.keyboard.press("ArrowLeft")
+    expect(page.locator(".cm-place")).to_contain_text("/04")
+    page.keyboard.press("Control+Space")
+    page.locator(".cm-tooltip li", has_text="cyrillique").click()
+    expect(text).to_have_value(re.compile(r"400 ## \$w \.{4}c\.{5} "))
+
+    typed, at = text.input_value(), cursor(text)
+    Session.objects.all().delete()
+    page.keyboard.press("Control+s")
+    expect(page.get_by_role("dialog")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(page.locator(".cm-content")).to_be_focused()
+    page.keyboard.type("x")
+    expect(text).to_have_value(f"{typed[:at]}x{typed[at:]}")
