@@ -56,7 +56,7 @@ def decode(rules: Ruleset, kind: Kind, element: Element, value: str) -> list[Dec
 
 
 def summary(rules: Ruleset, kind: Kind, element: Element, value: str) -> str:
-    """A fixed-length value in one line: what code lists name, then the years, then the rest.
+    """A fixed-length value in one line: its first two listed codes, its years, then the rest.
 
     Defaults and whole sentences are said only when there is nothing else to say.
     """
@@ -79,14 +79,14 @@ def summary(rules: Ruleset, kind: Kind, element: Element, value: str) -> str:
         elif "group" not in options:
             named = rules.label_of(position, code)
             phrase = position.values[code].options.get("phrase") if code in position.values else ""
-            words = phrase or named or f"{position.label} {visible(code)}"
+            words = phrase or named or f"{position.label}\xa0: {visible(code)}"
             is_default = start and code == position.option("default", kind)
             if is_default or len(words) > _LONGEST_IN_SUMMARY:
                 minor.append(words)
             else:
                 (listed if "codes" in options and named and not is_form else others).append(words)
     spans = ["-".join(years[at : at + 2]) for at in range(0, len(years), 2)]
-    return " · ".join(dict.fromkeys([*listed, *spans, *others] or minor))
+    return " · ".join(dict.fromkeys([*listed[:2], *spans, *listed[2:], *others] or minor))
 
 
 def _year_in_words(element: Element, value: str, year: Element) -> str:

@@ -2,6 +2,7 @@
 import { isOpen, summaryOf, togglePositions } from "./codes.js";
 import { byId, focusIn, form } from "./form.js";
 import { drawOutline, enterOutline, foldRuns, unfoldTag } from "./outline.js";
+import { holdKeys } from "./typeahead.js";
 
 const INDICATOR = ".indicator :is(select, input:not([type=hidden], [readonly]))";
 const POSITION = ".position:not([hidden]) :is(select, input:not([type=hidden]))";
@@ -9,13 +10,8 @@ const POSITION = ".position:not([hidden]) :is(select, input:not([type=hidden]))"
 let origin = null;
 
 async function enterCodes(holder) {
-  const opening = togglePositions(holder, true);
-  // Until its positions have come, the value itself takes the keys.
-  const raw = holder.querySelector("input.code[name]");
-  const value = raw.value;
-  (holder.querySelector(POSITION) ?? raw).focus();
-  await opening;
-  if (document.activeElement === raw && raw.value === value) holder.querySelector(POSITION)?.focus();
+  await togglePositions(holder, true);
+  holder.querySelector(POSITION)?.focus();
 }
 
 function goBack(fallback) {
@@ -39,7 +35,7 @@ function actionFor({ key, shiftKey, target }) {
   const holder = target.closest(".coded");
   const away = (go) => () => {
     if (!target.closest(".indicator, #outline, .positions")) origin = target;
-    go();
+    return go();
   };
   if (key === "F7") return away(enterOutline);
   if (key === "F4" && shiftKey) return away(() => target.closest(".zone")?.querySelector(INDICATOR)?.focus());
@@ -54,12 +50,12 @@ document.addEventListener("keydown", (event) => {
   const action = actionFor(event);
   if (!action) return;
   event.preventDefault();
-  action();
+  holdKeys(action());
 });
 
 form.addEventListener("focusin", ({ target }) => {
   // A folded value has no field to take the focus, so being given it opens the value.
-  if (target.matches(".coded") && summaryOf(target)) enterCodes(target);
+  if (target.matches(".coded") && summaryOf(target)) holdKeys(enterCodes(target));
   // Once in the indicators, Tab goes from one to the other.
   const zone = target.closest(".zone");
   for (const control of zone?.querySelectorAll(INDICATOR) ?? []) control.tabIndex = target.closest(".indicator") ? 0 : -1;
@@ -76,6 +72,8 @@ function startTyping() {
   const field = form.querySelector("#sheet [autofocus]");
   if (!field || ![document.body, field].includes(document.activeElement)) return;
   field.focus();
+  // The focus came before the scripts that answer it.
+  queueMicrotask(() => field.dispatchEvent(new FocusEvent("focusin", { bubbles: true })));
   if (field.value === field.defaultValue) field.setSelectionRange(field.textLength, field.textLength);
 }
 
