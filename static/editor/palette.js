@@ -7,8 +7,8 @@ const palette = byId("palette");
 const search = palette.querySelector("input");
 const list = byId("characters");
 let characters = [];
-let opener = null;
-let range = null;
+// The field to write in, with its selection: a range in text mode, or else two offsets.
+let cursor = null;
 
 const active = () => list.querySelector("[aria-selected=true]");
 
@@ -41,8 +41,14 @@ function showMatches() {
   activate(options[0]);
 }
 
+function noteCursor(input) {
+  if (palette.open || !input.closest("#sheet") || !input.matches("textarea, input, [contenteditable=true]")) return;
+  const range = input.isContentEditable && getSelection().rangeCount ? getSelection().getRangeAt(0).cloneRange() : null;
+  cursor = { input, range, start: input.selectionStart, end: input.selectionEnd };
+}
+
 export async function openPalette() {
-  if (document.activeElement.closest("#sheet")) opener = document.activeElement;
+  noteCursor(document.activeElement);
   characters = await fetchList("characters", { guide: "" });
   search.value = "";
   palette.showModal();
@@ -50,36 +56,32 @@ export async function openPalette() {
 }
 
 // A dialog that closes gives the focus back, but not always the cursor.
-function restoreCursor() {
-  opener?.focus();
+function close() {
+  const { input, range, start, end } = cursor ?? {};
+  palette.close();
+  input?.focus();
   if (range) getSelection().setBaseAndExtent(range.startContainer, range.startOffset, range.endContainer, range.endOffset);
-  else if (typeof opener?.selectionStart === "number") opener.setSelectionRange(opener.selectionStart, opener.selectionEnd);
+  else if (typeof start === "number") input.setSelectionRange(start, end);
 }
 
 function insert(option) {
   if (!option) return;
-  palette.close();
-  restoreCursor();
+  close();
   typeText(option.dataset.value);
 }
 
 // A click on the palette's button takes the focus, so the cursor is noted as it leaves its field.
-for (const type of ["focusin", "focusout"]) {
-  form.addEventListener(type, ({ target }) => {
-    if (!target.closest("#sheet") || !target.matches("textarea, input, [contenteditable=true]")) return;
-    opener = target;
-    range = target.isContentEditable && getSelection().rangeCount ? getSelection().getRangeAt(0).cloneRange() : null;
-  });
-}
+form.addEventListener("focusout", ({ target }) => noteCursor(target));
 
 search.addEventListener("input", showMatches);
 search.addEventListener("keydown", (event) => {
   const options = [...list.children];
   const columns = getComputedStyle(list).gridTemplateColumns.split(" ").length;
   const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
-  if (event.isComposing || (!step && event.key !== "Enter")) return;
+  if (event.isComposing || (!step && event.key !== "Enter" && event.key !== "Escape")) return;
   event.preventDefault();
   if (step) activate(options[options.indexOf(active()) + step] ?? active());
+  else if (event.key === "Escape") close();
   else insert(active());
 });
 list.addEventListener("mousedown", (event) => event.preventDefault());

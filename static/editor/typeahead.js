@@ -90,7 +90,7 @@ function actAsBrowser(target, stroke) {
   const command = stroke.ctrlKey || stroke.metaKey;
   const step = { ArrowUp: -1, ArrowDown: 1 }[key];
   const way = { ArrowLeft: "left", ArrowRight: "right", Home: "backward", End: "forward" }[key];
-  const unit = /^(Home|End)$/.test(key) ? "lineboundary" : command ? "word" : "character";
+  const unit = /^(Home|End)$/.test(key) ? (command ? "documentboundary" : "lineboundary") : command ? "word" : "character";
   const extend = (direction) => getSelection().modify("extend", direction, "word");
   if (target.matches("button, summary, a") && (key === "Enter" || key === " ")) target.click();
   else if (characterOf(stroke)) typeText(key);

@@ -64,7 +64,7 @@ def test_a_sound_recording_with_composer_work_subject_and_note(page):
     subfield(zone(page, "245"), "a").fill("Sonate pour violon et piano")
     pick(page, subfield(zone(page, "100"), "3"), "franck", "Franck, César")
     pick(page, subfield(zone(page, "100"), "4"), "compositeur", "0220")
-    title = add_zone(page, "144")
+    title = zone(page, "144")
     pick(page, title.get_by_label("First indicator"), "avec")
     pick(page, subfield(title, "3"), "sonates fwv", "FWV 8")
     expect(page.locator(".preview")).to_contain_text("violon (1), piano (1)")
@@ -79,8 +79,7 @@ def test_a_sound_recording_with_composer_work_subject_and_note(page):
     note = zone(page, "314")
     pick(page, subfield(note, "p"), "belgique", "Belgique")
     subfield(note, "a").fill("Liège")
-    for start, text in ((0, "1986"), (4, "9"), (6, "1")):
-        position(note, start).fill(text)
+    subfield(note, "d").fill("1/9/1986")
     number = save(page)
 
     assert lines(number, "048") == ["048 1# $a sa01 $a ka01"]
@@ -117,9 +116,9 @@ def test_the_whole_job_from_the_keyboard(slow_page):
     keys.press("F2")
     keys.type("321")
     keys.press("Enter")
-    keys.press("Shift+Tab")
+    keys.press("Shift+F4")
     keys.type("3")
-    keys.press("Tab")
+    keys.press("Escape")
     keys.type("varda")
     keys.press("Enter")
     expect(subfield(zone(page, "321"), "3")).to_have_value("Varda, Agnès")
@@ -150,7 +149,10 @@ def test_an_unspecified_link_asks_how_the_other_record_words_it(page):
     page.goto(f"/records/{title}/edit/")
     link = add_zone(page, "321")
     pick(page, subfield(link, "3"), "lonnrot", "Lönnrot")
-    expect(link.locator('.row[data-code="r"] .note.error')).to_be_visible()
+    subfield(link, "r").focus()
+    subfield(link, "r").blur()
+    expect(subfield(link, "r")).to_have_attribute("aria-invalid", "true")
+    expect(link.locator(".note.error")).to_be_visible()
     subfield(link, "r").fill("Recueilli par")
     link.get_by_label("Wording in the other record").fill("A recueilli :")
     save(page)
@@ -193,11 +195,11 @@ def test_two_authorities_are_merged_side_by_side(page):
 def test_a_position_typed_before_the_scripts_come_is_kept(page):
     held = []
     page.route("**/editor/editor.js", lambda route: held.append(route))
-    page.goto("/records/new/TIC/", wait_until="commit")
-    month = position(zone(page, "008"), 32)
-    month.fill("13")
+    page.goto("/records/new/TUM/", wait_until="commit")
+    count = zone(page, "048").locator('.position[data-start="2"] input').first
+    count.fill("12")
     while not held:
         page.wait_for_timeout(20)
     held[0].continue_()
-    expect(zone(page, "008").locator(".note.error")).to_contain_text("is not a month")
-    expect(month).to_have_value("13")
+    expect(zone(page, "048").locator('[name$=".a"]')).to_have_value("##12")
+    expect(count).to_have_value("12")

@@ -80,8 +80,9 @@ def test_keys_follow_a_subdivision_and_a_cure(slow_page):
 
 def test_keys_follow_a_change_of_mode(slow_page):
     start_book(slow_page)
-    strike(slow_page, "Titre{F9}{F9}{F2}300{Enter}Note{Control+s}")
-    assert lines(saved_number(slow_page), "300") == ["300 ## $a Note"]
+    strike(slow_page, "Titre{F9}{Control+End}{Enter}300 ## $a Un {F3}flat{Enter} ici{F9}")
+    strike(slow_page, "{F2}300{Enter}Note{Control+s}")
+    assert lines(saved_number(slow_page), "300") == ["300 ## $a Un ♭ ici", "300 ## $a Note"]
 
 
 def test_keys_are_shown_apart_when_their_field_never_comes(slow_page):
@@ -107,7 +108,8 @@ def test_the_best_match_comes_first(page):
         """async () => {
           const { optionsFrom } = await import("/static/editor/combobox.js");
           const labels = ["poème symphonique", "symphonie concertante", "symphonie"];
-          return optionsFrom(labels.map((label) => ({ value: "x", label })), "symph")[0].dataset.label;
+          const choices = labels.map((label) => ({ value: "x", label }));
+          return optionsFrom(choices, "symph")[0].dataset.label;
         }"""
     )
     assert best == "symphonie"
