@@ -136,7 +136,7 @@ def test_keys_typed_right_after_f9_land_in_the_text(page):
 def test_positions_the_palette_and_the_login_dialog(page):
     text = open_text(page, person("Hugo"))
     page.keyboard.type("400 ## $w ....b..... $a ")
-    page.keyboard.press("F4")
+    page.keyboard.press("F3")
     page.keyboard.type("oe")
     page.keyboard.press("Enter")
     page.keyboard.type("il")

@@ -1,11 +1,13 @@
 import pytest
 from lxml import html
 
+from catalog.core.tables import tables
+from catalog.editor.text_hints import zone_outline
 from catalog.models import Draft, StoredRecord
 from rules import read_records
-from rules.formats.text import format_record
+from rules.formats.text import format_record, parse_zone
 from tests import samples
-from tests.catalog.helpers import receive, state
+from tests.catalog.helpers import book, receive, state
 from tests.catalog.workflow.teamwork import form_in, text_form
 from tests.factories import lines, person, stored
 
@@ -63,3 +65,11 @@ def test_unreadable_line_is_neither_saved_nor_dropped(cataloguer):
     assert cataloguer.post("/editor/mode/", form).status_code == 422
     assert state() == before
     assert "de la prose" in Draft.objects.get().fields
+
+
+@pytest.mark.parametrize("make", [book, lambda: person("Hugo")])
+def test_every_zone_has_an_outline_whose_first_line_can_be_read(make):
+    kind = tables().kind_of(stored(make()))
+    for tag in tables().formats[kind.format].zones.keys() - {"000"}:
+        assert parse_zone(zone_outline(kind, tag)["line"]).tag == tag
+    assert zone_outline(kind, "ZZZ") is None
