@@ -97,6 +97,8 @@ export function mount(text) {
   view.dispatch({ selection });
   text.addEventListener("input", followField);
   text.addEventListener("focus", takeFocus);
+  // A dialog gives the focus back without the cursor, and the palette writes at once.
+  host.addEventListener("focusin", () => view.focus());
   // The page hears of typing from the field, and does not act again on a key that was used here.
   host.addEventListener("input", (event) => event.stopPropagation());
   host.addEventListener("keydown", (event) => event.defaultPrevented && event.stopPropagation());
