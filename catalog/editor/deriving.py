@@ -1,8 +1,8 @@
 """Writes into the sheet the values that follow from what is typed.
 
-The page posts, in the field `derived`, the marks of each zone as JSON: `{"008:0": {"28-31":
-"1802"}}`. A zone is named by its tag and its rank among those of that tag, which hold in both modes.
-`"410:+"` says that a derived 410 was removed, and is not to be added again.
+The page posts the marks of each zone in the field `derived`, as `{"008:0": {"28-31": "1802"}}`.
+A zone is named by its tag and its rank among those of that tag, which hold in both modes.
+The name `410:+` says that a derived 410 was removed, and is not to be added again.
 """
 
 import json
