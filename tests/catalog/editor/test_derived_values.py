@@ -226,6 +226,7 @@ def test_a_record_from_the_default_form_serves_its_usual_use(type_code, tag):
     assert check_links(tables(), document(f"{tag} ## $3 90000002"), {"90000002": made}) == []
 
 
+@pytest.mark.bnf
 def test_nothing_is_derived_in_a_real_record_that_is_only_opened(monkeypatch):
     records = all_real()[::4]
     for record in records:
