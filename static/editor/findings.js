@@ -13,6 +13,7 @@ const opened = new Set();
 const openGroups = new Set();
 let isSaveTried = false;
 let shown = [];
+let marked = [];
 let faulty = new Set();
 let visited = -1;
 
@@ -70,13 +71,13 @@ function showAt(finding, anchor, id, isFirst) {
   unfold(zone);
   if (position) position.hidden = false;
   if (holder.matches(".coded") && (hasPositions || finding.dataset.rule === "length")) faulty.add(holder);
-  const marked = position || holder;
-  const control = marked.matches(".zone") ? null : marked.querySelector(CONTROL);
-  marked.classList.add(`has-${severity}`);
+  const place = position || holder;
+  const control = place.matches(".zone") ? null : place.querySelector(CONTROL);
+  place.classList.add(`has-${severity}`);
   control?.setAttribute("aria-describedby", id);
   if (severity === "error") control?.setAttribute("aria-invalid", "true");
   shown.push(() => {
-    marked.classList.remove(`has-${severity}`);
+    place.classList.remove(`has-${severity}`);
     for (const name of ["aria-describedby", "aria-invalid"]) control?.removeAttribute(name);
   });
 }
@@ -105,14 +106,25 @@ function followFaultyCodes() {
   }
 }
 
-export function showFindings() {
+// Most checks find what the last one did, and redrawing that would hold up the next keystroke.
+function markPlaces() {
+  const due = findings().filter((finding) => finding.classList.toggle("due", isDue(finding)));
+  const placesOf = ({ dataset }) => dataset.anchors.split(" ").map(locate).flatMap(({ holder, position }) => [holder, position]);
+  const state = due.flatMap((finding) => [finding.outerHTML, ...placesOf(finding)]);
+  if (!byId("text") && state.length === marked.length && state.every((each, at) => each === marked[at])) return;
+  marked = state;
   for (const undo of shown) undo();
   shown = [];
   faulty = new Set();
-  findings().forEach((finding, index) => {
-    if (!finding.classList.toggle("due", isDue(finding))) return;
+  due.forEach((finding, index) => {
     finding.dataset.anchors.split(" ").forEach((anchor, end) => showAt(finding, anchor, `note-${index}-${end}`, !end));
   });
+  followFaultyCodes();
+  drawOutline();
+}
+
+export function showFindings() {
+  markPlaces();
   for (const group of byId("feedback").querySelectorAll("[data-group]")) group.open = openGroups.has(group.dataset.group);
   for (const echo of byId("feedback").querySelectorAll("[data-echo]")) {
     const holder = byId(echo.dataset.echo);
@@ -122,8 +134,6 @@ export function showFindings() {
     if (target && value === echo.dataset.value && !isSame) target.replaceChildren(...(echo.textContent.trim() ? echo.childNodes : []));
     echo.remove();
   }
-  followFaultyCodes();
-  drawOutline();
 }
 
 export async function jumpTo(finding) {

@@ -99,7 +99,7 @@ def test_a_finding_opens_its_positions_and_its_folded_zone(page):
     receive(foreign("10000001", "PEP", *faulty))
     page.goto("/records/10000001/edit/")
     expect(zone(page, "400").locator('.position[data-start="1"]')).to_be_visible()
-    expect(zone(page, "008").locator(".positions")).to_be_hidden()
+    expect(zone(page, "100").locator(".summary")).to_have_attribute("aria-expanded", "false")
     expect(page.locator('.zone[data-tag="301"]:visible')).to_have_count(3)
     position(zone(page, "400"), 1).select_option("1")
     expect(zone(page, "400").locator(".positions")).to_be_hidden()
