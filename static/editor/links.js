@@ -6,6 +6,7 @@ import { byId, changed, fetchElements, fetchPart, field, form } from "./form.js"
 const creator = byId("creator");
 let waiting = null;
 let lastKey = "";
+let suggested = "";
 
 const firstIndicator = (zone) => zone.querySelector('[name$=".ind1"]')?.value ?? "#";
 const isNumber = (text) => /^\d{8}(-\d{3})?$/.test(text);
@@ -84,9 +85,20 @@ form.addEventListener("input", ({ target }) => {
   post(target, target.value === target.defaultValue ? target.dataset.number : target.value);
 });
 
-form.addEventListener("focusin", ({ target }) => {
-  if (target.dataset.combo === "link" && suggestion(target)) target.click();
+// A suggestion is offered once for each visit to its field, even if it comes after the cursor.
+function offerSuggestion() {
+  const input = document.activeElement;
+  const text = input?.dataset.combo === "link" && suggestion(input);
+  if (!text || text === suggested) return;
+  suggested = text;
+  input.click();
+}
+
+form.addEventListener("focusin", () => {
+  suggested = "";
+  offerSuggestion();
 });
+new MutationObserver(offerSuggestion).observe(form, { subtree: true, attributeFilter: ["data-suggest"] });
 
 // Enter takes a suggested record. Escape, once the list is closed, brings back the link that was typed over.
 function onKey(event) {

@@ -47,12 +47,14 @@ def test_authority_is_mended_and_series_created_without_leaving_the_record(page)
 
 
 def test_suggestion_and_completion_take_one_key_each(page):
-    hugo = person("Hugo")
+    series = create("COL", "245 1# $a Folio junior")
     book("260 #1 $a Évreux $c Gallimard")
     settle()
-    number = book("260 #1 $a Lyon $c Plon")
+    number = book("260 #1 $a Lyon $c Plon", "295 1# $a Folio")
     page.goto(f"/records/{number}/edit/")
-    author = add_zone(page, "100")
+    add_zone(page, "700")
+    link = add_zone(page, "410")
+    expect(page.locator("#listbox .suggested")).to_contain_text("Folio junior")
     subfield(zone(page, "260"), "a").fill("ev")
     expect(page.locator("#completions")).to_have_text("Évreux")
     page.keyboard.press("ArrowDown")
@@ -60,14 +62,13 @@ def test_suggestion_and_completion_take_one_key_each(page):
     subfield(zone(page, "260"), "c").fill("Gal")
     expect(page.locator("#completions")).to_have_text("Gallimard")
     page.keyboard.press("Tab")
-    author.locator('.row[data-code="3"]').evaluate("row => row.dataset.suggest = 'Hugo'")
-    subfield(author, "3").focus()
+    subfield(link, "3").focus()
     page.keyboard.press("Enter")
-    expect(subfield(author, "4")).to_be_focused()
-    subfield(author, "4").fill("0070")
+    expect(subfield(link, "3")).to_have_value("Folio junior")
+    expect(subfield(link, "3")).not_to_be_focused()
     save(page)
     assert lines(number, "260") == ["260 #1 $a Évreux $c Gal"]
-    assert stored(number).first("100").first("3") == hugo
+    assert stored(number).first("410").first("3") == series
 
 
 def test_person_is_created_in_parts_and_a_dewey_number_stands_alone(page):
