@@ -57,7 +57,7 @@ defineCombo("link", {
       number: field("number").value,
       q: query || unpicked || suggestion(input),
     });
-    if (suggestion(input)) options.find((each) => each.role === "option")?.classList.add("suggested");
+    if (suggestion(input)) options.find((each) => each.matches("[role=option]:not([aria-disabled])"))?.classList.add("suggested");
     return options;
   },
   choose(input, { dataset }) {
@@ -100,17 +100,11 @@ form.addEventListener("focusin", () => {
 });
 new MutationObserver(offerSuggestion).observe(form, { subtree: true, attributeFilter: ["data-suggest"] });
 
-// Enter takes a suggested record. Escape, once the list is closed, brings back the link that was typed over.
-function onKey(event) {
-  const { target, key } = event;
+// Escape, once the list is closed, brings back the link that was typed over.
+function onKey({ target, key }) {
   if (target.dataset?.combo !== "link") return;
   lastKey = key;
-  const list = byId("listbox");
-  if (key === "Enter" && !event.altKey && suggestion(target) && !list.querySelector("[aria-selected=true]")) {
-    // The arrow waits for the list, so this also holds when Enter is typed ahead of it.
-    target.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowDown", bubbles: true }));
-    lastKey = key;
-  } else if (key === "Escape" && list.hidden && isNumber(target.dataset.number) && target.value !== target.defaultValue) {
+  if (key === "Escape" && byId("listbox").hidden && isNumber(target.dataset.number) && target.value !== target.defaultValue) {
     link(target, target.dataset.number, target.defaultValue);
   }
 }
