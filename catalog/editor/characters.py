@@ -82,7 +82,7 @@ def named_characters() -> dict[str, str]:
     marks = _marks()
     names = _signs() | marks
     for letter in _ACCENTED:
-        base, *accents = unicodedata.normalize("NFD", letter)
+        base, *accents = list(unicodedata.normalize("NFD", letter))
         names[letter] = " ".join([base, *(marks[accent] for accent in accents)])
     for small, name in list(names.items()):
         capital = small.upper()

@@ -150,7 +150,7 @@ def test_an_unspecified_link_asks_how_the_other_record_words_it(page):
     link = add_zone(page, "321")
     pick(page, subfield(link, "3"), "lonnrot", "Lönnrot")
     subfield(link, "r").focus()
-    subfield(link, "r").blur()
+    subfield(zone(page, "145"), "a").focus()
     expect(subfield(link, "r")).to_have_attribute("aria-invalid", "true")
     expect(link.locator(".note.error")).to_be_visible()
     subfield(link, "r").fill("Recueilli par")
