@@ -39,7 +39,8 @@ class Note:
     @property
     def is_omission(self) -> bool:
         """Whether it only asks for something that may yet be typed."""
-        return self.finding.rule.endswith(("-required", "-empty", "absence-unusual"))
+        asks = self.finding.rule.endswith(("-required", "-empty", "absence-unusual"))
+        return asks or self.finding.wording.endswith("-add")
 
     @property
     def flag(self) -> str:

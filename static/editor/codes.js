@@ -87,7 +87,7 @@ function readPositions(holder) {
       control.value = code;
       showCode(control.nextElementSibling);
     } else {
-      control.placeholder = "#".repeat(length);
+      control.placeholder = position.closest(".parts") ? control.ariaLabel : "#".repeat(length);
       control.value = /[^#]/.test(code) ? code : "";
     }
   }

@@ -20,7 +20,7 @@ def test_a_record_is_created_mended_and_found_in_french(open_page):
 
     page.get_by_role("button", name="Mode texte").click()
     lines = page.get_by_role("textbox", name="La notice en lignes étiquetées")
-    typed = lines.input_value()
+    typed = page.locator("#text").input_value()
     lines.fill(typed + "600 Romancière")
     expect(findings(page)).to_contain_text("La zone 600 doit avoir 2 indicateurs")
     lines.fill(typed + "600 ## $a Romancière")
