@@ -16,6 +16,7 @@ from rules.formats.text import format_zone, parse_zone
 
 PASSWORD = "correct horse battery"
 W = "$w ....b....."
+MEDIA = {"IMP": "$a txt $b n", "SON": "$a prm $b s", "IA": "$a tdi $b v"}
 
 
 class UserFactory(factory.django.DjangoModelFactory):
@@ -43,7 +44,10 @@ def content(type_code, *lines, document="IMP", positions=None):
         for at, text in (needed | (positions or {})).items():
             fixed = fixed[:at] + text + fixed[at + len(text) :]
         zones.insert(0, Zone.control("008", fixed))
-    return Record(blank.guide, tuple(zones))
+    record = Record(blank.guide, tuple(zones))
+    if fixed and not record.is_authority and not record.first("051"):
+        record = record.with_zone_added(parse_zone(f"051 ## {MEDIA.get(document, MEDIA['IMP'])}"))
+    return record
 
 
 def create(type_code, *lines, **options):
