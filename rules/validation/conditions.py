@@ -9,6 +9,8 @@ from rules.schema.definitions import Condition, Kind
 from rules.schema.ruleset import Ruleset
 from rules.values.places import Place, Test, tag_matches
 
+# Nobody can change the date of creation, so a finding must not suggest it.
+_CREATED = Place("008", start=0, end=6)
 _REMEMBERED = 20_000
 Located = list[tuple[int | None, Zone]]
 Readings = tuple[str, list[tuple[Callable[[Zone], object], int]]]
@@ -120,6 +122,8 @@ class ConditionChecker:
         if when:
             wording = "condition-add" if then.verb == "present" else "condition"
             details |= {"when": when, "other": when.place}
+            if wording == "condition-add" and when.place == _CREATED:
+                wording = "condition-add-dated"
             if when.verb == "is":
                 held = [v for _, zone in causes for v in when.place.read(zone) if v in when.values]
                 details["when"] = when._replace(values=tuple(held[:1]))

@@ -55,3 +55,10 @@ def test_a_book_with_three_slips_has_a_finding_for_each():
     book = with_008(document("260 97 $a Paris $c Seuil", column="IMP"), {8: "abcd", 31: "fra"})
     places = {found.split(" ", 1)[1] for found in warnings(book)}
     assert places >= {"008 08-11", "008 31-33", "260 ind1", "260 ind2"}
+
+
+def test_nobody_is_told_to_change_the_date_of_creation():
+    (found,) = (each for each in validate(RULES, document()) if each.tag == "051")
+    assert found.message() == (
+        "Given the date on which this record was created, 051 is required. Add it."
+    )
