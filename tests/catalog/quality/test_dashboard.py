@@ -126,7 +126,9 @@ def test_result_list_as_csv(cataloguer):
     header, line = sheet(response)
     row = dict(zip(header, line, strict=True))
     assert (row["Number"], row["Heading or title"]) == (number, f"'{title}")
-    assert (row["Warnings"], row["Findings"]) == ("1", "Unknown zone (343)")
+    # The "=" that a spreadsheet would take for a formula is also stray punctuation.
+    assert row["Warnings"] == "2"
+    assert row["Findings"] == "Unknown zone (343) | Punctuation typed in a value (245 $a)"
 
 
 def test_readers_get_no_findings(client):
