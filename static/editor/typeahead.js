@@ -106,7 +106,7 @@ function actAsBrowser(target, stroke) {
   else if (command && /^[az]$/i.test(key)) document.execCommand(/a/i.test(key) ? "selectAll" : shiftKey ? "redo" : "undo");
 }
 
-function playStroke({ key, typed, pasted, clicked, caret }) {
+function playStroke({ key, typed, pasted, clicked }) {
   const target = document.activeElement;
   const sent = { bubbles: true, cancelable: true };
   if (key) {
@@ -116,8 +116,9 @@ function playStroke({ key, typed, pasted, clicked, caret }) {
     event.clipboardData.setData("text/plain", pasted);
     if (target.dispatchEvent(event)) typeText(pasted);
   } else if (clicked) {
-    clicked.focus();
-    if (typeof caret[0] === "number") clicked.setSelectionRange(...caret);
+    if (!clicked.matches("button")) clicked.focus();
+    if (clicked.matches("textarea")) clicked.setSelectionRange(clicked.textLength, clicked.textLength);
+    clicked.click();
   } else if (typed) typeText(typed);
 }
 
@@ -155,9 +156,10 @@ intercept("keydown", (event) => {
 });
 intercept("paste", (event) => keep(event, { pasted: event.clipboardData.getData("text/plain") }));
 intercept("beforeinput", (event) => event.inputType === "insertText" && !composition && keep(event, { typed: event.data }));
-intercept("click", ({ target }) => {
-  if (target.matches(TEXT_FIELD)) queue.push({ clicked: target, caret: [target.selectionStart, target.selectionEnd] });
-});
+// A click waits its turn too, or it would take the focus from the keys typed before it.
+const controlAt = ({ target }) => !target.closest("dialog") && target.closest("#editor :is(button, textarea, input:not([type=checkbox]))");
+intercept("mousedown", (event) => controlAt(event) && event.preventDefault());
+intercept("click", (event) => controlAt(event) && keep(event, { clicked: controlAt(event) }));
 
 // A composition cannot be stopped. It runs unheard in the field that has the focus, and is then taken out of it.
 intercept("compositionstart", ({ target }) => {

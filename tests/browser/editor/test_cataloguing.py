@@ -152,7 +152,7 @@ def test_an_unspecified_link_asks_how_the_other_record_words_it(page):
     subfield(link, "r").focus()
     subfield(zone(page, "145"), "a").focus()
     expect(subfield(link, "r")).to_have_attribute("aria-invalid", "true")
-    expect(link.locator(".note.error")).to_be_visible()
+    expect(link.locator(".note.error").first).to_be_visible()
     subfield(link, "r").fill("Recueilli par")
     link.get_by_label("Wording in the other record").fill("A recueilli :")
     save(page)
