@@ -1,11 +1,11 @@
 from django.urls import path, re_path
 
-from catalog.exchange.views import copying, exports, uploads
+from catalog.exchange.views import copying, exports, receiving, uploads
 from catalog.web.patterns import RECORD
 
 urlpatterns = [
     path("exchange/", uploads.exchange, name="exchange"),
-    path("exchange/uploads/", uploads.upload_file, name="upload-file"),
+    path("exchange/uploads/", receiving.upload_file, name="upload-file"),
     path("exchange/uploads/<int:pk>/", uploads.preview, name="upload"),
     path("exchange/uploads/<int:pk>/<int:position>/", uploads.staged_record, name="upload-record"),
     path("exchange/uploads/<int:pk>/import/", uploads.run, name="upload-import"),

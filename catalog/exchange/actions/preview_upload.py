@@ -1,10 +1,9 @@
-"""Takes in a file, and works out what importing each of its records would do."""
+"""Works out what importing each record of an uploaded file would do."""
 
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
-from typing import IO
 
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
@@ -14,8 +13,8 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.core.steps import briefly, one_step, portions
-from catalog.exchange.actions.discard_upload import current, discard_abandoned_uploads
-from catalog.exchange.upload_chunks import UploadReader, remove_some_staged, store_chunks
+from catalog.exchange.actions.discard_upload import current
+from catalog.exchange.upload_chunks import UploadReader, remove_some_staged
 from catalog.models import Job
 from catalog.models.exchange import StagedRecord, Upload
 from rules.editing.managed import clean_text
@@ -25,8 +24,6 @@ from rules.formats.encoding import canonical_name
 from rules.reporting.causes import Cause, pack_cause
 from rules.values.checksums import issuer
 
-# Under the 1 GiB at which the web server itself refuses a request.
-LARGEST_UPLOAD = 1000 * limits.MEGABYTE
 STEP = 200
 ERRORS, WARNINGS = "errors", "warnings"
 _FIRST_PORTION = 25
@@ -41,34 +38,15 @@ _COPIED_COLUMNS = ("format", "type", "heading", "identifier", "error_count", "wa
 _readers: dict[tuple[int, datetime, str], UploadReader] = {}
 
 
-def too_large() -> str:
-    return _(
-        "The file is larger than the limit of %(size)s MB. Compress it with gzip, or use the "
-        "import_records command."
-    ) % {"size": LARGEST_UPLOAD // limits.MEGABYTE}
-
-
-def receive_upload(user: User, file: IO[bytes], name: str, size: int, encoding: str) -> Upload:
-    permissions.require(user, permissions.IMPORT)
-    if size > LARGEST_UPLOAD:
-        raise RefusedError(too_large())
-    encoding = _checked(encoding)
-    discard_abandoned_uploads(user)
-    with writing(exclusive=False):
-        upload = Upload.objects.create(user=user, name=clean_text(name)[:200], size=size)
-    store_chunks(upload, file)
-    _start_reading(user, upload, encoding, (Upload.State.RECEIVING,))
-    upload.refresh_from_db()
-    return upload
-
-
 def read_again(user: User, upload: Upload, encoding: str) -> None:
     """Preview an upload again, with another encoding or against the catalogue as it is now."""
     permissions.require(user, permissions.IMPORT)
-    _start_reading(user, upload, _checked(encoding), (Upload.State.READING, Upload.State.READY))
+    start_reading(
+        user, upload, checked_encoding(encoding), (Upload.State.READING, Upload.State.READY)
+    )
 
 
-def _checked(encoding: str) -> str:
+def checked_encoding(encoding: str) -> str:
     encoding = clean_text(encoding).strip()[:40]
     try:
         return encoding and canonical_name(encoding)
@@ -76,7 +54,7 @@ def _checked(encoding: str) -> str:
         raise RefusedError(_("The encoding “%(name)s” is unknown.") % {"name": encoding}) from None
 
 
-def _start_reading(user: User, upload: Upload, encoding: str, states: tuple[str, ...]) -> None:
+def start_reading(user: User, upload: Upload, encoding: str, states: tuple[str, ...]) -> None:
     with writing():
         upload = current(upload)
         if upload.state not in states:

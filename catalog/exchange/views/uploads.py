@@ -8,7 +8,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from django.views.decorators.csrf import csrf_exempt, csrf_protect
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -22,10 +21,10 @@ from catalog.actions.import_records import (
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
-from catalog.exchange.actions import preview_upload
+from catalog.exchange.actions import receive_upload
 from catalog.exchange.actions.discard_upload import KEPT_FOR, discard_upload
 from catalog.exchange.actions.import_upload import import_upload
-from catalog.exchange.actions.preview_upload import ERRORS, WARNINGS, read_again, too_large
+from catalog.exchange.actions.preview_upload import ERRORS, WARNINGS, read_again
 from catalog.exchange.remote_search import INDEXES
 from catalog.models import Job, StoredRecord
 from catalog.models.exchange import SruServer, StagedRecord, Upload
@@ -51,24 +50,22 @@ _LABELS: dict[str, object] = {
     WARNINGS: gettext_lazy("With warnings"),
 }
 _FINDING_FILTERS = {ERRORS: {"error_count__gt": 0}, WARNINGS: {"warning_count__gt": 0}}
-# Room for the other fields of the form.
-_ENVELOPE = 64 * 1024
 
 
 @require_safe
 @access(permissions.ADD)
 def exchange(request: UserRequest) -> HttpResponse:
-    return _exchange_page(request)
+    return exchange_page(request)
 
 
-def _exchange_page(request: UserRequest, refusal: str = "", status: int = 200) -> HttpResponse:
+def exchange_page(request: UserRequest, refusal: str = "", status: int = 200) -> HttpResponse:
     uploads = Upload.objects.exclude(state=Upload.State.DISCARDED)
     imports = Job.objects.filter(kind=Job.Kind.IMPORT)
     context = {
         "refusal": refusal,
-        "largest": preview_upload.LARGEST_UPLOAD,
-        "megabytes": preview_upload.LARGEST_UPLOAD // MEGABYTE,
-        "too_large": too_large(),
+        "largest": receive_upload.LARGEST_UPLOAD,
+        "megabytes": receive_upload.LARGEST_UPLOAD // MEGABYTE,
+        "too_large": receive_upload.too_large(),
         "uploads": uploads.select_related("user", "job").order_by("-pk")[:PAGE_SIZE],
         "imports": imports.select_related("user").order_by("-pk")[:5],
         "days_kept": KEPT_FOR.days,
@@ -76,30 +73,6 @@ def _exchange_page(request: UserRequest, refusal: str = "", status: int = 200) -
         "indexes": INDEXES,
     }
     return render(request, "exchange/exchange.html", context, status=status)
-
-
-# The CSRF check reads the whole body, so it comes after the checks of the user and of the size.
-@csrf_exempt
-@require_POST
-@access(permissions.IMPORT)
-def upload_file(request: UserRequest) -> HttpResponse:
-    length = request.META.get("CONTENT_LENGTH") or ""
-    if length.isdecimal() and int(length) > preview_upload.LARGEST_UPLOAD + _ENVELOPE:
-        return _exchange_page(request, too_large(), 413)
-    return _receive(request)
-
-
-@csrf_protect
-def _receive(request: UserRequest) -> HttpResponse:
-    file = request.FILES.get("file")
-    if not file:
-        return _exchange_page(request, _("Choose a file."), 422)
-    name, size, encoding = file.name or "", file.size or 0, request.POST.get("encoding", "")
-    try:
-        upload = preview_upload.receive_upload(request.user, file, name, size, encoding)
-    except RefusedError as error:
-        return _exchange_page(request, str(error), 422)
-    return redirect(upload)
 
 
 @require_safe

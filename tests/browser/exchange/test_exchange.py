@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from catalog.exchange.actions import preview_upload
+from catalog.exchange.actions import preview_upload, receive_upload
 from catalog.exchange.views import exports
 from catalog.models import StoredRecord
 from catalog.models.exchange import SruServer, Upload
@@ -64,7 +64,7 @@ def test_an_import_is_previewed_run_and_undone(open_page, path, monkeypatch):
 
 
 def test_a_file_over_the_limit_is_not_even_sent(page, path, monkeypatch):
-    monkeypatch.setattr(preview_upload, "LARGEST_UPLOAD", 100)
+    monkeypatch.setattr(receive_upload, "LARGEST_UPLOAD", 100)
     page.goto("/exchange/")
     page.get_by_label("File of records").set_input_files(path)
     page.get_by_role("button", name="Preview").click()

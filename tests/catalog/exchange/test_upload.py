@@ -15,7 +15,7 @@ from django.utils import timezone
 from catalog.accounts.roles import Role, give_role
 from catalog.actions.import_records import Replace
 from catalog.exchange import upload_chunks
-from catalog.exchange.actions import import_upload, preview_upload
+from catalog.exchange.actions import import_upload, preview_upload, receive_upload
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, StoredRecord
 from catalog.models.exchange import StagedRecord, Upload, UploadChunk
@@ -271,7 +271,7 @@ def test_records_before_a_break_are_imported_and_the_break_is_reported(client):
 
 @pytest.mark.parametrize(("size", "status"), [(1001, 422), (100_000, 413)])
 def test_file_over_the_limit_is_refused(client, monkeypatch, size, status):
-    monkeypatch.setattr(preview_upload, "LARGEST_UPLOAD", 1000)
+    monkeypatch.setattr(receive_upload, "LARGEST_UPLOAD", 1000)
     response = send(client, b"x" * size)
     assert (response.status_code, leftovers()) == (status, [0, 0, 0])
     assert "larger than the limit" in response.text
@@ -285,7 +285,7 @@ def test_upload_needs_its_token_a_file_and_the_permission(client, reviewer):
     assert "Choose a file" in client.post(reverse("upload-file")).text
     file, cataloguer = upload(client, file_of(author(1, "Hugo"))), member("cataloguer")
     with pytest.raises(PermissionDenied):
-        preview_upload.receive_upload(cataloguer, BytesIO(), "records", 0, "")
+        receive_upload.receive_upload(cataloguer, BytesIO(), "records", 0, "")
     with pytest.raises(PermissionDenied):
         import_upload.import_upload(cataloguer, file, Replace.NONE)
 
