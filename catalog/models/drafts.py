@@ -8,6 +8,7 @@ from catalog.models.packing import unpack
 from catalog.models.records import StoredRecord
 from rules.links.reciprocals import Wordings, wordings_from
 from rules.record import Record
+from rules.values.checksums import NUMBER_LENGTH
 
 
 class Draft(models.Model):
@@ -29,7 +30,7 @@ class Draft(models.Model):
         StoredRecord, null=True, on_delete=models.PROTECT, related_name="drafts"
     )
     base_version = models.PositiveIntegerField(default=0)
-    parent = models.CharField(max_length=12, blank=True)
+    parent = models.CharField(max_length=NUMBER_LENGTH, blank=True)
 
     type = models.CharField(max_length=8, blank=True)
     heading = models.TextField(blank=True)

@@ -1,6 +1,7 @@
 from django.db import models
 
 from catalog.models.records import StoredRecord
+from rules.values.checksums import NUMBER_LENGTH
 
 UPKEEP = "upkeep"
 """The severity of what is amiss between records, and is no fault of the one that holds it."""
@@ -24,7 +25,7 @@ class StoredFinding(models.Model):
     tag = models.CharField(max_length=3)
     where = models.CharField(max_length=12, blank=True)
     # The other record that the finding is about, if any.
-    number = models.CharField(max_length=12, blank=True)
+    number = models.CharField(max_length=NUMBER_LENGTH, blank=True)
     # The type under which it was tallied, since the record's own type may change later.
     type = models.CharField(max_length=8, blank=True, default="")
 

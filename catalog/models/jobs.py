@@ -4,6 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.records import StoredRecord
+from rules.values.checksums import NUMBER_LENGTH
 
 LATEST_CHANGES = "changes"
 """The `Job.subject` of the check that follows saves and imports, unlike a whole recheck."""
@@ -43,7 +44,7 @@ class Job(models.Model):
 
     kind = models.CharField(max_length=20, choices=Kind)
     # The number of the record, or the id of the job, that this one is about.
-    subject = models.CharField(max_length=12, blank=True)
+    subject = models.CharField(max_length=NUMBER_LENGTH, blank=True)
     # What the job's steps need. The entry `title` is shown beside the job's kind.
     arguments = models.JSONField(default=dict)
     state = models.CharField(max_length=10, choices=State, default=State.PENDING, db_index=True)

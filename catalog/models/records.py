@@ -9,6 +9,7 @@ from django.urls import reverse
 from catalog.models.fields import KeyField
 from rules.links.roles import ROLE_LENGTH
 from rules.schema.definitions import AUTHORITY, Kind
+from rules.values.checksums import NUMBER_LENGTH
 
 KEY_LENGTH = 200
 
@@ -21,7 +22,7 @@ class LiveRecords(models.Manager["StoredRecord"]):
 class StoredRecord(models.Model):
     """A record of the catalogue. Once deleted or merged it stays, for its history and number."""
 
-    number = KeyField(max_length=12, unique=True)
+    number = KeyField(max_length=NUMBER_LENGTH, unique=True)
     guide = models.TextField()
     version = models.PositiveIntegerField()
     deleted = models.BooleanField(default=False)
@@ -134,7 +135,7 @@ class StoredLink(models.Model):
     source = models.ForeignKey(
         StoredRecord, on_delete=models.CASCADE, related_name="links", db_constraint=False
     )
-    target = KeyField(max_length=12)
+    target = KeyField(max_length=NUMBER_LENGTH)
     tag = models.CharField(max_length=3)
     indicator = models.CharField(max_length=1)
     position = models.PositiveIntegerField()

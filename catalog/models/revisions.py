@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from catalog.models.packing import unpack
 from catalog.models.records import StoredRecord
 from rules.record import Record
+from rules.values.checksums import NUMBER_LENGTH
 
 
 class Reason(models.TextChoices):
@@ -33,7 +34,7 @@ class Revision(models.Model):
     snapshot = models.TextField()
     reason = models.CharField(max_length=12, choices=Reason)
     # The number of the record whose change led to this one.
-    cause = models.CharField(max_length=12, blank=True)
+    cause = models.CharField(max_length=NUMBER_LENGTH, blank=True)
     user = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         null=True,

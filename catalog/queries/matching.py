@@ -15,7 +15,7 @@ from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
 from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
 from rules.schema.definitions import AUTHORITY
-from rules.values.checksums import record_number
+from rules.values.checksums import NUMBER, ark_number, make_identifier, record_number
 from rules.values.filing import BREAK, fold, fold_with_breaks
 
 LONGEST_QUERY, _MOST_WORDS, _MOST_DATES = 2000, 40, 6
@@ -60,6 +60,15 @@ def heirs_of(identifier: str, **conditions: object) -> list[int]:
     return list(found.values_list("record__merged_into", flat=True))
 
 
+def _ends_in_check_digit(digits: str) -> bool:
+    """Whether nine digits are a number of eight and its check character, as in a 001."""
+    return (
+        digits == make_identifier("", digits[:-1], authority=True)
+        and len(digits) == len(record_number(digits)) + 1
+        and not StoredRecord.with_deleted.filter(number=digits).exists()
+    )
+
+
 class Query:
     """What someone typed. Punctuation separates words and means nothing else."""
 
@@ -70,9 +79,9 @@ class Query:
         self.number = record_number(text)
         if ark := _ARK.search(text):
             text = ark[1]
-        if re.fullmatch(r"cb[0-9]{8}\w?", text):  # The BnF's ARK holds the number.
-            self.number = text[2:10]
-        elif re.fullmatch(r"[0-9]{8}-[0-9]{3}", text):
+        if number := ark_number(text):
+            self.number = number
+        elif re.fullmatch(NUMBER, text) and not _ends_in_check_digit(text):
             self.number = text
         # Most queries are names, with no digit, and are spared the look-up of identifiers.
         self._identifier = glued(text) if ark or re.search("[0-9]", text) else ""

@@ -20,7 +20,7 @@ from rules.record import Record
 from rules.reporting.findings import ERROR, Finding
 from rules.schema.definitions import AUTHORITY
 from rules.validation import validate
-from rules.values.checksums import record_number
+from rules.values.checksums import NUMBER_LENGTH, record_number, whole_number
 from rules.values.filing import fold
 
 Rows = Sequence[tuple[Any, ...]]
@@ -91,7 +91,7 @@ def derive(content: Record) -> Derived:
     link_rows = []
     for link in links_in(rules, content):
         at, _, rank, target, indicator, rule = link
-        if len(target) <= 12:
+        if len(target) <= NUMBER_LENGTH:
             role = role_of(rules, kind, content.zones[at], link)
             link_rows.append((target, rule.tag, indicator, at, rank, role, sort_key))
     group = kind.type if is_authority else ""
@@ -152,7 +152,7 @@ def _search_text(
         others.append(exact_term(spaced(words[0])))
     # A record's own number is looked up, and so is any identifier that holds it.
     for text in about.addresses if number else (identifier, *about.addresses):
-        if not number or number[:8] not in text:
+        if not number or whole_number(number) not in text:
             others.append(glued(_last_part(text)))
     texts = [each.text for each in found]
     named = words if has_heading else ["", *words]

@@ -9,6 +9,7 @@ from catalog.models.findings import LINK_RULES
 from catalog.storage.bulk import add_counts, delete_rows, insert_rows
 from catalog.storage.reading import chunks
 from rules.reporting.findings import Finding
+from rules.values.checksums import NUMBER_LENGTH
 
 TallyKey = tuple[str, str, str, str]
 """What findings are counted by: rule, tag, severity and record type."""
@@ -47,7 +48,15 @@ def add_to_tallies(changes: Mapping[TallyKey, int]) -> None:
 
 def _rows(found: Iterable[tuple[StoredRecord, list[Finding]]]) -> list[_Row]:
     return [
-        _Row(record.pk, f.rule[:60], f.severity, f.tag[:3], f.where, f.number[:12], record.type)
+        _Row(
+            record.pk,
+            f.rule[:60],
+            f.severity,
+            f.tag[:3],
+            f.where,
+            f.number[:NUMBER_LENGTH],
+            record.type,
+        )
         for record, findings in found
         for f in findings
     ]

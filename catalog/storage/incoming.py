@@ -2,20 +2,18 @@
 
 import hashlib
 import pickle
-import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from catalog.models.packing import unpack
 from catalog.storage.derived import Derived, derive
 from rules.record import GUIDE_LENGTH, Record
+from rules.values.checksums import inner_part_of
 
 _BATCH = 1000
 _DIGEST_BYTES = 16
 # Keeps a batch of very long records within bounded memory.
 _BATCH_CHARACTERS = 4_000_000
-# The 001 of an ANL within an ANL: its parent's number, then two ranks.
-_INNER_PART = re.compile(r"(?<!\d)(\d{8})\d{3}(?!000)\d{3}[\dX]?\s*$", re.ASCII)
 
 
 class Incoming(NamedTuple):
@@ -34,9 +32,9 @@ class Incoming(NamedTuple):
             content = content._replace(guide=content.guide.ljust(GUIDE_LENGTH))
         derived = derive(content)
         identifier, digest = content.identifier, _digest(without_lengths(derived.snapshot))
-        inner = _INNER_PART.search(identifier) if derived.number else None
+        whole = inner_part_of(identifier)
         # A number has room for one rank, so an inner part would take that of the part around it.
-        number, whole = ("", inner[1]) if inner else (derived.number, "")
+        number = "" if whole else derived.number
         origin = "" if number else _digest(identifier or digest)
         return cls(identifier, digest, number, origin, whole, derived)
 

@@ -1,2 +1,3 @@
-NUMBER = r"[0-9]{8}(?:-[0-9]{3})?"
+from rules.values.checksums import NUMBER
+
 RECORD = rf"^records/(?P<number>{NUMBER})/"

@@ -6,9 +6,10 @@ from rules.record import Record
 from rules.reporting.findings import ERROR, Finding, finding
 from rules.schema.definitions import LinkRule
 from rules.schema.ruleset import Ruleset
+from rules.values.checksums import NUMBER
 from rules.values.places import Place
 
-_NUMBER = re.compile(r"[0-9]{8}(?:-[0-9]{3})?")
+_NUMBER = re.compile(NUMBER)
 _CLASS_NUMBER = re.compile(r"[0-9]{3}(?:[.,/ ][0-9./ ]*)?")
 
 

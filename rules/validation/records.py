@@ -11,12 +11,12 @@ from rules.schema.ruleset import Ruleset
 from rules.validation.plans import Plan
 from rules.validation.sense import SenseChecker
 from rules.validation.zones import ShapeChecker
-from rules.values.checksums import record_number
+from rules.values.checksums import WHOLE_NUMBER, record_number
 from rules.values.places import Place
 
 # Plans are weighed by the length of their outlines, so that long records take no more memory.
 _REMEMBERED_WEIGHT = 300_000
-_NUMBER = re.compile(r"[0-9]{8}")
+_NUMBER = re.compile(WHOLE_NUMBER)
 
 
 class RecordChecker:
@@ -112,7 +112,7 @@ class RecordChecker:
 def _plainly_sound(numbers: Sequence[str], identifier: str) -> bool:
     """Whether the numbers of a record's links are well formed, different, and not its own."""
     for number in numbers:
-        if len(number) != 8 or number in identifier:
+        if len(number) not in (8, 9) or number in identifier:
             return False
     digits = "".join(numbers)
     return digits.isascii() and digits.isdigit() and len(set(numbers)) == len(numbers)

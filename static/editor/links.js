@@ -9,7 +9,7 @@ let lastKey = "";
 let suggested = "";
 
 const firstIndicator = (zone) => zone.querySelector('[name$=".ind1"]')?.value ?? "#";
-const isNumber = (text) => /^\d{8}(-\d{3})?$/.test(text);
+const isNumber = (text) => /^\d{8,9}(-\d{3})?$/.test(text);
 const postedField = (input) => input.previousElementSibling;
 const FIELDS = ".row :is(textarea, select, input:not([type=hidden], [readonly]))";
 

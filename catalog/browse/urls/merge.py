@@ -1,7 +1,8 @@
 from django.urls import re_path
 
 from catalog.browse.views import merge
-from catalog.web.patterns import NUMBER, RECORD
+from catalog.web.patterns import RECORD
+from rules.values.checksums import NUMBER
 
 urlpatterns = [
     re_path(rf"{RECORD}merge/$", merge.choose_other, name="merge-choose"),

@@ -1,5 +1,6 @@
 """The editor's page, however it is opened, and its live check."""
 
+import re
 from typing import Any
 
 from django.core.exceptions import BadRequest
@@ -25,6 +26,7 @@ from catalog.workflow.tabs import tab_in
 from rules.display.decoding import summary
 from rules.display.records import display, public_part
 from rules.record import GUIDE_TAG
+from rules.values.checksums import WHOLE_NUMBER
 
 
 def posted(request: UserRequest, number: str) -> Editing:
@@ -43,7 +45,7 @@ def posted(request: UserRequest, number: str) -> Editing:
     except MalformedFormError as error:
         raise BadRequest(error) from None
     parent = fields.get("parent", "")
-    if parent and not (len(parent) == 8 and parent.isdigit()):
+    if parent and not re.fullmatch(WHOLE_NUMBER, parent):
         raise BadRequest("The parent is malformed")
     editing.tab = tab_in(fields)
     editing.parent, editing.embedded = parent, bool(fields.get("embedded"))

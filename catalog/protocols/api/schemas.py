@@ -10,8 +10,10 @@ from django.utils.translation import gettext_noop as _
 from ninja import Field, Schema
 from pydantic import BaseModel
 
+from rules.values.checksums import NUMBER_LENGTH
+
 MOST_ZONES = 10_000
-NUMBER_OR_NONE = "^[0-9-]{0,12}$"
+NUMBER_OR_NONE = f"^[0-9-]{{0,{NUMBER_LENGTH}}}$"
 
 
 class Zone(BaseModel):

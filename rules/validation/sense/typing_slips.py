@@ -7,13 +7,16 @@ from functools import cached_property
 from rules.record import Record, Zone
 from rules.reporting.findings import Finding, Spot
 from rules.validation.sense.checks import SEPARATOR, Sweep, ValueCheck
+from rules.values.checksums import WHOLE_NUMBER
 from rules.values.filing import has_sort_key, shown
 from rules.values.places import Place
 
 # Short words may be abbreviations, and a dot after three digits is an unknown fourth.
 _FULL_STOP = re.compile(r"(?:[^\W\d]{5}|\d{4})\.\s*\Z")
 # "$15" is a price and "Ke$ha" a name.
-_SUBFIELD_CODE = re.compile(r"(?<!\S)[$‡][a-z]|[$‡][a-z](?![a-z])|[$‡]\d ?(?=\d{8}\b|[0-4]\d\d0\b)")
+_SUBFIELD_CODE = re.compile(
+    rf"(?<!\S)[$‡][a-z]|[$‡][a-z](?![a-z])|[$‡]\d ?(?={WHOLE_NUMBER}\b|[0-4]\d\d0\b)"
+)
 # What stands for a bracket that Latin-1 lacks.
 _REPLACED = ord("?")
 _ITEM_LABEL = re.compile(r"(?<!\S)(?:\d\d?°?|[a-z])\)(?= )")
