@@ -1,9 +1,11 @@
 """The rule tables as Avram schemas: https://format.gbv.de/schema/avram/specification
 
 Avram forbids whatever a schema does not list, and what is not known is not enforced here. So an
-unknown repeatability becomes "repeatable", and an open list of values is not stated at all.
+unknown repeatability becomes "repeatable", and an open list of values is not stated at all. An
+indicator that is not stated would have to be blank, so an open one is given every code.
 """
 
+from string import ascii_lowercase, digits
 from typing import Any
 
 from rules.record import GUIDE_TAG
@@ -11,6 +13,7 @@ from rules.schema.definitions import Element, Kind
 from rules.schema.ruleset import Ruleset
 
 Definition = dict[str, Any]
+_ANY_CODE = digits + ascii_lowercase
 
 
 def type_codes(rules: Ruleset) -> list[str]:
@@ -50,13 +53,13 @@ class _Builder:
     def field(self, zone: Element) -> Definition:
         tag = zone.place.tag
         field = {"tag": "LDR" if tag == GUIDE_TAG else tag, **self._occurring(zone)}
-        for number, indicator in sorted(zone.indicators.items()):
-            # marcvalidate rejects every value of an indicator that is stated without its codes.
-            if codes := self._values(indicator):
-                field[f"indicator{number}"] = {**_labelled(indicator.label), "codes": codes}
+        if not tag.startswith("00"):
+            for number in (1, 2):
+                field[f"indicator{number}"] = self._indicator(zone.indicators.get(number))
+            field["subfields"] = {code: {"code": code, "repeatable": True} for code in _ANY_CODE}
         if zone.subfields:
             field["subfields"] = {
-                code: {"code": code, **self._occurring(subfield)}
+                code: {"code": code, **self._subfield(tag, subfield)}
                 for code, subfield in zone.subfields.items()
                 if self.allows(subfield)
             }
@@ -66,6 +69,25 @@ class _Builder:
                 for letter, variant in zone.variants.items()
             }
         return field
+
+    def _subfield(self, tag: str, subfield: Element) -> Definition:
+        found = self._occurring(subfield)
+        if "copied" in subfield.options and tag in self.rules.links(self.kind):
+            # A link's copy is judged in the record that it comes from.
+            return {key: found[key] for key in ("label", "repeatable") if key in found}
+        return found
+
+    def _indicator(self, indicator: Element | None) -> Definition:
+        # Codes are listed, since marcvalidate reads no pattern and no named list.
+        codes: Definition = {code: {} for code in f" {_ANY_CODE}"}
+        if not indicator:
+            return {"codes": codes}
+        for value, row in indicator.values.items():
+            if self.allows(row):
+                codes[value] = _labelled(row.label)
+            else:
+                codes.pop(value, None)
+        return {**_labelled(indicator.label), "codes": self._values(indicator) or codes}
 
     def _occurring(self, element: Element) -> Definition:
         return {
@@ -115,7 +137,8 @@ class _Builder:
         name = options["codes"]
         if name not in self.lists:
             self.lists[name] = {c.code: _labelled(c.label) for c in self.rules.codes[name].values()}
-        for blank in blanks:
+        # The BnF also writes an unknown country or language with literal hashes.
+        for blank in blanks and f"{blanks}#":
             self.lists[name].setdefault(blank * (element.place.end - element.place.start), {})
         for former in self.rules.codes.get(options.get("former", ""), {}).values():
             for padded in (f" {former.code}", f"{former.code} "):

@@ -89,18 +89,41 @@ def value_faults(schema, definition, value):
         yield from value_faults(schema, position, value[int(span[:2]) : int(span[-2:]) + 1])
 
 
+def occurrence_faults(definitions, names):
+    for name in dict.fromkeys([*names, *definitions]):
+        count, definition = names.count(name), definitions.get(name)
+        if definition is None:
+            yield "undefined", name
+        elif count > 1 and not definition.get("repeatable"):
+            yield "repeated", name
+        elif not count and definition.get("required"):
+            yield "missing", name
+
+
+def avram_faults(schema, record):
+    """What Avram's rules of validation find in a record. An unstated indicator must be blank."""
+    fields = schema["fields"]
+    yield from occurrence_faults(fields, ["LDR", *(zone.tag for zone in record.zones)])
+    yield from value_faults(schema, fields["LDR"], record.guide)
+    for zone in (each for each in record.zones if each.tag in fields):
+        field, faults = fields[zone.tag], []
+        if zone.is_control:
+            faults += value_faults(schema, field, zone.value)
+        else:
+            for number, value in enumerate(zone.indicators, 1):
+                if value not in field.get(f"indicator{number}", {"codes": " "})["codes"]:
+                    faults.append((f"indicator{number}", value))
+            faults += occurrence_faults(field["subfields"], [code for code, _ in zone.subfields])
+            for code, value in zone.subfields:
+                faults += value_faults(schema, field["subfields"].get(code, {}), value)
+        yield from ((zone.tag, *fault) for fault in faults)
+
+
 @pytest.mark.bnf
-def test_positions_and_code_lists_which_marcvalidate_passes_over(schemas, sound):
+def test_the_rules_of_avram_which_marcvalidate_passes_over(schemas, sound):
     for code, records in sound.items():
         schema = json.loads((schemas / f"{code}.json").read_bytes())
-        fields = schema["fields"]
-        for record in records:
-            values = [(fields["LDR"], record.guide)]
-            values += [(fields[z.tag], z.value) for z in record.zones if z.is_control]
-            for zone in (z for z in record.zones if not z.first("3")):
-                known = fields[zone.tag].get("subfields", {})
-                values += [(known[c], value) for c, value in zone.subfields if c in known]
-            assert [fault for pair in values for fault in value_faults(schema, *pair)] == []
+        assert {fault for record in records for fault in avram_faults(schema, record)} == set()
     schema = avram_schema(RULES, RULES.kind_named("PEP"))
     fixed = sound["PEP"][0].control("008")
     faults = value_faults(schema, schema["fields"]["008"], f"{fixed[:12]}q!{fixed[14:59]}!     ")
