@@ -11,7 +11,7 @@ from catalog.models import StoredRecord
 from catalog.storage.reading import linked_numbers, resolve, with_contents
 from rules.loading.mappings import SKOS_LINKS
 from rules.schema.definitions import AUTHORITY
-from rules.vocabularies.mapping import skos
+from rules.vocabularies.mapping import MappedText, skos
 
 # Stated in each document, so that reading one fetches nothing else.
 _CONTEXT = {
@@ -22,6 +22,10 @@ _CONTEXT = {
         "@type": "http://www.w3.org/2001/XMLSchema#dateTime",
     },
 }
+
+
+def _json_value(value: MappedText) -> str | dict[str, str]:
+    return {"@value": value.text, "@language": value.language} if value.language else value.text
 
 
 def skos_graph(origin: str, records: Sequence[StoredRecord]) -> dict[str, Any]:
@@ -40,7 +44,8 @@ def skos_graph(origin: str, records: Sequence[StoredRecord]) -> dict[str, Any]:
     }
     concepts = []
     for record, content in loaded:
-        terms = skos(tables(), content, addresses.get)
+        mapped = skos(tables(), content, addresses.get)
+        terms = {term: list(map(_json_value, values)) for term, values in mapped.items()}
         terms.setdefault("notation", []).insert(0, record.number)
         if record.type in schemes:
             terms["inScheme"] = [schemes[record.type]["@id"]]

@@ -7,6 +7,7 @@ from rules.schema.ruleset import Ruleset
 from rules.values.places import Place, Test
 
 DUBLIN_CORE, SKOS = "dublin core", "skos"
+SKOS_LABELS = ("prefLabel", "altLabel", "hiddenLabel")
 SKOS_LINKS = (
     *("broader", "narrower", "related"),
     *("exactMatch", "closeMatch", "broadMatch", "narrowMatch", "relatedMatch", "mappingRelation"),
@@ -17,12 +18,12 @@ TERMS = {
         *("type", "format", "identifier", "source", "language", "relation", "coverage", "rights"),
     ),
     SKOS: (
-        *("prefLabel", "altLabel", "hiddenLabel", "notation", "note", "scopeNote", "definition"),
+        *(*SKOS_LABELS, "notation", "note", "scopeNote", "definition"),
         *("example", "historyNote", "editorialNote", "changeNote", *SKOS_LINKS),
     ),
 }
 _OF_RECORD = ("heading", "parallel", "rejected", "titles", "type")
-_OF_ZONE = ("text", "name", "target")
+_OF_ZONE = ("text", "name", "target", "uri")
 
 
 def add_mapping(rules: Ruleset, row: Row) -> None:

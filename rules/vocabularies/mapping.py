@@ -3,16 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from rules.display import headings, zones
 from rules.display.records import public_part
 from rules.links.elements import codes_marked, split
-from rules.loading.mappings import DUBLIN_CORE, SKOS, SKOS_LINKS
+from rules.loading.mappings import DUBLIN_CORE, SKOS, SKOS_LABELS, SKOS_LINKS
 from rules.record import Record, Zone
 from rules.schema.definitions import Kind, Mapping
 from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.filing import shown
 from rules.values.places import Place, tag_matches
+from rules.vocabularies.languages import language_of, language_tag
 
 MappedValues = dict[str, list[str]]
 Addresses = Callable[[str], str | None]
@@ -25,6 +27,7 @@ _ROLES = {
     "titles": headings.TITLE,
 }
 _URL = re.compile(r'https?://[^\x00-\x20<>"{}|\\^`]+')
+_BNF_ARK = re.compile(r"ark:/12148/\w+", re.ASCII)
 # SKOS does not allow one value under a term on the left and a term on its right.
 _DISJOINT = {
     "altLabel": ("prefLabel",),
@@ -33,34 +36,74 @@ _DISJOINT = {
 }
 
 
+class MappedText(NamedTuple):
+    text: str
+    language: str = ""
+    """A BCP 47 tag. Only the labels of SKOS have one."""
+
+
 def dublin_core(rules: Ruleset, record: Record) -> MappedValues:
-    return _terms(rules, record, DUBLIN_CORE, lambda number: number)
+    terms = _terms(rules, record, DUBLIN_CORE, lambda number: number)
+    return {term: [value.text for value in values] for term, values in terms.items()}
 
 
-def skos(rules: Ruleset, record: Record, address_of: Addresses) -> MappedValues:
+def skos(rules: Ruleset, record: Record, address_of: Addresses) -> dict[str, list[MappedText]]:
     terms = _terms(rules, record, SKOS, address_of)
+    # SKOS allows one prefLabel a language. The others become altLabels.
+    if labels := terms.get("prefLabel"):
+        first = {label.language: label for label in reversed(labels)}
+        terms["prefLabel"] = [label for label in labels if first[label.language] == label]
+        terms["altLabel"] = list(dict.fromkeys([*labels, *terms.get("altLabel", ())]))
     for term, values in terms.items():
         taken = {value for other in _DISJOINT.get(term, ()) for value in terms.get(other, ())}
+        taken |= {MappedText(value.text) for value in taken}
         is_link = term in SKOS_LINKS
-        terms[term] = [v for v in values if v not in taken and (not is_link or _URL.fullmatch(v))]
+        terms[term] = [
+            v for v in values if v not in taken and (not is_link or _URL.fullmatch(v.text))
+        ]
     return {term: values for term, values in terms.items() if values}
 
 
-def _terms(rules: Ruleset, record: Record, vocabulary: str, address_of: Addresses) -> MappedValues:
+def _terms(
+    rules: Ruleset, record: Record, vocabulary: str, address_of: Addresses
+) -> dict[str, list[MappedText]]:
     """The record's values by term. Confidential zones stay out, whatever a local table maps."""
     record = public_part(rules, record)
     kind = rules.kind_of(record)
     present = {zone.tag for zone in record.zones}
-    found: dict[str, dict[str, None]] = {}
+    found: dict[str, dict[MappedText, None]] = {}
     for row in rules.formats[kind.format].mappings.get(vocabulary, ()):
         if row.tags and present.isdisjoint(row.tags):
             continue
-        for value in _values(rules, kind, row, _meeting_test(rules, kind, row, record)):
-            text = (address_of(value.strip()) or "") if row.take == "target" else value.strip()
-            if text.strip(" .#"):
-                text = unicodedata.normalize("NFC", row.pattern.replace("%", text))
-                found.setdefault(row.term, {})[text] = None
+        for code, part in _by_language(rules, kind, row, _meeting_test(rules, kind, row, record)):
+            for value in _values(rules, kind, row, part):
+                text = (address_of(value.strip()) or "") if row.take == "target" else value.strip()
+                if text.strip(" .#"):
+                    text = unicodedata.normalize("NFC", row.pattern.replace("%", text))
+                    mapped = MappedText(text, language_tag(rules, code, text))
+                    found.setdefault(row.term, {})[mapped] = None
     return {term: list(values) for term, values in found.items()}
+
+
+def _by_language(
+    rules: Ruleset, kind: Kind, row: Mapping, record: Record
+) -> Iterator[tuple[str, Record]]:
+    """Each language code of the zones that a row makes labels of, with the record reduced to it."""
+    # The first heading always stays, or a parallel form would take its place.
+    first = None if row.tags else rules.heading_zone(record)
+    if row.term not in SKOS_LABELS or row.take == "type":
+        yield "", record
+    elif row.take == "heading":
+        yield language_of(rules, kind, first) if first else "", record
+    else:
+        mapped = row.tags or _designation_tags(rules, kind)
+        codes = [
+            language_of(rules, kind, zone) if zone.tag in mapped and zone is not first else None
+            for zone in record.zones
+        ]
+        for code in dict.fromkeys(code for code in codes if code is not None):
+            pairs = zip(record.zones, codes, strict=True)
+            yield code, record.with_zones(zone for zone, own in pairs if own in (code, None))
 
 
 def _meeting_test(rules: Ruleset, kind: Kind, row: Mapping, record: Record) -> Record:
@@ -96,6 +139,10 @@ def _values(rules: Ruleset, kind: Kind, row: Mapping, record: Record) -> Iterato
             continue
         if row.take == "text":
             yield zones.text(rules, kind, zone)
+        elif row.take == "uri":
+            text = zones.text(rules, kind, zone)
+            ark = _BNF_ARK.search(text)
+            yield f"http://data.bnf.fr/{ark[0]}" if ark else text
         elif row.take == "name":
             yield _name(rules, kind, zone)
         elif row.take == "target":

@@ -3,7 +3,8 @@ from rdflib import RDF, SKOS, Graph, Literal, URIRef
 
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
-from tests.catalog.helpers import authority, book, merge
+from rules import Zone
+from tests.catalog.helpers import authority, book, foreign, merge, receive
 from tests.factories import W, load
 from tests.samples import AUTHORITIES, demo_and_real
 
@@ -48,6 +49,29 @@ def test_a_concept_with_its_labels_notes_and_neighbours(client):
     assert (scheme, RDF.type, SKOS.ConceptScheme) in graph
     assert client.get(f"/api/records/{twin}/skos").url == f"/api/records/{dogs}/skos"
     assert client.get(f"/api/records/{book()}/skos").status_code == 404
+
+
+def test_labels_take_their_language_from_their_coded_subfield(client):
+    tolstoy = foreign(
+        *("11926775", "PEP", "100 ## $w .1..b.fre. $a Tolstoï", "100 ## $w .0..c.rus. $a Толстой"),
+        *("100 ## $w .0..barus. $a Tolstoj", "400 ## $w ....b.ger. $a Tolstoi"),
+        *("400 ## $w ....b.ita. $a Tolstoi", "400 ## $w ....b.eng0 $a Tolstoy"),
+        *("400 ## $w ....b.q!q. $a Tolstoï", "400 ## $w ....b.mul. $a L. N."),
+    )
+    ark = "ark:/12148/cb11926775j"
+    receive(tolstoy.with_zone_added(Zone.control("003", f"https://catalogue.bnf.fr/{ark}")))
+    graph = Graph().parse(data=client.get("/api/records/11926775/skos").text, format="json-ld")
+
+    def labels(term):
+        return {(str(each), each.language) for each in graph.objects(concept("11926775"), term)}
+
+    assert labels(SKOS.prefLabel) == {("Tolstoï", "fr")}
+    assert labels(SKOS.hiddenLabel) == {("Tolstoy", "en")}
+    assert labels(SKOS.altLabel) == {
+        *[("Толстой", "ru"), ("Tolstoj", "ru-Latn"), ("Tolstoi", "de"), ("Tolstoi", "it")],
+        ("L. N.", None),
+    }
+    assert list(graph.objects(None, SKOS.exactMatch)) == [URIRef(f"http://data.bnf.fr/{ark}")]
 
 
 @pytest.mark.bnf

@@ -2,7 +2,7 @@ import pytest
 
 from rules import Record, TableError, Zone, load_rules
 from rules.formats.text import parse_zone
-from rules.vocabularies.mapping import dublin_core
+from rules.vocabularies.mapping import dublin_core, skos
 from tests.rules.building import records_in
 from tests.samples import BIBLIOGRAPHIC, demo_and_real
 
@@ -57,6 +57,15 @@ def test_a_local_table_adds_rows_but_cannot_publish_a_confidential_zone(tmp_path
     rules = local(tmp_path, "rights | 310 909 | text", "source | | heading | 000 22 is g")
     terms = dublin_core(rules, book("s", "245 1# $a A", "310 ## $a Libre", "909 ## $a Secret"))
     assert (terms["rights"], "source" in terms) == (["Libre"], False)
+
+
+def test_a_concept_has_one_preferred_label_a_language(tmp_path):
+    (tmp_path / "skos.txt").write_text("[authority skos]\nprefLabel | | parallel")
+    forms = [("fre", "Londres"), ("eng", "London"), ("eng", "Greater London")]
+    zones = tuple(parse_zone(f"170 ## $w .1..b.{code}. $a {name}") for code, name in forms)
+    terms = skos(load_rules(tmp_path), Record("00000n1 al2200000   45  ", zones), str)
+    assert terms["prefLabel"] == [("Londres", "fr"), ("London", "en")]
+    assert terms["altLabel"] == [("Greater London", "en")]
 
 
 @pytest.mark.parametrize(
