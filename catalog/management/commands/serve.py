@@ -3,6 +3,7 @@ import signal
 import sys
 import threading
 from argparse import ArgumentParser
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,26 @@ from rules.errors import VedetteError
 from rules.formats import read_records
 
 DEMO = Path(__file__).parents[2] / "demo"
+MOST_CONNECTIONS, _FEWEST_CONNECTIONS = 1000, 4
+# A connection may hold its socket, two spooled bodies and its thread's files of the database.
+_FILES_A_CONNECTION, _OTHER_FILES = 6, 48
+_FILES_WANTED = 8192
+
+
+def _connection_limit() -> int:
+    """Raise the limit on open files as far as allowed, and say how many connections fit in it."""
+    if sys.platform == "win32":
+        return MOST_CONNECTIONS
+    import resource
+
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    files, allowed = (_FILES_WANTED if n == resource.RLIM_INFINITY else n for n in limits)
+    if files < (wanted := min(allowed, _FILES_WANTED)):
+        with suppress(OSError, ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, limits[1]))
+            files = wanted
+    fitting = (files - _OTHER_FILES) // _FILES_A_CONNECTION
+    return max(_FEWEST_CONNECTIONS, min(fitting, MOST_CONNECTIONS))
 
 
 class Command(BaseCommand):
@@ -39,13 +60,19 @@ class Command(BaseCommand):
         name = f"[{host}]" if ":" in host and "[" not in host else host
         settings.ALLOWED_HOSTS.append(name)
         threads = RequestThreads(max(1, options["threads"]))
+        connections = _connection_limit()
+        if connections < MOST_CONNECTIONS:
+            self.say(
+                f"The limit on open files allows {connections} connections at a time. "
+                f"For {MOST_CONNECTIONS}, raise it to {_FILES_WANTED} (ulimit -n, or LimitNOFILE)."
+            )
         try:
             server = create_server(
                 get_wsgi_application(),
                 host=host,
                 port=port,
                 _dispatcher=threads,
-                connection_limit=1000,
+                connection_limit=connections,
                 asyncore_use_poll=True,
                 # The settings say which of a proxy's headers are believed.
                 clear_untrusted_proxy_headers=False,
