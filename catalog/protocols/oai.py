@@ -27,7 +27,13 @@ _FORMATS = {"oai_dc": OAI_DC, "marcxchange": MARCXCHANGE}
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", re.ASCII)
 _FIRST_DAY, _LAST_DAY = datetime(1900, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 _NAME = r"[A-Za-z0-9\-_.!~*'()]+"
-_SYNTAX = {"metadataPrefix": _NAME, "set": f"{_NAME}(:{_NAME})*", "identifier": r"[!-~]+"}
+_URI_CHARACTER = r"(?:[A-Za-z0-9\-_.!~*'();/?@&=+$,]|%[0-9A-Fa-f]{2})"
+_HOST = r"//[A-Za-z0-9.\-]+(?::[0-9]{1,5})?(?=/)"
+_URI = (
+    rf"[A-Za-z][A-Za-z0-9+.\-]*:(?:{_HOST}|(?!//))(?:{_URI_CHARACTER}|:)+|(?!//){_URI_CHARACTER}+"
+)
+# An answer repeats the arguments, and is valid only if they have these forms.
+_SYNTAX = {"metadataPrefix": _NAME, "set": f"{_NAME}(:{_NAME})*", "identifier": _URI}
 
 Arguments = Mapping[str, str]
 

@@ -1,5 +1,7 @@
 import io
+import random
 from datetime import UTC, datetime
+from urllib.parse import urlencode
 
 import pytest
 from lxml import etree
@@ -140,6 +142,7 @@ def test_errors(ask):
             f"{HEADERS}&from=2020-01-02&until=2020-01-01",
             f"{HEADERS}&from=2020-01-01&until=2020-01-02T00:00:00Z",
             "verb=ListMetadataFormats&identifier=%00",
+            *(f"verb=ListMetadataFormats&identifier={x}" for x in ("%25zz", "a%23b%23c", "[", ":")),
         ],
         "badResumptionToken": [
             f"verb={verb}&resumptionToken=%22é:a:b" for verb in ("ListRecords", "ListSets")
@@ -156,3 +159,19 @@ def test_errors(ask):
             tree = ask(query)
             assert texts(tree, "oai:error/@code") == [code], query
             assert bool(texts(tree, "oai:request/@verb")) != (code in ("badVerb", "badArgument"))
+
+
+def test_an_identifier_is_repeated_only_if_it_is_a_uri(ask):
+    uri = etree.XMLSchema(
+        etree.XML(
+            '<schema xmlns="http://www.w3.org/2001/XMLSchema">'
+            '<element name="id" type="anyURI"/></schema>'
+        )
+    )
+    pieces = ["oai:", "http://", "x", "1", "%41", *":/%#[]@?"]
+    choose, echoed = random.Random(1).choices, []
+    for _ in range(200):
+        asked = {"verb": "ListMetadataFormats", "identifier": "".join(choose(pieces, k=4))}
+        echoed += texts(ask(urlencode(asked)), "oai:request/@identifier")
+    assert 10 < len(echoed) < 200
+    assert [each for each in echoed if not uri.validate(etree.XML(f"<id>{each}</id>"))] == []
