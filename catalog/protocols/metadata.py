@@ -1,5 +1,6 @@
-"""A stored record as MarcXchange or Dublin Core, for SRU and OAI-PMH alike."""
+"""A stored record as MarcXchange, MARCXML or Dublin Core, for SRU and OAI-PMH alike."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from catalog.core.tables import tables
@@ -25,12 +26,16 @@ class Schema(NamedTuple):
 MARCXCHANGE = Schema(
     marcxchange.NAMESPACE, "http://www.loc.gov/standards/iso25577/marcxchange-2-0.xsd"
 )
+MARCXML = Schema(
+    "http://www.loc.gov/MARC21/slim", "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd"
+)
 OAI_DC = Schema(
     "http://www.openarchives.org/OAI/2.0/oai_dc/", "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
 )
 SRU_DC = Schema(
     "info:srw/schema/1/dc-schema", "http://www.loc.gov/standards/sru/recordSchemas/dc-schema.xsd"
 )
+_PART_ZONE = {"tag": "986", "ind1": " ", "ind2": " "}
 _DC = {"xmlns:dc": "http://purl.org/dc/elements/1.1/"}
 
 
@@ -38,13 +43,26 @@ def declaring(schema: Schema, attribute: str = "xmlns") -> dict[str, str]:
     return {attribute: schema.namespace, **XSI, "xsi:schemaLocation": " ".join(schema)}
 
 
+def marc(client: Client, schema: Schema, content: Record, parts: Iterable[Record] = ()) -> Markup:
+    """The record in MarcXchange or MARCXML. Each part is embedded in a 986, as the BnF does."""
+
+    def written(name: str, record: Record, more: dict[str, str], last: str = "") -> Markup:
+        visible = record if client.sees_confidential else public_part(tables(), record)
+        zones = marcxchange.encode(visible).decode().partition(">")[2].rpartition("<")[0]
+        # MARCXML has no attribute for the format.
+        stated = {"format": "INTERMARC"} if schema == MARCXCHANGE else {}
+        stated["type"] = "Authority" if record.is_authority else "Bibliographic"
+        return element(name, Markup(zones + last), more | stated)
+
+    embedded = (written("embedded", part, {"id": part.identifier}) for part in parts)
+    holders = "".join(f"  {element('datafield', each, _PART_ZONE)}\n" for each in embedded)
+    return written("record", content, declaring(schema), holders)
+
+
 def metadata(client: Client, schema: Schema, record: StoredRecord, content: Record) -> Markup:
     """The record as XML in this schema; `UnwritableRecordError` if MarcXchange cannot carry it."""
-    if schema == MARCXCHANGE:
-        visible = content if client.sees_confidential else public_part(tables(), content)
-        declared = " ".join(f'{name}="{value}"' for name, value in declaring(schema).items())
-        written = marcxchange.encode(visible).decode().rstrip()
-        return Markup(written.replace("<record ", f"<record {declared} ", 1))
+    if schema in (MARCXCHANGE, MARCXML):
+        return marc(client, schema, content)
     terms = dublin_core(tables(), content)
     terms.setdefault("identifier", []).insert(0, client.origin + record.get_absolute_url())
     values = (element(f"dc:{term}", value) for term in terms for value in terms[term])

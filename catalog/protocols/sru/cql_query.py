@@ -4,9 +4,10 @@ import logging
 import re
 import threading
 from functools import cache
+from typing import Any
 
 from cql.lexer import CQLLexerError
-from cql.parser import CQLParser12, CQLParserError, CQLSearchClause, CQLTriple
+from cql.parser import CQLParser12, CQLSearchClause, CQLTriple
 from django.db.models import Q
 
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
@@ -31,9 +32,20 @@ logging.getLogger("cql").setLevel(logging.CRITICAL)
 _parsing = threading.Lock()
 
 
+class _Parser(CQLParser12):
+    def p_error(self, p: Any) -> None:
+        """Raise the diagnostic for the token that cannot stand there; `None` is the end."""
+        if p is None:
+            cause = "The query ends too soon. A term or a closing parenthesis is missing"
+        else:
+            cause = f'"{p.value[:40]}" is not expected at character {p.lexpos + 1}'
+        advice = 'Put several words in quotes, as in bib.title all "notre dame".'
+        raise DiagnosticError(Fault.QUERY_SYNTAX_ERROR, f"{cause}. {advice}")
+
+
 @cache
-def _parser() -> CQLParser12:
-    parser = CQLParser12()
+def _parser() -> _Parser:
+    parser = _Parser()
     parser.build()
     return parser
 
@@ -48,8 +60,6 @@ def condition_of(query: str) -> Q:
     except CQLLexerError:
         quote = query.rfind('"')
         raise DiagnosticError(Fault.INVALID_OR_UNSUPPORTED_USE_OF_QUOTES, quote) from None
-    except CQLParserError as error:
-        raise DiagnosticError(Fault.QUERY_SYNTAX_ERROR, error) from None
     if root.sortSpecs:
         raise DiagnosticError(Fault.SORT_NOT_SUPPORTED, "sortBy")
     terms = _terms(root)
@@ -131,6 +141,7 @@ def _clause(clause: CQLSearchClause, sets: dict[str, str]) -> Q:
     if not (index.by_words or index.by_value):
         return Q(pk__gt=0)
     term = _unescaped(clause.term)
+    _refuse_character_mask(term, bool(index.by_words), RELATIONS[relation])
     if not fold(term):
         raise DiagnosticError(Fault.EMPTY_TERM_UNSUPPORTED, clause.term)
     found = []
@@ -150,15 +161,21 @@ def _unescaped(term: str) -> str:
     term = re.sub(r"\\([*?^\\])|\0", " ", term).strip()
     if "^" in term:
         raise DiagnosticError(Fault.ANCHORING_CHARACTER_NOT_SUPPORTED, term.index("^"))
-    # After a word or by itself, as in a title, a question mark is punctuation.
-    if re.search(r"\?\w", term):
-        raise DiagnosticError(Fault.MASKING_CHARACTER_NOT_SUPPORTED, "?")
     if re.search(r"\*\S", term):
         raise DiagnosticError(Fault.MASKING_CHARACTER_IN_UNSUPPORTED_POSITION, term)
     for stem in re.findall(r"(\S*)\*", term):
         if len(fold(stem).rpartition(" ")[2]) < SHORTEST_STEM:
             raise DiagnosticError(Fault.MASKED_WORDS_TOO_SHORT, SHORTEST_STEM)
     return term
+
+
+def _refuse_character_mask(term: str, by_words: bool, order: Order) -> None:
+    """Refuse a `?` that may stand for a character. Alone, as in a French title, it is punctuation,
+    unless it holds a place between words whose order counts."""
+    masks = r"\S\?|\?\w" if order is Order.ANY else r"\S\?|\?.*\w"
+    if re.search(masks if by_words else r"\?", term, re.DOTALL):
+        advice = r"? cannot stand for a character. End a word with *, or write \? for the mark."
+        raise DiagnosticError(Fault.MASKING_CHARACTER_NOT_SUPPORTED, advice)
 
 
 def _words(term: str, relation: str) -> list[Words]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.db import connection
 from django.db.models import Q, QuerySet, TextField, Value
 from django.db.models.functions import Concat
-from stdnum import isbn
+from stdnum import ean, isbn
 
 from catalog.core.tables import tables
 from catalog.models import StoredDesignation, StoredLink, StoredRecord
@@ -24,6 +24,9 @@ from rules.values.filing import fold
 
 NOTHING = Q(pk__in=[])
 _NAMES = HEADING + PARALLEL + REJECTED
+_ISBN = "([0-9]{3})?[0-9]{9}[0-9x]"
+# The stored statuses of elementary authorities: the format's letter, then Guide/06.
+_SPARSE = Q(status__in=["a3", "a4"])
 
 
 class Order(Enum):
@@ -143,23 +146,42 @@ def _standard_number(shape: str, value: str) -> Q:
     )
 
 
-def _coded(column: str, codes: dict[str, str], value: str) -> Q:
+def _fuzzy_isbn(value: str) -> Q:
+    """Match an ISBN as it is given, or as it would be with the right check digit."""
+    as_given = _standard_number(_ISBN, value)
+    stem = fold(value).replace(" ", "")[:-1]
+    sound = [stem + digit for digit in "0123456789x" if isbn.is_valid(stem + digit)]
+    if isbn.is_valid(value) or not sound:
+        return as_given
+    return either([as_given, _standard_number(_ISBN, sound[0])])
+
+
+def _ean(value: str) -> Q:
+    """Match a bar code. A UPC has 12 digits, and scanners may put a 0 before them."""
+    digits = ean.compact(value)
+    twins = {12: ["0" + digits], 13: [digits[1:]] * digits.startswith("0")}.get(len(digits), [])
+    return either(_standard_number("[0-9]{8}|[0-9]{12,14}", each) for each in (value, *twins))
+
+
+def _coded(codes: dict[str, Q], value: str) -> Q:
     if value.lower() not in codes:
         known = f"{value}: use one of {' '.join(codes)}"
         raise DiagnosticError(Fault.TERM_IN_INVALID_FORMAT_FOR_INDEX_OR_RELATION, known)
-    return Q((column, codes[value.lower()]))
+    return codes[value.lower()]
 
 
 def _type(format_name: str, value: str) -> Q:
     types = tables().formats[format_name].types
-    return _coded("type", {code.lower(): code for code in types}, value)
+    return _coded({code.lower(): Q(type=code) for code in types}, value)
 
 
 def _document_type(value: str) -> Q:
     """Match a document type by its Guide code, as at the BnF, or by its name in the tables."""
     types = tables().formats[BIBLIOGRAPHIC].document_types.values()
-    codes = {name: t.code for t in types for name in (*t.guide.values(), t.code.lower())}
-    return _coded("document_type", codes, value)
+    codes = {
+        name: Q(document_type=t.code) for t in types for name in (*t.guide.values(), t.code.lower())
+    }
+    return _coded(codes, value)
 
 
 A, B = AUTHORITY, BIBLIOGRAPHIC
@@ -169,11 +191,16 @@ INDEXES = {
     "aut.recordid": Index("Record number", A, by_value=_number),
     "aut.persistentid": Index("ARK", A, by_value=_ark),
     "aut.type": Index("Type of authority", A, by_value=partial(_type, A)),
+    "aut.status": Index(
+        "Status", A, by_value=partial(_coded, {"validated": ~_SPARSE, "sparse": _SPARSE})
+    ),
     "aut.isni": Index("ISNI", A, by_value=partial(_standard_number, "[0-9]{15}[0-9x]")),
     "bib.anywhere": Index("Titles, authors and identifiers", B, partial(_anywhere, B)),
     "bib.title": Index("Titles", B, partial(_designated, HEADING + TITLE)),
     "bib.author": Index("Authors and contributors", B, _author),
-    "bib.isbn": Index("ISBN", B, by_value=partial(_standard_number, "([0-9]{3})?[0-9]{9}[0-9x]")),
+    "bib.isbn": Index("ISBN", B, by_value=partial(_standard_number, _ISBN)),
+    "bib.fuzzyISBN": Index("ISBN, whatever its check digit", B, by_value=_fuzzy_isbn),
+    "bib.ean": Index("EAN or UPC", B, by_value=_ean),
     "bib.issn": Index("ISSN", B, by_value=partial(_standard_number, "[0-9]{7}[0-9x]")),
     "bib.recordid": Index("Record number", B, by_value=_number),
     "bib.persistentid": Index("ARK", B, by_value=_ark),

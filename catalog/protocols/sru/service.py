@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -10,11 +11,13 @@ from django.urls import reverse
 from catalog.core.deadline import deadline
 from catalog.models import StoredRecord
 from catalog.protocols.markup import Markup, element
-from catalog.protocols.metadata import MARCXCHANGE, SRU_DC, Client, Schema, metadata
+from catalog.protocols.metadata import MARCXCHANGE, MARCXML, SRU_DC, Client, Schema, marc, metadata
 from catalog.protocols.sru.cql_query import RELATIONS, condition_of
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
 from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES
-from catalog.storage.reading import with_contents
+from catalog.protocols.sru.soap import SRW
+from catalog.queries.links import parts_of
+from catalog.storage.reading import contents, resolve, with_contents
 from rules.errors import UnwritableRecordError
 
 DEFAULT_RECORDS, MOST_RECORDS, LARGEST_RESULT = 20, 500, 100_000
@@ -22,11 +25,6 @@ LONGEST_SEARCH = 10
 _VERSIONS = ("1.1", "1.2")
 _EXPLAIN = "http://explain.z3950.org/dtd/2.0/"
 _DIAGNOSTIC = "info:srw/schema/1/diagnostics-v1.1"
-# Title, identifier and names of each schema; the last name is the BnF's.
-_SCHEMAS = {
-    MARCXCHANGE: ("MarcXchange", MARCXCHANGE.namespace, "marcxchange", "intermarcxchange"),
-    SRU_DC: ("Dublin Core", "info:srw/schema/1/dc-v1.1", "dc", "dublincore"),
-}
 _REFUSED = {
     "stylesheet": Fault.STYLESHEETS_NOT_SUPPORTED,
     "sortKeys": Fault.SORT_NOT_SUPPORTED,
@@ -38,6 +36,32 @@ _PARAMETERS = {
 }
 
 Parameters = Mapping[str, str]
+
+
+class RecordSchema(NamedTuple):
+    """A way of writing records that `recordSchema` can ask for, by identifier or by name."""
+
+    title: str
+    xml: Schema
+    identifier: str
+    names: tuple[str, ...]
+    with_parts: bool = False
+
+
+_SCHEMAS = (
+    RecordSchema(
+        "MarcXchange", MARCXCHANGE, MARCXCHANGE.namespace, ("marcxchange", "intermarcxchange")
+    ),
+    RecordSchema(
+        "MarcXchange, with parts",
+        MARCXCHANGE,
+        MARCXCHANGE.namespace,
+        ("intermarcxchange-anl",),
+        with_parts=True,
+    ),
+    RecordSchema("INTERMARC in MARCXML", MARCXML, "info:srw/schema/1/marcxml-v1.1", ("marcxml",)),
+    RecordSchema("Dublin Core", SRU_DC, "info:srw/schema/1/dc-v1.1", ("dc", "dublincore")),
+)
 
 
 def respond(client: Client, asked: Parameters) -> Markup:
@@ -68,7 +92,7 @@ def _response(asked: Parameters, parts: list[Markup]) -> Markup:
     return element(
         f"srw:{'searchRetrieve' if _is_search(asked) else name}Response",
         [element("srw:version", version), *parts],
-        {"xmlns:srw": "http://www.loc.gov/zing/srw/"},
+        {"xmlns:srw": SRW},
     )
 
 
@@ -91,24 +115,35 @@ def _whole_number(asked: Parameters, name: str, default: int, least: int) -> int
     return int(text)
 
 
-def _schema(asked: Parameters) -> Schema:
+def _schema(asked: Parameters) -> RecordSchema:
     name = asked.get("recordSchema", MARCXCHANGE.namespace)
-    for schema, (_, *names) in _SCHEMAS.items():
-        if name.lower() in names:
+    for schema in _SCHEMAS:
+        if name.lower() in (schema.identifier, *schema.names):
             return schema
     raise DiagnosticError(Fault.UNKNOWN_SCHEMA_FOR_RETRIEVAL, name)
 
 
-def _matching_ids(query: str) -> list[int]:
+def _matching_ids(query: str, schema: RecordSchema) -> list[int]:
     """The ids that match, in order of arrival so that new records do not shift the pages. All
     are read, since counting them apart would run the search twice."""
     records = StoredRecord.objects.filter(condition_of(query)).order_by("pk")
     try:
         with deadline(LONGEST_SEARCH):
+            if schema.with_parts:
+                return _wholes(dict(records.values_list("pk", "number")[: LARGEST_RESULT + 1]))
             return list(records.values_list("pk", flat=True)[: LARGEST_RESULT + 1])
     except TimeoutError:
         cause = f"The search took over {LONGEST_SEARCH} seconds. Use fewer or rarer words."
         raise DiagnosticError(Fault.TOO_MANY_MATCHING_RECORDS, cause) from None
+
+
+def _wholes(numbers: dict[int, str]) -> list[int]:
+    """The ids of these records, each part giving way to its parent if the catalogue has it."""
+    if len(numbers) > LARGEST_RESULT:  # Or the result would no longer be seen to be cut.
+        return list(numbers)
+    wanted = {pk: number.partition("-")[0] for pk, number in numbers.items() if "-" in number}
+    parents = {n: each.pk for n, each in resolve(wanted.values()).items() if each.number == n}
+    return sorted({parents.get(wanted.get(pk, ""), pk) for pk in numbers})
 
 
 def _search(client: Client, asked: Parameters) -> list[Markup]:
@@ -117,7 +152,7 @@ def _search(client: Client, asked: Parameters) -> list[Markup]:
     start = _whole_number(asked, "startRecord", 1, 1)
     size = min(_whole_number(asked, "maximumRecords", DEFAULT_RECORDS, 0), MOST_RECORDS)
     schema = _schema(asked)
-    ids = _matching_ids(asked["query"])
+    ids = _matching_ids(asked["query"], schema)
     count = min(len(ids), LARGEST_RESULT)
     parts = [element("srw:numberOfRecords", count)]
     if size and start > max(count, 1):
@@ -135,12 +170,16 @@ def _search(client: Client, asked: Parameters) -> list[Markup]:
 
 
 def _records(
-    client: Client, asked: Parameters, schema: Schema, ids: list[int], start: int
+    client: Client, asked: Parameters, schema: RecordSchema, ids: list[int], start: int
 ) -> Iterator[Markup]:
     records = with_contents(StoredRecord.objects.filter(pk__in=ids).order_by("pk"))
     for position, (record, content) in enumerate(records, start):
         try:
-            identifier, data = _SCHEMAS[schema][1], metadata(client, schema, record, content)
+            identifier = schema.identifier
+            if schema.with_parts and not record.is_authority:
+                data = marc(client, schema.xml, content, contents(list(parts_of(record.number))))
+            else:
+                data = metadata(client, schema.xml, record, content)
         except UnwritableRecordError as error:
             fault, cause = Fault.RECORD_NOT_AVAILABLE_IN_THIS_SCHEMA, f"{record.number}: {error}"
             identifier, data = _DIAGNOSTIC, DiagnosticError(fault, cause).xml()
@@ -166,7 +205,12 @@ def _explain(client: Client, asked: Parameters) -> Markup:
         element("port", url.port or (443 if url.scheme == "https" else 80)),
         element("database", reverse("sru").lstrip("/")),
     ]
-    service = {"protocol": "SRU", "version": "1.2", "transport": url.scheme, "method": "GET POST"}
+    service = {
+        "protocol": "SRU",
+        "version": "1.2",
+        "transport": url.scheme,
+        "method": "GET POST SOAP",
+    }
     about = [element("title", settings.VEDETTE_NAME), element("contact", settings.VEDETTE_CONTACT)]
     indexes = [element("set", "", {"name": n, "identifier": i}) for n, i in CONTEXT_SETS.items()]
     for name, index in INDEXES.items():
@@ -175,7 +219,7 @@ def _explain(client: Client, asked: Parameters) -> Markup:
         indexes.append(element("index", [element("title", index.title), mapped]))
     schemas = [
         element("schema", element("title", title), {"identifier": identifier, "name": name})
-        for title, identifier, *names in _SCHEMAS.values()
+        for title, _, identifier, names, _ in _SCHEMAS
         for name in names
     ]
     config = [

@@ -14,7 +14,7 @@ from catalog.actions.delete_record import delete_record
 from catalog.models import StoredRecord
 from catalog.protocols.sru import service
 from catalog.protocols.sru.indexes import INDEXES
-from rules import Zone, read_records
+from rules import Record, Zone, read_records
 from tests.catalog.helpers import authority, book, foreign, heading, merge, receive
 from tests.catalog.protocols.programs import session_with, texts, token_for
 from tests.factories import W, load, person, stored
@@ -53,7 +53,12 @@ def test_each_index_and_relation(ask):
     notre_dame = book(
         f"100 ## $3 {hugo} $4 0070", "020 ## $a 2-07-036822-X", title="Notre-Dame de Paris"
     )
-    letters = book(f"700 ## $3 {twin} $4 0070", f"600 ## $3 {hugo}", title="Lettres sur Hugo")
+    letters = book(
+        "038 ## $a 724384960650",
+        f"700 ## $3 {twin} $4 0070",
+        f"600 ## $3 {hugo}",
+        title="Lettres sur Hugo",
+    )
     merge(sand, twin)
     ark = "ark:/12148/cb11907966z"
     unlinked = foreign("30000001", "MON", "100 ## $3 10000009 $a Zola $m Émile", "245 1# $a Paris")
@@ -93,6 +98,12 @@ def test_each_index_and_relation(ask):
         "bib.anywhere = sand": [letters],
         "bib.isbn = 207036822x": [notre_dame],
         "bib.isbn = 978-2-07-036822-8": [notre_dame],
+        "bib.fuzzyISBN all 9782070368228": [notre_dame],
+        'bib.fuzzyisbn any "2070368221 9782070368220"': [notre_dame],
+        "bib.isbn = 2070368221": [],
+        "bib.ean = 9782070368228": [notre_dame],
+        "bib.ean = 0724384960650 and bib.ean = 724384960650": [letters],
+        'bib.title == "paris ?"': [zola],
         "bib.issn = 0035-1288": [],
         f"bib.recordid = {zola}": [zola],
         f'bib.persistentid = "{ark}"': [zola],
@@ -113,6 +124,14 @@ def test_diagnostics(ask):
         **{"zz.title = a": 15, '> x = "urn:y" x.title = a': 15, "bib.nothing = a": 16},
         **{"title < a": 19, "title =/stem a": 20, 'title = ""': 27, 'title = "!"': 27},
         **{"wom?n": 28, "bib.isbn = 978*": 28, "a*": 29, "^a": 31, "aut.type = xyz": 36},
+        **{
+            "hug?": 28,
+            "?ugo": 28,
+            '"e\u0301?"': 28,
+            'title adj "a ? b"': 28,
+            "bib.recordid = ?": 28,
+        },
+        **{"aut.status = x": 36, "bib.ean = 12": 36, "bib.fuzzyISBN = x": 36},
         **{"bib.isbn = 12": 36, " or ".join("a" * 22): 38, "a prox b": 39, "a and/x b": 46},
         **{f'"{"a " * 41}"': 48, "ab*cd": 49, 'title adj "ab* cd"': 49, "a sortBy title": 80},
         "a or (b not (c or (d not (e or (f not g)))))": 13,
@@ -126,6 +145,23 @@ def test_diagnostics(ask):
     ]:
         assert fault(ask("hugo", **{name: value})) == number
     assert texts(ask('"<b>&\x0b" = a'), "//diag:details") == ["<b>& "]
+
+
+def test_a_syntax_error_says_where(ask):
+    causes = {
+        "(hugo": "The query ends too soon.",
+        "hugo ) a": '")" is not expected at character 6.',
+    }
+    for query, cause in causes.items():
+        assert texts(ask(query), "//diag:details")[0].startswith(cause)
+
+
+def test_elementary_authorities_are_sparse(ask):
+    full, bare = (foreign(n, "PEP", heading("PEP", f"Hugo {n}")) for n in ("10000001", "10000002"))
+    receive(full, Record(f"{bare.guide[:6]}3{bare.guide[7:]}", bare.zones))
+    assert numbers(ask("aut.status = validated")) == ["10000001"]
+    assert numbers(ask("aut.status = sparse")) == ["10000002"]
+    assert len(numbers(ask('(hugo) and (aut.status any "validated sparse")'))) == 2
 
 
 def test_the_largest_queries_that_are_allowed_run(ask):
@@ -213,7 +249,6 @@ def test_records_come_back_whole_or_are_named(ask, client):
         "1.1",
         "2",
     ]
-    assert client.post("/sru", "<Envelope/>", content_type="text/xml").status_code == 415
 
 
 @pytest.mark.bnf
@@ -238,7 +273,7 @@ def test_real_clients_on_a_private_catalogue(live_server, transactional_db, tmp_
     with pytest.raises(sruthi.SruthiError, match="401"):
         sruthi.Client(url, session=session_with("vdt_wrong")).explain()
 
-    for method in ("get", "post"):
+    for method in ("get", "post", "soap"):
         commands = [f"sru {method} 1.2", f"auth anyone {secret}", f"open {url}", "querytype cql"]
         commands += ["explain", 'find aut.type any "tum"', "show 2", "schema dc", "show 3"]
         commands += ['find bib.author all "victor hugo"', "find aut.colour = red", "quit"]
