@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from string import ascii_lowercase, digits
 from typing import NamedTuple
 
 from rules.display import headings, zones
@@ -12,6 +13,7 @@ from rules.loading.mappings import DUBLIN_CORE, SKOS, SKOS_LABELS, SKOS_LINKS
 from rules.record import Record, Zone
 from rules.schema.definitions import Kind, Mapping
 from rules.schema.ruleset import Ruleset, per_ruleset
+from rules.values.checksums import CHECKS, issuer, record_number
 from rules.values.filing import shown
 from rules.values.places import Place, tag_matches
 from rules.vocabularies.languages import language_of, language_tag
@@ -140,15 +142,24 @@ def _values(rules: Ruleset, kind: Kind, row: Mapping, record: Record) -> Iterato
         if row.take == "text":
             yield zones.text(rules, kind, zone)
         elif row.take == "uri":
-            text = zones.text(rules, kind, zone)
-            ark = _BNF_ARK.search(text)
-            yield f"http://data.bnf.fr/{ark[0]}" if ark else text
+            yield _uri(zones.text(rules, kind, zone))
         elif row.take == "name":
             yield _name(rules, kind, zone)
         elif row.take == "target":
             yield zone.first("3") or ""
         else:
             yield from map(shown, Place.parse(f"{zone.tag} {row.take}").read(zone))
+
+
+def _uri(text: str) -> str:
+    """The address at data.bnf.fr of the BnF's ARK or 001. Any other text is left as it is."""
+    if found := _BNF_ARK.search(text):
+        return f"http://data.bnf.fr/{found[0]}"
+    if issuer(text) != "FRBNF" or not record_number(text).isdigit():
+        return text
+    # An ARK is the record's number, then a check character.
+    arks = (f"ark:/12148/cb{record_number(text)}{last}" for last in digits + ascii_lowercase)
+    return next((_uri(ark) for ark in arks if CHECKS["ark"](ark)), text)
 
 
 def _name(rules: Ruleset, kind: Kind, zone: Zone) -> str:

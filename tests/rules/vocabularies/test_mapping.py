@@ -69,6 +69,15 @@ def test_a_concept_has_one_preferred_label_a_language(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("identifier", "matches"),
+    [("FRBNF119079664", ["http://data.bnf.fr/ark:/12148/cb11907966z"]), ("LOCAL119079664", [])],
+)
+def test_a_bnf_authority_without_its_ark_still_has_its_match(identifier, matches):
+    record = Record("00000n1 ap2200000   45  ", (Zone.control("001", identifier),))
+    assert [each.text for each in skos(load_rules(), record, str).get("exactMatch", [])] == matches
+
+
+@pytest.mark.parametrize(
     ("row", "cause"),
     [
         ("author | 100 | name", '"author" is not a known term'),
