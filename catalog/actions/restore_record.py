@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
 
 from catalog.actions.catch_up import complete_links
 from catalog.actions.commit import commit, system_change
@@ -10,7 +11,7 @@ from catalog.actions.reciprocate import reciprocal_changes
 from catalog.actions.save_record import check_parent, publish
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import StaleVersionError
+from catalog.core.errors import RefusedError, StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Reason, StoredRecord
 from catalog.queries.links import cycle_findings
@@ -42,6 +43,8 @@ def restore_record(
         record = StoredRecord.with_deleted.get(number=number)
         if record.deleted:
             permissions.require(user, permissions.DELETE, record.type)
+        if record.merged_into and not content_of(record).zones:
+            raise RefusedError(_("This is only the former number of another record."))
         if record.version != current_version:
             raise StaleVersionError(record.version)
         proposal = restoration(record, version)

@@ -93,6 +93,8 @@ class StagedRecord(models.Model):
     error_count = models.PositiveIntegerField(default=0)
     warning_count = models.PositiveIntegerField(default=0)
     snapshot = models.TextField(blank=True)
+    # Whether it says that it has absorbed a record of the catalogue.
+    absorbs = models.BooleanField(null=True)
 
     class Meta:
         constraints = [

@@ -19,6 +19,7 @@ class Reason(models.TextChoices):
     BATCH = "batch", _("Batch change")
     UNDO = "undo", _("Undoing")
     DELETE = "delete", _("Deletion")
+    RENUMBERED = "renumbered", _("Number corrected")
 
 
 BY_PEOPLE = models.Q(reason__in=["typed", "merge", "restore", "delete"])
