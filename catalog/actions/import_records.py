@@ -17,6 +17,7 @@ from catalog.core.database import mend_empty_statistics, writing
 from catalog.core.tables import tables
 from catalog.models import Reason, StoredRecord
 from catalog.models.packing import pack, unpack
+from catalog.queries.updates import Absorber, last_imported
 from catalog.storage import deferred_indexes
 from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
@@ -24,6 +25,7 @@ from catalog.storage.incoming import Incoming, batches, without_lengths
 from catalog.storage.reading import content_of
 from catalog.storage.writing import Change, Storable
 from rules.display.records import confidential_tags
+from rules.editing.updates import absorbed_numbers, date_of_change, is_older
 from rules.record import Record, Zone
 from rules.values.checksums import issuer
 
@@ -33,6 +35,8 @@ class Replace(StrEnum):
 
     NONE = "none"
     UNEDITED = "unedited"
+    OLDER = "older"
+    """The unedited ones, even to an older version."""
     ALL = "all"
 
 
@@ -51,6 +55,14 @@ class Outcome(StrEnum):
     """A record from another source, or of the other format, has the same number."""
     EARLIER_VERSION = "earlier version"
     """The record has been like this before, and the caller asked not to take it back there."""
+    OLDER = "older"
+    """Its date of change is before that of the version last imported, and it was left out."""
+    MARKED_DELETED = "marked deleted"
+    """Its source has deleted it. It is never stored, and the catalogue's is left as it is."""
+    DELETED = "deleted"
+    """It is marked deleted, and the catalogue's was deleted on request."""
+    STILL_LINKED = "still linked"
+    """It is marked deleted, but another record links to the catalogue's or is a part of it."""
 
 
 class Imported(NamedTuple):
@@ -63,7 +75,9 @@ class Imported(NamedTuple):
     """The version replaced, or 0 for a new record. Both versions are 0 if nothing was stored."""
     version_after: int = 0
     remark: str = ""
-    """For a record that the policy left out, what the report adds to its outcome."""
+    """For a record that was left out, what the report adds to its outcome."""
+    absorber: Absorber | None = None
+    """The records that it says it has absorbed, if any."""
 
 
 class Previewed(NamedTuple):
@@ -73,6 +87,11 @@ class Previewed(NamedTuple):
     record: StoredRecord | None
     """The record that the catalogue already holds, if any."""
     derived: Derived
+
+    @property
+    def absorber(self) -> Absorber:
+        numbers = absorbed_numbers(tables(), unpack(self.derived.snapshot))
+        return absorber_of(self.outcome, self.derived, numbers)
 
     @property
     def content(self) -> Record:
@@ -160,11 +179,12 @@ def _store(
     for incoming in batch:
         record = known.get(incoming.key)
         outcome = _outcome(user, record, incoming, replace)
-        if record and outcome is Outcome.REPLACED and not revert and _has_been(record, incoming):
+        differs = outcome in (Outcome.REPLACED, Outcome.OLDER)
+        if record and differs and not revert and _has_been(record, incoming):
             outcome = Outcome.EARLIER_VERSION
         before = content_of(record) if record and outcome is Outcome.REPLACED else None
         remark = ""
-        if outcome is Outcome.NOT_ALLOWED and _is_new(record):
+        if outcome in (Outcome.NOT_ALLOWED, Outcome.MARKED_DELETED) and _is_new(record):
             record = record or StoredRecord(number=incoming.number)
             remark = f"{incoming.identifier} {incoming.derived.columns['heading']}".strip()
         elif outcome is Outcome.NOT_ALLOWED:
@@ -185,16 +205,32 @@ def _store(
                 changes.append(_replacement(record, before, incoming))
             else:
                 arrivals.append(Storable(record, incoming.derived, Reason.IMPORT))
-        results.append((outcome, record, incoming.identifier, versions, remark))
+        results.append((outcome, record, incoming, versions, remark))
     store_arrivals(arrivals, user)
     mend_empty_statistics()
     commit(changes, user)
     if stored := [record for _, record, _, versions, _ in results if versions[1]]:
         _complete_waiting_links(user, stored)
     return [
-        Imported(outcome, record.number, identifier, record.id, *versions, remark)
-        for outcome, record, identifier, versions, remark in results
+        Imported(
+            outcome,
+            record.number,
+            incoming.identifier,
+            record.id,
+            *versions,
+            remark,
+            absorber_of(outcome, incoming.derived, incoming.absorbs) if incoming.absorbs else None,
+        )
+        for outcome, record, incoming, versions, remark in results
     ]
+
+
+def absorber_of(outcome: Outcome, derived: Derived, numbers: tuple[str, ...]) -> Absorber:
+    """An incoming record's claim to have absorbed others. One that has no place here makes none."""
+    void = outcome in (Outcome.NUMBER_TAKEN, Outcome.MARKED_DELETED)
+    return Absorber(
+        derived.columns["identifier"], derived.columns["format"], () if void else numbers
+    )
 
 
 def _replacement(record: StoredRecord, before: Record | None, incoming: Incoming) -> Change:
@@ -215,15 +251,20 @@ def _outcome(
 
 
 def _compared(record: StoredRecord | None, incoming: Incoming, replace: Replace) -> Outcome:
+    arrival = Outcome.MARKED_DELETED if incoming.marked_deleted else Outcome.NEW
     if not record:
-        return Outcome.NEW
+        return arrival
     # Another system may number its authorities and its documents from the same start.
     other_format = record.format != incoming.derived.columns["format"]
     other_issuer = issuer(record.identifier) != issuer(incoming.identifier)
     if other_format or other_issuer or record.origin != incoming.origin:
         return Outcome.NUMBER_TAKEN
     if _is_new(record):
-        return Outcome.NEW
+        return arrival
+    if incoming.marked_deleted:
+        if record.deleted:
+            return Outcome.IDENTICAL
+        return Outcome.OLDER if _is_outdated(record, incoming, replace) else Outcome.MARKED_DELETED
     if not record.edited_here and record.import_digest == incoming.digest:
         return Outcome.IDENTICAL
     if not record.deleted and _same(
@@ -232,8 +273,19 @@ def _compared(record: StoredRecord | None, incoming: Incoming, replace: Replace)
         return Outcome.IDENTICAL
     if replace is Replace.NONE:
         return Outcome.KEPT
+    if _is_outdated(record, incoming, replace):
+        return Outcome.OLDER
     protected = record.edited_here and replace is not Replace.ALL
     return Outcome.EDITED_HERE if protected else Outcome.REPLACED
+
+
+def _is_outdated(record: StoredRecord, incoming: Incoming, replace: Replace) -> bool:
+    """Whether the incoming version is older than the one last imported, and is not wanted."""
+    if replace in (Replace.OLDER, Replace.ALL):
+        return False
+    content = incoming.content
+    ours = last_imported(record) if date_of_change(tables(), content) else None
+    return bool(ours and is_older(tables(), content, ours))
 
 
 def _is_new(record: StoredRecord | None) -> bool:

@@ -1,6 +1,6 @@
 """Background jobs: their progress, their report, and stopping or undoing them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from django.contrib import messages
 from django.contrib.auth.models import User
@@ -16,8 +16,10 @@ from catalog.core.errors import RefusedError
 from catalog.jobs.actions.undo_job import can_undo, undo_job
 from catalog.jobs.actions.work_through import can_resume, can_stop, resume_job, stop_job, undo_of
 from catalog.models import Job, JobItem
-from catalog.models.jobs import LATEST_CHANGES
+from catalog.models.jobs import ABSORBED, LATEST_CHANGES
 from catalog.queries.merges import StoredMerge
+from catalog.queries.updates import Absorption
+from catalog.storage.reading import resolve
 from catalog.web.access import UserRequest, access
 from catalog.web.filters import translated_cause, word
 from catalog.web.paging import numbered_page
@@ -35,11 +37,13 @@ def job_list(request: UserRequest) -> HttpResponse:
 @access(permissions.REVIEW)
 def job_page(request: UserRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
+    page = numbered_page(request, _items(request, job))
     context = {
         "job": job,
         "counts": dict(job.items.values_list("outcome").annotate(Count("pk")).order_by("outcome")),
         "outcome": request.GET.get("outcome", ""),
-        "keyset": numbered_page(request, _items(request, job)),
+        "keyset": page,
+        "lines": _with_absorptions(page.rows),
         "undo": undo_of(job),
         "undoable": can_undo(job),
         "merge_stands": _merge_stands(request, job),
@@ -47,6 +51,17 @@ def job_page(request: UserRequest, pk: int) -> HttpResponse:
         "resumable": can_resume(job),
     }
     return render(request, "jobs/job.html", context)
+
+
+def _with_absorptions(items: Sequence[JobItem]) -> list[tuple[JobItem, Absorption | None]]:
+    """The lines of a report, each with the merge that it calls for, if any."""
+    kept = resolve(item.detail for item in items if item.outcome == ABSORBED)
+    return [
+        (item, Absorption(item.record, item.detail, kept.get(item.detail)))
+        if item.outcome == ABSORBED and item.record
+        else (item, None)
+        for item in items
+    ]
 
 
 def _merge_stands(request: UserRequest, job: Job) -> bool:

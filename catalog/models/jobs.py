@@ -10,6 +10,8 @@ LATEST_CHANGES = "changes"
 """The `Job.subject` of the check that follows saves and imports, unlike a whole recheck."""
 CHANGED, UNCHANGED, REFUSED, NOT_ALLOWED = "changed", "unchanged", "refused", "not allowed"
 """The outcomes of a batch change for one record."""
+ABSORBED = "absorbed"
+"""The outcome of a record that an imported one has absorbed. The detail is that one's number."""
 MOVED, JOINED, DOUBLED = "link moved", "links joined", "doubled: to check"
 PUT_BACK, EDITS_KEPT, LEFT_EDITED = "undone", "undone, edits kept", "edited since"
 MERGE_OUTCOMES = {

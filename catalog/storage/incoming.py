@@ -5,8 +5,10 @@ import pickle
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
+from catalog.core.tables import tables
 from catalog.models.packing import unpack
 from catalog.storage.derived import Derived, derive
+from rules.editing.updates import absorbed_numbers, is_marked_deleted
 from rules.record import GUIDE_LENGTH, Record
 from rules.values.checksums import inner_part_of
 
@@ -24,6 +26,9 @@ class Incoming(NamedTuple):
     """With no number of its own, a record is known by a digest of its 001, or of its content."""
     whole: str
     """For an ANL within an ANL, the number of the record that holds both."""
+    marked_deleted: bool
+    absorbs: tuple[str, ...]
+    """The numbers of the records that it says it has absorbed."""
     derived: Derived
 
     @classmethod
@@ -36,7 +41,9 @@ class Incoming(NamedTuple):
         # A number has room for one rank, so an inner part would take that of the part around it.
         number = "" if whole else derived.number
         origin = "" if number else _digest(identifier or digest)
-        return cls(identifier, digest, number, origin, whole, derived)
+        rules = tables()
+        deleted, absorbs = is_marked_deleted(rules, content), absorbed_numbers(rules, content)
+        return cls(identifier, digest, number, origin, whole, deleted, absorbs, derived)
 
     def as_builtins(self) -> tuple[Any, ...]:
         """The record in types that `marshal` takes, which is five times as fast as pickling."""

@@ -44,6 +44,11 @@ _WORDS = {
     "identical": _("identical"),
     "kept": _("kept as it was"),
     "edited here": _("kept: edited here"),
+    "older": _("not stored: older than ours"),
+    "marked deleted": _("not stored: marked deleted"),
+    "deleted": _("deleted, as the file asks"),
+    "still linked": _("not deleted: other records need it"),
+    "absorbed": _("absorbed by another record"),
     "number taken": _("not stored: its number is taken"),
     "unreadable": _("unreadable"),
     "repeated": _("passed over: it comes again later in the file"),
@@ -107,6 +112,11 @@ def name(user: User | None) -> str:
 @register.filter
 def reviews(user: User | AnonymousUser, type_code: str) -> bool:
     return permissions.may(user, permissions.REVIEW, type_code)
+
+
+@register.filter
+def merges(user: User | AnonymousUser, type_code: str) -> bool:
+    return permissions.may(user, permissions.MERGE, type_code)
 
 
 @register.filter

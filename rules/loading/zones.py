@@ -21,6 +21,8 @@ _CHOICES = {
     "show": ("date", "count"),
     "stamp": ("created", "modified"),
 }
+# The options whose value is what their place holds.
+_FILLING = ("default", "modified", "deleted")
 _OPTIONS = {
     *_CHOICES,
     *(
@@ -36,6 +38,7 @@ _OPTIONS = {
     ),
     *("dots", "former", "from", "group", "heading-tag", "index", "layout", "legacy", "length"),
     *("modified", "number", "open", "order", "phrase", "records", "start", "suffix", "system"),
+    *("absorbed", "deleted", "sources"),
     *("example", "tied", "wording", "words"),
 }
 
@@ -161,7 +164,7 @@ def _set_options(
         raise ValueError("stamp needs form=year, form=month or form=day")
     width = 1 if element.place.indicator else element.place.end - element.place.start
     for name, value in options.items():
-        if name.partition(".")[0] in ("default", "modified") and width not in (0, len(value)):
+        if name.partition(".")[0] in _FILLING and width not in (0, len(value)):
             raise ValueError(f'{name} "{value}" does not fit {element.place}; write # for a blank')
 
 

@@ -14,6 +14,7 @@ from django.db.models import Max
 from catalog.actions.import_records import Imported, Outcome, Replace, store_batches
 from catalog.core.database import finish_bulk, is_only_connection, tune_for_bulk, writing
 from catalog.core.steps import one_step, portions
+from catalog.exchange.actions.delete_marked import delete_marked
 from catalog.models import StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage import deferred_indexes
@@ -26,8 +27,10 @@ _UPKEEP_OVER_BUILDING = 10
 
 
 class StreamImport:
-    def __init__(self, replace: Replace) -> None:
-        self._replace = replace
+    def __init__(self, replace: Replace, *, delete: bool = False) -> None:
+        self._replace, self._delete = replace, delete
+        # The records to delete at the end, by key.
+        self._marked: dict[str, Imported] = {}
         # With no name, SQLite keeps it in a temporary file: a whole older dump may have to wait.
         self._waiting = sqlite3.connect("")
         self._waiting.execute("CREATE TABLE waiting (key TEXT PRIMARY KEY, snapshot TEXT)")
@@ -45,12 +48,15 @@ class StreamImport:
             results = self._store(batch, alone=alone, revert=False)
             self._outcomes.update([result.outcome for result in results])
             for incoming, result in zip(batch, results, strict=True):
-                if result.outcome is not Outcome.NUMBER_TAKEN and self._stop_waiting(incoming):
-                    yield result._replace(
-                        outcome=Outcome.EARLIER_VERSION, version_before=0, version_after=0
+                counts = result.outcome not in (Outcome.NUMBER_TAKEN, Outcome.OLDER)
+                if counts and self._stop_waiting(incoming):
+                    yield Imported(
+                        Outcome.EARLIER_VERSION, result.number, result.identifier, result.record_id
                     )
                 if result.outcome is Outcome.EARLIER_VERSION:
                     self._wait(incoming)
+                elif self._delete and result.outcome is Outcome.MARKED_DELETED and result.record_id:
+                    self._marked[incoming.key] = result
                 else:
                     yield result
 
@@ -60,7 +66,23 @@ class StreamImport:
         for batch in batches(Incoming.of(unpack(snapshot)) for (snapshot,) in rows):
             yield from self._store(batch, alone=False, revert=True)
         deferred_indexes.build()
+        yield from self._delete_marked()
         finish_bulk()
+
+    def _delete_marked(self) -> Iterator[Imported]:
+        left = list(self._marked.values())
+        while left:
+            tried = [each._replace(outcome=self._deleted(each)) for each in left]
+            yield from (each for each in tried if each.outcome is not Outcome.STILL_LINKED)
+            left = [each for each in tried if each.outcome is Outcome.STILL_LINKED]
+            if len(left) == len(tried):
+                break
+        yield from left
+
+    def _deleted(self, marked: Imported) -> Outcome:
+        with writing():
+            record = StoredRecord.with_deleted.get(number=marked.number)
+            return delete_marked(None, record, self._replace)
 
     def close(self) -> None:
         self._waiting.close()
@@ -92,5 +114,7 @@ class StreamImport:
         self._any_waited = True
 
     def _stop_waiting(self, incoming: Incoming) -> bool:
+        if self._marked.pop(incoming.key, None):
+            return True
         removal = "DELETE FROM waiting WHERE key = ?"
         return self._any_waited and self._waiting.execute(removal, [incoming.key]).rowcount > 0

@@ -8,16 +8,20 @@ from itertools import islice
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from catalog.actions.import_records import Outcome, preview_records
+from catalog.actions.import_records import Outcome, absorber_of, preview_records
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.core.steps import briefly, one_step, portions
+from catalog.core.tables import tables
 from catalog.exchange.actions.discard_upload import current
 from catalog.exchange.upload_chunks import UploadReader, remove_some_staged
 from catalog.models import Job
 from catalog.models.exchange import StagedRecord, Upload
+from catalog.models.jobs import ABSORBED
+from catalog.queries.updates import absorptions
 from rules.editing.managed import clean_text
+from rules.editing.updates import absorbed_numbers, is_older
 from rules.errors import UnreadableFileError
 from rules.formats import Entry, limits
 from rules.formats.encoding import canonical_name
@@ -136,7 +140,7 @@ def _next_entries(upload: Upload, reader: UploadReader, most: int) -> Iterator[E
 def _stage(upload: Upload, entries: list[Entry]) -> None:
     records = (entry.record for entry in entries if entry.record)
     previews = preview_records(records, user=upload.user)
-    rows = []
+    rows, absorbers = [], {}
     for entry in entries:
         remark = pack_cause(entry.damage or Cause("several", causes=list(entry.notices)))
         row = StagedRecord(
@@ -145,11 +149,17 @@ def _stage(upload: Upload, entries: list[Entry]) -> None:
         if entry.record:
             row.outcome, row.key, row.record, derived = next(previews)
             row.snapshot = derived.snapshot
+            numbers = absorbed_numbers(tables(), entry.record)
+            absorbers[row.key] = absorber_of(Outcome(row.outcome), derived, numbers)
             row.__dict__.update({name: derived.columns[name] for name in _COPIED_COLUMNS})
         rows.append(row)
     counts = Counter(upload.counts)
     _settle_repeats(upload, rows, counts)
+    absorbing = {found.number for found in absorptions(absorbers.values())}
+    for row in rows:
+        row.absorbs = row.key in absorbing
     StagedRecord.objects.bulk_create(rows)
+    counts[ABSORBED] += sum(row.key in absorbing for row in rows)
     counts.update(str(row.outcome) for row in rows)
     counts[ERRORS] += sum(row.error_count > 0 for row in rows)
     counts[WARNINGS] += sum(row.warning_count > 0 for row in rows)
@@ -158,7 +168,8 @@ def _stage(upload: Upload, entries: list[Entry]) -> None:
 
 def _settle_repeats(upload: Upload, rows: list[StagedRecord], counts: Counter[str]) -> None:
     """Mark all but the last version of a record as repeated. Otherwise a second import would
-    replace the record with its first version and back again."""
+    replace the record with its first version and back again. A version that is older than one
+    before it in the file gives way instead."""
     contenders = [row for row in rows if row.key and row.outcome != Outcome.NUMBER_TAKEN]
     earlier = upload.staged.filter(key__in=[row.key for row in contenders]).exclude(
         outcome__in=[StagedRecord.REPEATED, Outcome.NUMBER_TAKEN]
@@ -169,6 +180,9 @@ def _settle_repeats(upload: Upload, rows: list[StagedRecord], counts: Counter[st
         if holder := holders.get(row.key):
             if (holder.format, issuer(holder.identifier)) != (row.format, issuer(row.identifier)):
                 row.outcome = Outcome.NUMBER_TAKEN
+                continue
+            if is_older(tables(), row.content, holder.content):
+                row.outcome, row.key = Outcome.OLDER, ""
                 continue
             if holder.pk:
                 superseded.append(holder.pk)

@@ -28,10 +28,13 @@ from catalog.exchange.actions.preview_upload import ERRORS, WARNINGS, read_again
 from catalog.exchange.remote_search import INDEXES
 from catalog.models import Job, StoredRecord
 from catalog.models.exchange import SruServer, StagedRecord, Upload
+from catalog.models.jobs import ABSORBED
 from catalog.queries.changes import changes_between
+from catalog.queries.updates import Absorber, absorptions, is_needed, last_imported
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access, is_htmx
 from catalog.web.paging import PAGE_SIZE, numbered_page
+from rules.editing.updates import absorbed_numbers, date_of_change, is_marked_deleted, is_older
 from rules.formats.limits import MEGABYTE
 from rules.record import Record
 from rules.reporting.findings import ERROR
@@ -41,6 +44,9 @@ _LABELS: dict[str, object] = {
     Outcome.NEW: gettext_lazy("New"),
     Outcome.REPLACED: gettext_lazy("Changed"),
     Outcome.EDITED_HERE: gettext_lazy("Edited here"),
+    Outcome.OLDER: gettext_lazy("Older than ours"),
+    Outcome.MARKED_DELETED: gettext_lazy("Marked deleted"),
+    ABSORBED: gettext_lazy("Absorbs one of ours"),
     Outcome.IDENTICAL: gettext_lazy("Identical"),
     Outcome.NOT_ALLOWED: gettext_lazy("Left out"),
     Outcome.NUMBER_TAKEN: gettext_lazy("Number taken"),
@@ -49,7 +55,11 @@ _LABELS: dict[str, object] = {
     ERRORS: gettext_lazy("With errors"),
     WARNINGS: gettext_lazy("With warnings"),
 }
-_FINDING_FILTERS = {ERRORS: {"error_count__gt": 0}, WARNINGS: {"warning_count__gt": 0}}
+_FILTERS = {
+    ERRORS: {"error_count__gt": 0},
+    WARNINGS: {"warning_count__gt": 0},
+    ABSORBED: {"absorbs": True},
+}
 
 
 @require_safe
@@ -97,12 +107,15 @@ def preview(request: UserRequest, pk: int) -> HttpResponse:
         "changed": counts.get(Outcome.REPLACED, 0),
         "edited": counts.get(Outcome.EDITED_HERE, 0),
         "not_allowed": counts.get(Outcome.NOT_ALLOWED, 0),
+        "older": counts.get(Outcome.OLDER, 0),
+        "marked_deleted": counts.get(Outcome.MARKED_DELETED, 0),
+        "absorbing": counts.get(ABSORBED, 0),
         "new": counts.get(Outcome.NEW, 0),
     }
     if upload.state == Upload.State.READY:
         rows = upload.staged.defer("snapshot")
         if shown in _LABELS:
-            rows = rows.filter(**_FINDING_FILTERS.get(shown, {"outcome": shown}))
+            rows = rows.filter(**_FILTERS.get(shown, {"outcome": shown}))
         page = numbered_page(request, rows, "position")
         context |= {"keyset": page, "rows": [(row, _LABELS[row.outcome]) for row in page.rows]}
     return render(request, "exchange/preview.html", context)
@@ -124,14 +137,23 @@ def staged_record(request: UserRequest, pk: int, position: int) -> HttpResponse:
 def incoming_record(content: Record, ours: StoredRecord | None, outcome: str) -> dict[str, object]:
     """What the pages show of a record before it is stored."""
     differences, kept, taken = [], [], outcome == Outcome.NUMBER_TAKEN
-    if ours and not taken:
+    deleted = is_marked_deleted(tables(), content)
+    imported = last_imported(ours) if ours and not taken else None
+    older = imported and is_older(tables(), content, imported)
+    numbers = () if taken or deleted else absorbed_numbers(tables(), content)
+    kind = tables().kind_of(content)
+    if ours and not taken and not deleted:
         stored = content_of(ours)
         after = with_confidential_zones_of(stored, content)
         differences = changes_between(stored, with_lengths_of(stored, after), dates=True)
         kept = sorted({zone.tag for zone in after.zones} - {zone.tag for zone in content.zones})
     return {
         "content": content,
-        "kind": tables().kind_of(content),
+        "kind": kind,
+        "marked_deleted": deleted and not taken,
+        "needed": deleted and ours and is_needed(ours),
+        "dates": older and [date_of_change(tables(), each) for each in (content, imported) if each],
+        "absorptions": list(absorptions([Absorber(content.identifier, kind.format, numbers)])),
         "ours": ours,
         "taken": taken,
         "not_allowed": outcome == Outcome.NOT_ALLOWED,
@@ -148,7 +170,10 @@ def run(request: UserRequest, pk: int) -> HttpResponse:
         replace = Replace(request.POST.get("replace", Replace.UNEDITED))
     except ValueError:
         raise BadRequest("replace is not one of the choices") from None
-    return _act(request, pk, lambda upload: import_upload(request.user, upload, replace))
+    delete = "delete" in request.POST
+    return _act(
+        request, pk, lambda upload: import_upload(request.user, upload, replace, delete=delete)
+    )
 
 
 @require_POST

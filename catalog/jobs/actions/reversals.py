@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from catalog.actions.import_records import Outcome
 from catalog.actions.undo_change import reversed_reciprocals
 from catalog.models import Job, JobItem, Reason, Revision, StoredRecord
 from catalog.queries.links import cycle_findings, links_to, numbers_of, parts_of
@@ -52,7 +53,10 @@ def import_reversal(
     job: Job, item: JobItem, record: StoredRecord, current: Record
 ) -> list[Change] | NotUndone:
     """The change that undoes a record's import. Imports write no reciprocals, so none goes."""
-    if _edited_since(record, standing_since(record, item.version_after), _COPIES):
+    later = standing_since(record, item.version_after)
+    if item.outcome == Outcome.DELETED and record.deleted and not later:
+        record.deleted = False
+    if _edited_since(record, later, _COPIES):
         return NotUndone(EDITED_SINCE)
     earlier = record.revisions.get(version=item.version_before) if item.version_before else None
     if not earlier or earlier.deleted:
@@ -61,7 +65,8 @@ def import_reversal(
             return NotUndone(IN_USE)
         record.deleted, record.merged_into = True, absorber
     record.edited_here = bool(earlier and earlier.edited_here)
-    record.import_digest = ""
+    if item.outcome != Outcome.DELETED:
+        record.import_digest = ""
     restored = earlier.content if earlier else current
     return [Change(record, current, restored, Reason.UNDO, undoes=item.version_after)]
 

@@ -6,11 +6,19 @@ from typing import Any
 
 from tqdm import tqdm
 
-from catalog.actions.import_records import Outcome, Replace, preview_records, with_lengths_of
+from catalog.actions.import_records import (
+    Imported,
+    Outcome,
+    Replace,
+    preview_records,
+    with_lengths_of,
+)
 from catalog.core.database import refresh_statistics
+from catalog.exchange.actions.delete_marked import deletion_outcome
 from catalog.exchange.actions.import_stream import StreamImport
-from catalog.management.files import FAULTS, UNREADABLE, FileCommand
+from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand
 from catalog.models import Job
+from catalog.queries.updates import Absorption, absorptions
 from catalog.site.worker import run_pending_jobs
 from catalog.storage.incoming import Incoming, batches
 from catalog.storage.reading import content_of
@@ -24,6 +32,9 @@ _MOST_READERS = 2
 _NOT_STORED = {
     Outcome.EDITED_HERE: "it has been changed or deleted here; --replace all overwrites it",
     Outcome.NUMBER_TAKEN: "a record from another source, or of the other format, has its number",
+    Outcome.OLDER: "it is older than the version last imported; --replace older takes it",
+    Outcome.MARKED_DELETED: "it is marked deleted; --delete deletes the catalogue's, if it has one",
+    Outcome.STILL_LINKED: "it is marked deleted, but other records link to it or are parts of it",
 }
 
 
@@ -40,6 +51,11 @@ class Command(FileCommand):
             help="which records of the catalogue an incoming one replaces (default: unedited)",
         )
         parser.add_argument(
+            "--delete",
+            action="store_true",
+            help="delete the records that the files mark as deleted, unless others link to them",
+        )
+        parser.add_argument(
             "--dry-run", action="store_true", help="list what would change, and store nothing"
         )
 
@@ -48,10 +64,19 @@ class Command(FileCommand):
         dry_run, replace = options["dry_run"], Replace(options["replace"])
         take = self.preview if dry_run else self.store
         verb = "would not be" if dry_run else "was not"
-        for path, outcome, name in take(options["files"], options["encoding"], replace):
+        delete, absorbers = options["delete"], []
+        for path, result in take(options["files"], options["encoding"], replace, delete=delete):
+            outcome = result.outcome
             outcomes[outcome] += 1
+            if result.absorber and result.absorber.numbers:
+                absorbers.append(result.absorber)
             if cause := _NOT_STORED.get(outcome):
-                self.say(f"{path}: {name} {verb} stored: {cause}", FAULTS)
+                name = result.identifier or result.number or "-"
+                status = OK if _is_as_asked(result, replace, delete=delete) else FAULTS
+                self.say(f"{path}: {name} {verb} stored: {cause}", status)
+        absorbed = list(dict.fromkeys(absorptions(absorbers)))
+        for each in absorbed:
+            self.say(_offer(each))
         if not dry_run:
             run_pending_jobs(Job.Kind.PROPAGATE)
             if outcomes[Outcome.NEW] >= _MANY_RECORDS:
@@ -59,38 +84,60 @@ class Command(FileCommand):
         if outcomes or self.status != UNREADABLE:
             counts = "".join(f", {outcome}: {count}" for outcome, count in outcomes.items())
             self.say(f"Records: {outcomes.total()}{counts}")
+        if absorbed:
+            self.say(f"Records of the catalogue absorbed by others: {len(absorbed)}")
         if dry_run:
             self.say("This was a dry run: nothing was stored.")
         self.finish()
 
     def store(
-        self, paths: list[str], encoding: str | None, replace: Replace
-    ) -> Iterator[tuple[str, Outcome, str]]:
-        with closing(StreamImport(replace)) as run:
+        self, paths: list[str], encoding: str | None, replace: Replace, *, delete: bool
+    ) -> Iterator[tuple[str, Imported]]:
+        with closing(StreamImport(replace, delete=delete)) as run:
             for path in paths:
                 read = self.read(path, encoding, _prepared, _MOST_READERS)
                 incoming = (Incoming.from_builtins(values) for _, values in read)
                 for result in run.store(batches(incoming)):
-                    yield path, result.outcome, result.identifier or result.number
+                    yield path, result
             for result in run.finish():
-                yield ", ".join(paths), result.outcome, result.identifier or result.number
+                yield ", ".join(paths), result
 
     def preview(
-        self, paths: list[str], encoding: str | None, replace: Replace
-    ) -> Iterator[tuple[str, Outcome, str]]:
+        self, paths: list[str], encoding: str | None, replace: Replace, *, delete: bool
+    ) -> Iterator[tuple[str, Imported]]:
         for path in paths:
             records = (record for _, record in self.read(path, encoding))
             for previewed in preview_records(records, replace):
                 outcome, _, record, derived = previewed
-                name = derived.columns["identifier"] or (record.number if record else "-")
+                if delete and record and outcome is Outcome.MARKED_DELETED:
+                    outcome = deletion_outcome(None, record, replace)
+                identifier, number = derived.columns["identifier"], record.number if record else ""
+                name = identifier or number or "-"
                 if outcome is not Outcome.IDENTICAL:
                     lines = [f"{name} {outcome}: {derived.columns['heading']}"]
-                    if record and outcome is not Outcome.NUMBER_TAKEN:
+                    marked = previewed.outcome is Outcome.MARKED_DELETED
+                    if record and not marked and outcome is not Outcome.NUMBER_TAKEN:
                         lines += _changed_lines(content_of(record), previewed.content)
                     lines += [f"  {each.severity}: {each.message()}" for each in derived.findings]
                     with tqdm.external_write_mode():
                         self.stdout.write("\n".join(lines))
-                yield path, outcome, name
+                result = Imported(outcome, number, identifier, record.pk if record else None)
+                yield path, result._replace(absorber=previewed.absorber)
+
+
+def _is_as_asked(result: Imported, replace: Replace, *, delete: bool) -> bool:
+    """Whether a record marked deleted leaves the catalogue as the options wanted it."""
+    if result.outcome is not Outcome.MARKED_DELETED:
+        return False
+    return delete or (replace is Replace.NONE and result.record_id is not None)
+
+
+def _offer(absorption: Absorption) -> str:
+    fact = f"{absorption.ours.identifier} has been absorbed by record {absorption.number}"
+    if absorption.merge_url:
+        return f"{fact}; merge them at {absorption.merge_url}"
+    later = absorption.ours.is_authority and not absorption.kept
+    return f"{fact}; they can be merged once that one is imported" if later else fact
 
 
 def _prepared(record: Record) -> tuple[Any, ...]:
