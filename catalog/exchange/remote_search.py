@@ -17,7 +17,7 @@ from rules.display.zones import text
 from rules.links.elements import links_in, split
 from rules.record import Record
 from rules.schema.definitions import BIBLIOGRAPHIC
-from rules.values.checksums import WHOLE_NUMBER, record_number, whole_number
+from rules.values.checksums import WHOLE_NUMBER, record_number, typed_number, whole_number
 
 PAGE_SIZE = 20
 _SECONDS_FOR_AUTHORITIES = 60
@@ -57,9 +57,7 @@ def search_server(server: SruServer, index: str, words: str, start: int) -> Remo
     if index == CQL:
         response = search_retrieve(server, words, start, PAGE_SIZE)
     else:
-        term = (
-            (whole_number(record_number(words)) or words) if index.endswith("recordid") else words
-        )
+        term = (whole_number(typed_number(words)) or words) if index.endswith("recordid") else words
         escaped = re.sub(r'["\\*?^]', r"\\\g<0>", term)
         query = f'{index} {INDEXES[index].relation} "{escaped}"'
         ask = _ask_for_authorities if index.startswith("aut.") else search_retrieve

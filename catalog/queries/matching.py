@@ -15,7 +15,7 @@ from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
 from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
 from rules.schema.definitions import AUTHORITY
-from rules.values.checksums import NUMBER, ark_number, make_identifier, record_number
+from rules.values.checksums import NUMBER, ark_number, typed_number
 from rules.values.filing import BREAK, fold, fold_with_breaks
 
 LONGEST_QUERY, _MOST_WORDS, _MOST_DATES = 2000, 40, 6
@@ -60,15 +60,6 @@ def heirs_of(identifier: str, **conditions: object) -> list[int]:
     return list(found.values_list("record__merged_into", flat=True))
 
 
-def _ends_in_check_digit(digits: str) -> bool:
-    """Whether nine digits are a number of eight and its check character, as in a 001."""
-    return (
-        digits == make_identifier("", digits[:-1], authority=True)
-        and len(digits) == len(record_number(digits)) + 1
-        and not StoredRecord.with_deleted.filter(number=digits).exists()
-    )
-
-
 class Query:
     """What someone typed. Punctuation separates words and means nothing else."""
 
@@ -76,12 +67,14 @@ class Query:
         text = text[:LONGEST_QUERY].replace("\0", " ").strip()
         if labelled := _LABELLED.fullmatch(text):
             text = labelled[1]
-        self.number = record_number(text)
+        self.number = typed_number(text)
         if ark := _ARK.search(text):
             text = ark[1]
         if number := ark_number(text):
             self.number = number
-        elif re.fullmatch(NUMBER, text) and not _ends_in_check_digit(text):
+        elif re.fullmatch(NUMBER, text) and (
+            self.number in ("", text) or StoredRecord.with_deleted.filter(number=text).exists()
+        ):
             self.number = text
         # Most queries are names, with no digit, and are spared the look-up of identifiers.
         self._identifier = glued(text) if ark or re.search("[0-9]", text) else ""

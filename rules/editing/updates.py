@@ -1,13 +1,12 @@
 """What a record says of its own life: when it changed, whether it is deleted, what it absorbed."""
 
-import re
 from datetime import date
 from typing import NamedTuple
 
 from rules.record import GUIDE_TAG, Record
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Element
 from rules.schema.ruleset import Ruleset, per_ruleset
-from rules.values.checksums import WHOLE_NUMBER, ark_number, record_number
+from rules.values.checksums import ark_number, named_number
 
 # A year of two digits is in the hundred years from this one.
 _FIRST_YEAR = 1969
@@ -49,7 +48,7 @@ def is_marked_deleted(rules: Ruleset, record: Record) -> bool:
 def absorbed_numbers(rules: Ruleset, record: Record) -> tuple[str, ...]:
     """The numbers of the records that were merged into this one where it comes from."""
     declared = _absorption_zones(rules, _format_of(record))
-    found = []
+    found: list[str] = []
     for zone in record.zones:
         if zone.tag in declared:
             code, sources = declared[zone.tag]
@@ -60,7 +59,7 @@ def absorbed_numbers(rules: Ruleset, record: Record) -> tuple[str, ...]:
 
 def _number_in(value: str) -> str:
     text = value.strip().rpartition("/")[2]
-    return text if re.fullmatch(WHOLE_NUMBER, text) else ark_number(text) or record_number(text)
+    return ark_number(text) or named_number(text)
 
 
 def _format_of(record: Record) -> str:

@@ -8,7 +8,7 @@ from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
 from rules.schema.punctuation import scheme
 from rules.schema.ruleset import Ruleset, per_ruleset
-from rules.values.checksums import record_number
+from rules.values.checksums import named_number
 from rules.values.places import Place, blanks
 
 Targets = Mapping[str, Record]
@@ -130,7 +130,7 @@ def refreshed(
             heading = rules.heading_zone(target)
             if heading and not rank and "copy-ind2" in rule.options:
                 zone = zone._replace(indicators=zone.indicators[:1] + heading.indicators[1:])
-            if (current := record_number(target.identifier)) and current != number:
+            if (current := named_number(target.identifier)) and current != number:
                 element = _retargeted(rules, kind, zone.tag, element, number, current)
         rank += bool(number)
         subfields += element

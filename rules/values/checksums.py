@@ -43,6 +43,17 @@ def record_number(identifier: str) -> str:
     return f"{found[2]}-{found[3]}" if found[3] and found[3] != "000" else found[2]
 
 
+def named_number(text: str) -> str:
+    """The number that a text names, where digits alone are a number and not a 001."""
+    return text if re.fullmatch(WHOLE_NUMBER, text) else record_number(text)
+
+
+def typed_number(text: str) -> str:
+    """The number in what someone typed. Nine digits are read as a 001 if the last checks out."""
+    found = _parsed(text)
+    return record_number(text) if found and _checks_out(found) else named_number(text)
+
+
 def inner_part_of(identifier: str) -> str:
     """For the 001 of an ANL within an ANL, the number of the record that holds both."""
     found = _parsed(identifier.strip())

@@ -55,7 +55,7 @@ _LABELS: dict[str, object] = {
     ERRORS: gettext_lazy("With errors"),
     WARNINGS: gettext_lazy("With warnings"),
 }
-_FILTERS = {
+_FILTERS: dict[str, dict[str, object]] = {
     ERRORS: {"error_count__gt": 0},
     WARNINGS: {"warning_count__gt": 0},
     ABSORBED: {"absorbs": True},

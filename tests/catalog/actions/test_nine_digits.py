@@ -12,11 +12,13 @@ from catalog.actions.numbers import free_numbers
 from catalog.actions.restore_record import restore_record
 from catalog.core.errors import RefusedError
 from catalog.models import StoredRecord
+from catalog.quality.integrity import problems
 from catalog.queries.matching import Query
 from catalog.storage.reading import resolve
 from rules import Zone
 from rules.values.checksums import CHECKS, issuer, make_identifier, record_number
-from tests.catalog.helpers import foreign, heading, row
+from tests.catalog.helpers import foreign, heading, links, row
+from tests.factories import edit, person
 
 pytestmark = pytest.mark.django_db
 
@@ -55,6 +57,14 @@ def test_the_check_character_of_an_ark():
 @pytest.mark.parametrize("typed", [NUMBER, IDENTIFIER, "ark:/12148/cb100000034q"])
 def test_a_search_reads_the_whole_number(typed):
     assert Query(typed).number == NUMBER
+
+
+def test_links_and_reciprocals_carry_the_whole_number():
+    receive(IDENTIFIER)
+    other = person("Autre", f"301 ## $3 {NUMBER}")
+    edit(NUMBER, heading("PEP", "Renommé"), without=["100"])
+    assert (links(other), links(NUMBER)) == ([("301", "#", NUMBER)], [("301", "#", other)])
+    assert list(problems()) == []
 
 
 def test_local_numbering_ignores_them():
