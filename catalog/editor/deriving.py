@@ -91,7 +91,7 @@ class DerivedField:
 
 
 @dataclass
-class Derived:
+class DerivingPass:
     """What one pass did to the sheet, for the page to do likewise."""
 
     kind: Kind
@@ -141,10 +141,10 @@ class Derived:
 
 def derive_in(
     sheet: Sheet, fields: list[tuple[str, str]], record: StoredRecord | None, version: int
-) -> Derived:
+) -> DerivingPass:
     """Fill the free fields of the sheet from their sources. `fields` are those that were posted."""
     rules, kind, posted = tables(), sheet.kind, dict(fields)
-    derived = Derived(kind, "text" in posted, _read_marks(posted.get("derived", "")))
+    derived = DerivingPass(kind, "text" in posted, _read_marks(posted.get("derived", "")))
     if kind != rules.kind_of(Record(sheet.typed_guide)):
         return derived  # The Guide is being retyped.
     before = content_of(record, version) if record else None
@@ -185,7 +185,7 @@ def _read_marks(text: str) -> dict[str, Marks]:
 
 
 def _open_zones(
-    sheet: Sheet, before: Record | None, derived: Derived
+    sheet: Sheet, before: Record | None, derived: DerivingPass
 ) -> dict[str, tuple[SheetZone, OpenZone]]:
     kind = sheet.kind
     tags = tags_concerned(tables(), kind)

@@ -14,7 +14,7 @@ from rules.display.zones import copy_text
 from rules.editing.managed import is_managed
 from rules.links.elements import links_in, number_of, split, system_codes
 from rules.links.reciprocals import default_wording, reciprocal_of, wording_code
-from rules.links.transfer import added_carried_zones, carried_numbers, is_carried
+from rules.links.transfer import added_carried_zones, carried_numbers, is_carried, refreshed
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import Kind
 from rules.values.places import blanks, visible
@@ -157,7 +157,24 @@ def zone_layouts(sheet: Sheet) -> list[ZoneLayout]:
     rules, kind, content = tables(), sheet.kind, sheet.content()
     added = added_carried_zones(rules, content, load_targets(carried_numbers(rules, content)))
     carried = [z for z in content.zones if is_carried(rules, content, z) and z not in added]
-    return [zone_layout(kind, z, carried=z.original in carried) for z in sheet.zones]
+    layouts = [zone_layout(kind, z, carried=z.original in carried) for z in sheet.zones]
+    _name_new_links(kind, layouts)
+    return layouts
+
+
+def _name_new_links(kind: Kind, zones: list[ZoneLayout]) -> None:
+    """Give a heading to each link that has no copy yet, such as one picked in a draft."""
+    bare = [
+        (zone.sheet, row)
+        for zone in zones
+        for row in zone.rows
+        if row.control.widget == "link" and row.control.text.strip() and not row.heading
+    ]
+    targets = load_targets(row.control.text.strip() for _zone, row in bare) if bare else {}
+    for zone, row in bare:
+        if (number := row.control.text.strip()) in targets:
+            copies = copies_in(kind, refreshed(tables(), kind, zone.zone(kind), targets))
+            row.heading, row.copy = copies.get(number, ("", []))
 
 
 def place_cursor(kind: Kind, zones: list[ZoneLayout]) -> None:

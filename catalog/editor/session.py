@@ -19,6 +19,7 @@ from catalog.models import Draft, StoredRecord
 from catalog.queries.proposals import Proposal, propose
 from catalog.storage.reading import content_of
 from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, keep_draft, new_tab
+from rules.editing.deriving.zones import Marks
 from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
 from rules.links.unpicked import unpicked_findings
@@ -51,12 +52,14 @@ class Editing:
         content: Record | None = None,
         wordings: Wordings | None = None,
         version: int = 0,
+        marks: dict[str, Marks] | None = None,
     ) -> "Editing":
         before = content_of(record, version)
         sheet = Sheet.of(content or before, before)
         add_wordings(sheet, record.number)
         sheet.set_wordings(wordings or {})
-        return cls(sheet, record, version or record.version)
+        fields = [("derived", json.dumps(marks))] if marks else []
+        return cls(sheet, record, version or record.version, fields=fields)
 
     @classmethod
     def posted(

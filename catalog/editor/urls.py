@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from catalog.editor.views import curing, deriving, opening, page, parts, picking, text
+from catalog.editor.views import curing, opening, page, parts, picking, text
 from catalog.web.patterns import RECORD
 
 urlpatterns = [
@@ -21,8 +21,8 @@ urlpatterns = [
     path("editor/subfields/", parts.subfield_choices, name="editor-subfields"),
     path("editor/codes/<str:name>/", parts.code_choices, name="editor-codes"),
     *picking.urlpatterns,
-    *deriving.urlpatterns,
-    *text.urlpatterns,
+    path("editor/marks/", text.text_marks, name="editor-marks"),
+    path("editor/outline/", text.outline, name="editor-outline"),
     path("drafts/<int:pk>/edit/", opening.edit_draft, name="draft-edit"),
     path("templates/<int:pk>/", opening.from_template, name="template"),
 ]

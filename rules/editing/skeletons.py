@@ -1,10 +1,12 @@
 """Empty records and zones, with what the tables require already in place."""
 
+from collections.abc import Iterable
+
 from rules.editing.managed import splice
 from rules.links.eligibility import conditions_for, role_in_string
 from rules.record import GUIDE_TAG, Record, Zone
+from rules.reporting.findings import Finding
 from rules.schema.definitions import Element, Kind
-from rules.schema.derivations import derivations_in, starting_zones_in
 from rules.schema.ruleset import Ruleset
 from rules.validation import validate
 from rules.validation.values import offered_values
@@ -32,9 +34,10 @@ def default_value(element: Element, kind: Kind) -> str:
 
 
 def offered_subfields(rules: Ruleset, kind: Kind, table: Element) -> list[Element]:
-    """What may be typed in a zone: not what a link copies."""
+    """What may be typed in a zone: not what a link copies, unless the zone can do without a link."""
     rule = rules.links(kind).get(table.place.tag)
-    copies = ("copied", "heading-tag") if rule and "no-copy" not in rule.options else ()
+    needs_link = rule and not rule.options.keys() & {"no-copy", "unlinked"}
+    copies = ("copied", "heading-tag") if needs_link else ()
     return [
         subfield
         for subfield in table.subfields.values()
@@ -79,7 +82,7 @@ def required_tags(rules: Ruleset, kind: Kind) -> list[str]:
 
 def new_record(rules: Ruleset, kind: Kind) -> Record:
     starting = [tag for type_ in rules.types_of(kind) for tag in type_.starting_zones]
-    for scope, more in starting_zones_in(rules, kind.format).items():
+    for scope, more in rules.formats[kind.format].starting_zones.items():
         starting += more if scope.covers(kind) else ()
     tables = rules.formats[kind.format].zones
     tags = {
@@ -107,22 +110,42 @@ def new_link_target(
         typed = {"a": entry.strip(), "m": rest.strip()}
         heading = heading.with_subfields((c, typed.get(c, v)) for c, v in heading.subfields)
         record = record.with_zone_replaced(record.zones.index(old), heading)
-    for condition in conditions_for(rules, source, tag):
+    return with_places_called_for(rules, with_conditions_met(rules, record, source, tag, rank))
+
+
+def with_conditions_met(
+    rules: Ruleset, record: Record, source: Kind, tag: str, rank: int
+) -> Record:
+    """The authority with each position that fails a link condition set to a value that passes."""
+    kind = rules.kind_of(record)
+    for condition in conditions_for(rules, source, tag) if record.is_authority else ():
         test = condition.test
         position = rules.element(kind.format, test.place)
         applies = not condition.before and condition.role in ("any", role_in_string(rank))
-        if position and applies and test.verb == "is" and not test.holds(test.values_in(record)):
-            values = [v for v in offered_values(position, kind) if v in test.values]
+        if position and applies and test.place.end and not test.holds(test.values_in(record)):
+            values = [value for value in offered_values(position, kind) if test.holds([value])]
             for index, zone in test.place.zones(record) if values else ():
-                value = splice(zone.value or "", position, values[0])
+                value = splice(zone.value or "", position, min(values, key=str.isspace))
                 record = record.with_zone_replaced(index or 0, zone._replace(value=value))
-    # Those positions may call for zones in their turn.
+    return record
+
+
+def with_places_called_for(rules: Ruleset, record: Record, known: Iterable[Finding] = ()) -> Record:
+    """The record with an empty field for what its positions call for, `known` findings apart."""
+    old = {(found.rule, found.spot.place) for found in known}
     for found in validate(rules, record):
-        if found.related and found.spot.zone is None and not found.spot.place.end:
-            zone = new_zone(rules, kind, found.tag)
-            if code := found.spot.place.code:
-                zone = zone.with_subfields([(code, "")])
-            record = record.with_zone_added(zone)
+        place = found.spot.place
+        if not found.related or place.end or (found.rule, place) in old:
+            continue
+        zone = record.first(found.tag)
+        if zone and place.code and zone.first(place.code) is None:
+            longer = zone.with_subfields([*zone.subfields, (place.code, "")])
+            record = record.with_zone_replaced(record.zones.index(zone), longer)
+        elif not zone:
+            zone = new_zone(rules, rules.kind_of(record), found.tag)
+            record = record.with_zone_added(
+                zone.with_subfields([(place.code, "")]) if place.code else zone
+            )
     return record
 
 
@@ -131,5 +154,5 @@ def _tags_stating_use(rules: Ruleset, kind: Kind) -> set[str]:
     asked = {
         each.test.place for tables in rules.formats.values() for each in tables.link_conditions
     }
-    derivations = derivations_in(rules, kind.format)
+    derivations = rules.formats[kind.format].derivations
     return {source.tag for each in derivations if each.target in asked for source in each.sources}

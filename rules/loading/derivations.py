@@ -1,15 +1,9 @@
 """Reads the rows of the `derived values` and `starting zones` tables."""
 
 from rules.loading.rows import Row, check_known, parse_options
-from rules.loading.sense import _places as places_in
+from rules.loading.sense import places_in
 from rules.schema.definitions import Format
-from rules.schema.derivations import (
-    Derivation,
-    Method,
-    Scope,
-    derivations_in,
-    starting_zones_in,
-)
+from rules.schema.derivations import Derivation, Method, Scope
 from rules.schema.ruleset import Ruleset
 from rules.values.places import Place, blanks
 
@@ -48,7 +42,7 @@ def add_derivation(rules: Ruleset, row: Row) -> None:
             frozenset(options),
             beside,
         )
-        listed = derivations_in(rules, row.subject)
+        listed = tables.derivations
         # A library's row goes before the others for its place, and after what those rely on.
         same = (at for at, other in enumerate(listed) if row.local and other.target == target)
         listed.insert(next(same, len(listed)), derivation)
@@ -58,7 +52,7 @@ def add_starting_zones(rules: Ruleset, row: Row) -> None:
     tables = rules.formats[row.subject]
     types, tags = row.columns(2)
     check_known(tags.split(), tables.zones, "zone")
-    starting_zones_in(rules, row.subject)[_scope(tables, types)] = tuple(tags.split())
+    tables.starting_zones[_scope(tables, types)] = tuple(tags.split())
 
 
 def _places(tables: Format, text: str) -> list[Place]:

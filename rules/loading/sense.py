@@ -64,7 +64,7 @@ def add_sense_rule(rules: Ruleset, row: Row) -> None:
     rest, needed = check.removeprefix(verb).strip(), VERBS[verb]
     if not re.fullmatch(_PATTERNS.get(needed, ".+"), rest):
         raise ValueError(f'"{verb}" must be followed by {needed}')
-    places = tuple(_places(tables, place_text))
+    places = tuple(places_in(tables, place_text))
     words = tuple(re.findall(r'"([^"]+)"', rest) if needed == _MARKS else rest.split())
     others: tuple[Place, ...] = ()
     if needed == _LIST:
@@ -72,7 +72,7 @@ def add_sense_rule(rules: Ruleset, row: Row) -> None:
     elif needed == _INNER:
         words, others = (), (Place.parse(f"XXX {rest}"),)
     elif needed in (_PLACES, _POSITIONS):
-        words, others = (), tuple(_places(tables, rest))
+        words, others = (), tuple(places_in(tables, rest))
         if needed == _POSITIONS and any(p.code or p.end - p.start < 4 for p in others):
             raise ValueError(f'"{verb}" must be followed by {needed}')
     test = Test.parse(when) if when else None
@@ -85,7 +85,7 @@ def add_sense_rule(rules: Ruleset, row: Row) -> None:
     )
 
 
-def _places(tables: Format, text: str) -> Iterator[Place]:
+def places_in(tables: Format, text: str) -> Iterator[Place]:
     """The places of a cell such as `1XX 4XX except 186 $a $b; 008 28-31`."""
     for group in map(str.strip, text.split(";")):
         if not (found := _GROUP.fullmatch(group)):

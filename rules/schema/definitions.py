@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from rules.schema.cures import Prescription
+from rules.schema.derivations import Derivation, Scope
 from rules.values.places import Place, Test
 
 AUTHORITY = "authority"
@@ -224,6 +225,10 @@ class Format:
     cures: list[Prescription] = field(default_factory=list)
     links: dict[str, list[LinkRule]] = field(default_factory=dict)
     link_conditions: list[LinkCondition] = field(default_factory=list)
+    derivations: list[Derivation] = field(default_factory=list)
+    """In the order in which they are tried."""
+    starting_zones: dict[Scope, tuple[str, ...]] = field(default_factory=dict)
+    """The zones that a new record has beside those of its types."""
     titles: dict[str, TitleRule] = field(default_factory=dict)
     marks: list[Mark] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)

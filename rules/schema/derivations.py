@@ -1,11 +1,12 @@
 """What the tables say of values that follow from others, and of the zones of a new record."""
 
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from rules.schema.definitions import Kind
-from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.places import Place
+
+if TYPE_CHECKING:
+    from rules.schema.definitions import Kind
 
 
 class Method(StrEnum):
@@ -36,7 +37,7 @@ class Scope(NamedTuple):
     types: frozenset[str]
     document_types: frozenset[str]
 
-    def covers(self, kind: Kind) -> bool:
+    def covers(self, kind: "Kind") -> bool:
         return (not self.types or kind.type in self.types) and (
             not self.document_types or kind.column in self.document_types
         )
@@ -54,15 +55,3 @@ class Derivation(NamedTuple):
     options: frozenset[str]
     beside: Place | None
     """A place of the target's zone that must not hold a typed or stored value."""
-
-
-@per_ruleset
-def derivations_in(_rules: Ruleset, _format_name: str) -> list[Derivation]:
-    """A format's derivations, in the order in which they are tried. Loading fills the list."""
-    return []
-
-
-@per_ruleset
-def starting_zones_in(_rules: Ruleset, _format_name: str) -> dict[Scope, tuple[str, ...]]:
-    """The zones that a new record has beside those of its types. Loading fills them in."""
-    return {}

@@ -2,6 +2,7 @@
 import { defineCombo, optionsFrom } from "./combobox.js";
 import { showDate } from "./dates.js";
 import { changed, fetchElements, fetchList, form } from "./form.js";
+import { showUnplaced } from "./typeahead.js";
 
 const isBlank = (code) => /^[#. ]*$/.test(code);
 
@@ -59,7 +60,10 @@ defineCombo("code", {
     const best = optionsFrom(choices, text).find((option) => option.dataset.value)?.dataset;
     const isCode = !text || (length ? text.length <= length && best?.label !== text : !best);
     if (isCode || best) return setCode(input, isCode ? text : best.value);
-    return input.closest(".position, .indicator") ? showCode(input) : setCode(input, text);
+    if (!input.closest(".position, .indicator")) return setCode(input, text);
+    // A position has no room for words, so it keeps its code and they are shown apart.
+    showUnplaced(text, { takesFocus: false });
+    return showCode(input);
   },
 });
 

@@ -3,6 +3,7 @@ import { keepEarlyPositions, togglePositions } from "./codes.js";
 import { applyCure, cureAtCursor } from "./cures.js";
 import { jumpTo, jumpToAsked, jumpToNext } from "./findings.js";
 import { byId, changed, fetchElements, form } from "./form.js";
+import { announceReady } from "./frame.js";
 import "./derived.js";
 import "./layout.js";
 import "./text_mode.js";
@@ -68,7 +69,7 @@ function actionFor({ key, code, target, altKey, ctrlKey, metaKey, shiftKey, isCo
   if (key === "F2") return () => [byId("add-zone").focus(), byId("add-zone").click()];
   if (key === "F3") return openPalette;
   if (key === "F9") return switchMode;
-  if (key === "F8") return jumpToNext;
+  if (key === "F8") return () => jumpToNext(shiftKey);
   if (key === "Escape") return closeHelp;
   // A value has no lines, and Enter must not save by accident.
   const inZone = zone && target.matches("input, textarea, select");
@@ -87,3 +88,4 @@ start();
 if (document.activeElement === document.body) jumpToAsked();
 // On a slow line, typing can begin before these scripts have come.
 if ([...form.querySelectorAll("#sheet textarea")].some((each) => each.textLength !== each.defaultValue.length)) changed();
+announceReady();

@@ -49,7 +49,8 @@ function flagFor(finding, id) {
   return Object.assign(document.createElement("span"), { className: "flag", id, title, textContent: finding.dataset.flag });
 }
 
-function showAt(finding, anchor, id, isFirst) {
+// `notes` holds the finding's notes by zone, as two places of one zone share a note.
+function showAt(finding, anchor, id, notes) {
   const severity = finding.classList[0];
   const line = lineMark(Number(anchor));
   line?.classList.add(severity);
@@ -58,7 +59,8 @@ function showAt(finding, anchor, id, isFirst) {
   if (!holder) return;
   const zone = holder.closest(".zone");
   const label = finding.dataset.flag && holder.querySelector(".row-label");
-  const note = label ? flagFor(finding, id) : noteFor(finding, id, isFirst);
+  const note = label ? flagFor(finding, id) : (notes.get(zone) ?? noteFor(finding, id, !notes.size));
+  if (!label) notes.set(zone, note);
   (label || zone).append(note);
   // An unresolved link has no other record to write the wording in.
   const wording = finding.dataset.rule === "link-unresolved" && zone.querySelector(".wording input");
@@ -74,7 +76,7 @@ function showAt(finding, anchor, id, isFirst) {
   const place = position || holder;
   const control = place.matches(".zone") ? null : place.querySelector(CONTROL);
   place.classList.add(`has-${severity}`);
-  control?.setAttribute("aria-describedby", id);
+  control?.setAttribute("aria-describedby", note.id);
   if (severity === "error") control?.setAttribute("aria-invalid", "true");
   shown.push(() => {
     place.classList.remove(`has-${severity}`);
@@ -117,7 +119,8 @@ function markPlaces() {
   shown = [];
   faulty = new Set();
   due.forEach((finding, index) => {
-    finding.dataset.anchors.split(" ").forEach((anchor, end) => showAt(finding, anchor, `note-${index}-${end}`, !end));
+    const notes = new Map();
+    finding.dataset.anchors.split(" ").forEach((anchor, end) => showAt(finding, anchor, `note-${index}-${end}`, notes));
   });
   followFaultyCodes();
   drawOutline();
@@ -149,9 +152,9 @@ export async function jumpTo(finding) {
 }
 
 // A folded group counts as one finding.
-export function jumpToNext() {
+export function jumpToNext(backward = false) {
   const all = findings().filter((finding) => !finding.matches("details:not([open]) li + li"));
-  visited = (visited + 1) % all.length || 0;
+  visited = (backward ? Math.max(visited, 0) + all.length - 1 : visited + 1) % all.length || 0;
   if (all.length) jumpTo(all[visited]);
 }
 

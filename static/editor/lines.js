@@ -27,11 +27,3 @@ export function goToLine(number) {
 form.addEventListener("input", ({ target }) => {
   if (target.id === "text") drawLines();
 });
-
-// The browser does not act on keys that were held and are played back.
-form.addEventListener("keydown", (event) => {
-  const { target, key, isTrusted, ctrlKey, shiftKey } = event;
-  if (target.id !== "text" || isTrusted || !ctrlKey || !/^(Home|End)$/.test(key)) return;
-  event.preventDefault();
-  getSelection().modify(shiftKey ? "extend" : "move", key === "End" ? "forward" : "backward", "documentboundary");
-});

@@ -9,7 +9,7 @@ let awaited = 0;
 let isPlaying = false;
 let composition = null;
 
-const isHolding = () => awaited > 0 || queue.length > 0;
+export const isHolding = () => awaited > 0 || queue.length > 0;
 
 // The character that a key types, if any. AltGr shows as Ctrl+Alt, and a Mac's Option types signs.
 export function characterOf({ key, altKey, ctrlKey, metaKey }) {
@@ -32,6 +32,16 @@ export function holdKeys(work) {
     });
   return work;
 }
+
+// Gives the held keys to the editor in another window, which has taken over.
+export function passKeys(other) {
+  other.dispatchEvent(new CustomEvent("keys-passed", { detail: queue.splice(0).filter(({ clicked }) => !clicked) }));
+}
+
+addEventListener("keys-passed", ({ detail }) => {
+  queue.unshift(...detail);
+  holdKeys(Promise.resolve());
+});
 
 // Moving the focus in the middle of a composition would cut an accent from its letter.
 export const compositionOver = () => composition?.over;

@@ -6,6 +6,7 @@ from django.db import connections
 from django.test import Client
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.editing import slow_down
 from tests.factories import UserFactory
 from tests.samples import program
 
@@ -101,9 +102,5 @@ def page(open_page):
 
 @pytest.fixture
 def slow_page(page):
-    """A page whose requests take 200 ms more, as on a slow line."""
-    network = page.context.new_cdp_session(page)
-    network.send("Network.enable")
-    line = {"offline": False, "latency": 200, "downloadThroughput": -1, "uploadThroughput": -1}
-    network.send("Network.emulateNetworkConditions", line)
+    slow_down(page)
     return page

@@ -5,6 +5,14 @@ import re
 from playwright.sync_api import expect
 
 
+def slow_down(page):
+    """Make the page's requests take 200 ms more, as on a slow line."""
+    network = page.context.new_cdp_session(page)
+    network.send("Network.enable")
+    line = {"offline": False, "latency": 200, "downloadThroughput": -1, "uploadThroughput": -1}
+    network.send("Network.emulateNetworkConditions", line)
+
+
 def zone(page, tag, rank=0):
     return page.locator(f'.zone[data-tag="{tag}"]').nth(rank)
 
@@ -37,11 +45,10 @@ def pick(page, field, typed, option=None):
 
 
 def add_zone(page, tag):
-    zones = page.locator(f'.zone[data-tag="{tag}"]')
-    count = zones.count()
+    """The zone that F2 gives: a new one, or an empty one that is already there."""
     pick(page, page.locator("#add-zone"), tag)
-    expect(zones).to_have_count(count + 1)
-    return zones.nth(count)
+    reached = page.locator(f'.zone[data-tag="{tag}"]:focus-within')
+    return page.locator(f"#{reached.get_attribute('id')}")
 
 
 def add_subfield(page, zone, code):

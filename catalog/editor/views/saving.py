@@ -46,8 +46,9 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
         proposal = error.proposal
         if proposal and proposal.record and proposal.record.version != editing.version:
             # The errors may lie in what the other person added, so both changes go on screen.
-            joined = Editing.of(proposal.record, proposal.content, editing.wordings)
-            joined.tab = editing.tab
+            marks = editing.derived.marks
+            joined = Editing.of(proposal.record, proposal.content, editing.wordings, marks=marks)
+            joined.tab, joined.embedded = editing.tab, editing.embedded
             return new_sheet(request, joined, 422, rebased=True)
         return _ask(request, editing, 422, errors=error.findings)
     except RefusedError as error:

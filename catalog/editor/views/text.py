@@ -2,7 +2,6 @@
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.urls import path
 from django.views.decorators.http import require_POST, require_safe
 
 from catalog.core import permissions
@@ -36,9 +35,3 @@ def text_marks(request: UserRequest) -> HttpResponse:
 @access(permissions.DRAFT)
 def outline(request: HttpRequest) -> HttpResponse:
     return JsonResponse(zone_outline(kind_in(request), asked_tag(request)), safe=False)
-
-
-urlpatterns = [
-    path("editor/marks/", text_marks, name="editor-marks"),
-    path("editor/outline/", outline, name="editor-outline"),
-]

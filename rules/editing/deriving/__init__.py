@@ -14,7 +14,7 @@ from rules.editing.skeletons import new_zone, offered_subfields, required_tags
 from rules.links.transfer import author_zone
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Kind
-from rules.schema.derivations import Derivation, Method, derivations_in
+from rules.schema.derivations import Derivation, Method
 from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.filing import shown
 from rules.values.places import Place
@@ -42,14 +42,14 @@ def derivations_for(rules: Ruleset, kind: Kind) -> list[Derivation]:
         codes = (subfield.place.code for subfield in offered_subfields(rules, kind, table))
         return not place.code or place.code in codes
 
-    listed = derivations_in(rules, kind.format)
+    listed = rules.formats[kind.format].derivations
     return [each for each in listed if each.scope.covers(kind) and may_be_typed(each.target)]
 
 
 @per_ruleset
 def tags_concerned(rules: Ruleset, kind: Kind) -> frozenset[str]:
     """The zones that a `Deriver` reads or writes: sources, targets, and names already linked."""
-    listed = derivations_in(rules, kind.format)
+    listed = rules.formats[kind.format].derivations
     tags = {place.tag for each in listed for place in (each.target, *each.sources)}
     links = rules.links(kind)
     named = {links[e.target.tag].targets for e in derivations_for(rules, kind) if _is_link(e)}
@@ -75,7 +75,9 @@ class Deriver:
         """Derive into these zones, and return those to add, of which none has a `declined` tag."""
         for each in zones:
             self.zones[each.zone.tag].append(each)
-        for target in dict.fromkeys(d.target for d in derivations_in(self.rules, self.kind.format)):
+        for target in dict.fromkeys(
+            d.target for d in self.rules.formats[self.kind.format].derivations
+        ):
             for each in self.zones[target.tag]:
                 self._take_back(each, target)
         self.zones[GUIDE_TAG] = [OpenZone(Zone.control(GUIDE_TAG, self.guide))]
