@@ -34,7 +34,7 @@ def default_value(element: Element, kind: Kind) -> str:
 
 
 def offered_subfields(rules: Ruleset, kind: Kind, table: Element) -> list[Element]:
-    """What may be typed in a zone: not what a link copies, unless the zone can do without a link."""
+    """What may be typed in a zone: not what a link copies, unless the link is optional."""
     rule = rules.links(kind).get(table.place.tag)
     needs_link = rule and not rule.options.keys() & {"no-copy", "unlinked"}
     copies = ("copied", "heading-tag") if needs_link else ()

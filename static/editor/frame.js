@@ -27,7 +27,10 @@ addEventListener("keys-passed", () => creator.open && holdKeys(next(creator, "cl
 // In the frame, what is typed after a save is meant for the form beneath, unless the save is refused.
 if (frameElement) {
   byId("saver").addEventListener("htmx:afterRequest", () => form.querySelector("[data-created]") && passKeys(parent));
-  form.addEventListener("submit", () => holdKeys(next(byId("saver"), "htmx:afterRequest")));
+  form.addEventListener("submit", ({ submitter }) => {
+    const isSent = !submitter?.hasAttribute("formaction") && !form.querySelector("#question dialog :invalid");
+    if (isSent) holdKeys(next(byId("saver"), "htmx:afterRequest"));
+  });
 }
 
 export const announceReady = () => frameElement?.dispatchEvent(new Event("editor-ready"));

@@ -1,8 +1,9 @@
 // Adding, repeating, moving and removing zones and subfields.
 import { prepareCodes } from "./codes.js";
-import { defineCombo, optionsFrom } from "./combobox.js";
+import { defineCombo, leave, optionsFrom } from "./combobox.js";
 import { byId, changed, elementsOf, fetchList, fetchOnce, field, focusIn, form } from "./form.js";
 import { prepareWordings } from "./links.js";
+import { characterOf, holdKeys, typeText } from "./typeahead.js";
 
 const tools = { zone: byId("zone-tools"), row: byId("row-tools") };
 const toast = byId("undo");
@@ -173,6 +174,32 @@ defineCombo("zone", {
     return found;
   },
 });
+
+// The third digit of a tag opens its zone. An Enter typed after it, out of habit, is spent.
+let isEnterSpare = false;
+
+async function completeTag(input, tag) {
+  const choices = await fetchList("zones", forRecord());
+  if (!choices.some(({ value }) => value === tag)) return typeText(tag.at(-1));
+  input.value = "";
+  await leave(input);
+  await openZone(tag);
+  isEnterSpare = true;
+}
+
+function readTag(event) {
+  const { target, key } = event;
+  const isSpent = isEnterSpare && key === "Enter" && !event.altKey;
+  const tag = target.id === "add-zone" && target.selectionStart === 2 ? target.value + characterOf(event) : "";
+  isEnterSpare = false;
+  if (/^\d{3}$/.test(tag) && characterOf(event)) holdKeys(completeTag(target, tag));
+  else if (!isSpent) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+document.addEventListener("keydown", readTag, true);
+for (const type of ["pointerdown", "input", "focusout"]) form.addEventListener(type, () => (isEnterSpare = false));
 
 defineCombo("subfield", {
   ...asSearch((input, code) => openSubfield(input.closest(".zone"), code, cursorRow)),

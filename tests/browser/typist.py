@@ -20,7 +20,7 @@ SIGHT = """async () => {
   const first = (root) => stops(root).find((each) => !each.matches("button"));
   const tabsTo = (stop) => stop && stops().includes(document.activeElement)
     ? stops().indexOf(stop) - stops().indexOf(document.activeElement) : 99;
-  const valueOf = (holder) => holder.querySelector(":is(header, .field) > [name]").value;
+  const valueOf = (holder) => holder.querySelector(":is(header, .field) [name]").value;
   window.sight = {
     async still(checked) {
       do await pause(checked ? 300 : 5);
@@ -142,10 +142,10 @@ class Typist:
         here = self.see("here", ".zone")
         if not free and zones.get(here) == tag:
             self.strike("Alt+Shift+Enter")
-        elif free and 0 < abs(tabs := self.see("tabs", free)) < 5 and free != here:
+        elif free and 0 < abs(tabs := self.see("tabs", free)) < 4 and free != here:
             self.tab(tabs)
         elif not free or free != here:
-            self.strike("F2", *tag, "Enter")
+            self.strike("F2", *tag)
         return self.see("here", ".zone")
 
     def enter_zone(self, tag, indicators, subfields):
@@ -213,12 +213,11 @@ class Typist:
 
     def type_value(self, row, value):
         field = self.see("field")
-        is_chosen = "combo" in field or field["tag"] == "select"
-        self.needed += PER_CHOICE if is_chosen else len(value)
         if self.see("positions", row):
-            self.needed -= PER_CHOICE if is_chosen else len(value)
             self.set_positions(row, visible(value))
-        elif field.get("combo") == "link":
+            return
+        self.needed += PER_CHOICE if "combo" in field or field["tag"] == "select" else len(value)
+        if field.get("combo") == "link":
             self.find_link(value)
         else:
             self.strike(*value.replace("$", "$$"))
@@ -258,15 +257,14 @@ class Typist:
         zones = [zone["id"] for zone in self.see("zones") if zone["tag"] == tag][rank:]
         if zones and not self.differences(zones[0], wanted):
             return
-        here = self.see("here", ".zone")
+        rows = self.see("rows", self.see("here", ".zone"))
         if not zones:
-            self.strike("F2", *tag, "Enter")
-        elif tag == "008" and here and all(r["code"] != "w" for r in self.see("rows", here)):
+            self.strike("F2", *tag)
+        elif tag == "008" and rows and all(row["code"] != "w" for row in rows):
             self.strike("F4")
         else:
             self.strike("F7", *tag)
         self.set_positions(self.see("here", ".zone"), wanted)
-        self.strike("F4")
 
     def differences(self, holder, wanted):
         held = undotted(self.see("value", holder)).ljust(len(wanted), "#")

@@ -84,7 +84,11 @@ def keys_per_character(page, record):
     page.goto(address)
     slow_down(page)
     strike_all(page, keys)
-    assert content_to_enter(stored(saved_number(page))) == content_to_enter(record)
+    entered = content_to_enter(stored(saved_number(page)))
+    # The editor gives every new document a 051, which older records lack.
+    if not record.first("051"):
+        entered.pop("051", None)
+    assert entered == content_to_enter(record)
     return ratio
 
 

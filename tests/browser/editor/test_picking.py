@@ -23,6 +23,9 @@ def test_text_over_a_link_stays_until_a_record_is_named(page):
     field.fill(f"ark:/12148/cb{sand}z")
     subfield(zone(page, "245"), "a").focus()
     expect(field).to_have_value("Sand")
+    expect(zone(page, "700").locator(".echo.copy")).to_contain_text("Sand")
+    page.reload()
+    expect(field).to_have_value("Sand")
     assert stored(save(page)).first("700").first("3") == sand
 
 

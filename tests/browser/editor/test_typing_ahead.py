@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.editing import saved_number, subfield, zone
-from tests.factories import W, create, lines, person
+from tests.browser.editing import position, saved_number, subfield, zone
+from tests.factories import W, create, lines, person, stored
 
 BOOK = "/records/new/MON/?document=IMP"
 
@@ -76,6 +76,24 @@ def test_keys_follow_a_subdivision_and_a_cure(slow_page):
     number = saved_number(slow_page)
     assert "$a Le |phare ouest" in lines(number, "245")[0]
     assert lines(number, "606") == [f"606 ## $3 {topic} $a Phares $3 {place} $y Belgique"]
+
+
+def test_keys_follow_the_cursor_into_a_new_authority_and_back(slow_page):
+    start_book(slow_page)
+    strike(slow_page, "Trio{F2}700Farrenc, Louise{ArrowDown}{Enter}{F2}600Compositrice{Control+s}")
+    strike(slow_page, "$40220{F2}676843.7$v23{Control+s}")
+    number = saved_number(slow_page)
+    link = stored(number).first("700")
+    assert (link.first("m"), link.first("4")) == ("Louise", "0220")
+    assert lines(link.first("3"), "600") == ["600 ## $a Compositrice"]
+    assert lines(number, "676") == ["676 ## $i 843.7 $v 23"]
+
+
+def test_words_that_name_no_code_are_shown_apart(page):
+    start_book(page)
+    position(zone(page, "008"), 31).fill("langue inventée")
+    strike(page, "{Tab}")
+    expect(page.locator("#unplaced textarea")).to_have_value("langue inventée")
 
 
 def test_keys_follow_a_change_of_mode(slow_page):
