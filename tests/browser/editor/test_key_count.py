@@ -80,7 +80,6 @@ def keys_per_character(page, record):
     ratio = len(keys) / typist.needed
     print(f"\n{record.identifier}: {len(keys)} keys for {typist.needed} characters, {ratio:.2f}")
 
-    print("DBG","".join(k if len(k)==1 else "{"+k+"}" for k in keys), content_to_enter(record))  # DBG
     page.goto(address)
     slow_down(page)
     strike_all(page, keys)
