@@ -30,7 +30,9 @@ def target_of(rule, zone, rank, copy):
     """The linked record, made from its copy, as the samples hold few of their own authorities."""
     rules = tables()
     headings = {
-        tag: code for code, each in rules.formats["authority"].types.items() for tag in each.headings
+        tag: code
+        for code, each in rules.formats["authority"].types.items()
+        for tag in each.headings
     }
     wanted = min(rule.targets)
     if rank:
