@@ -40,7 +40,10 @@ class Note:
     def is_omission(self) -> bool:
         """Whether it only asks for something that may yet be typed."""
         asks = self.finding.rule.endswith(("-required", "-empty", "absence-unusual"))
-        return asks or self.finding.wording.endswith("-add")
+        is_unchosen = (
+            self.finding.rule == "value-forbidden" and self.finding.details["value"] == "#"
+        )
+        return asks or is_unchosen or self.finding.wording.endswith("-add")
 
     @property
     def flag(self) -> str:

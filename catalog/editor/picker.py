@@ -10,7 +10,7 @@ from catalog.core.tables import tables
 from catalog.queries.matching import Hit, Query, best_hits, hits, ranked_matches
 from catalog.storage.bulk import among, select
 from catalog.storage.reading import chunks, load_targets, resolve
-from rules.editing.mending import with_conditions_met
+from rules.editing.skeletons import with_conditions_met
 from rules.links.elements import Link
 from rules.links.eligibility import objections, target_types
 from rules.links.unpicked import unlinked_code
@@ -133,7 +133,7 @@ def _describe(candidates: list[Candidate], uses: dict[int, int]) -> None:
     for candidate in candidates:
         record = candidate.hit.record
         terms = skos(rules, noted[record.number], str) if record.number in noted else {}
-        notes = (note for term in _NOTE_TERMS for note in terms.get(term, ()))
+        notes = (note.text for term in _NOTE_TERMS for note in terms.get(term, ()))
         candidate.note = next(notes, "" if record.is_authority else record.author)
         candidate.uses = uses[record.pk]
 

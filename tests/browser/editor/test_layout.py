@@ -44,8 +44,9 @@ def test_a_real_book_and_victor_hugo_fit_their_heights(open_page):
 
 
 def test_a_new_record_starts_in_its_heading_and_is_not_red_until_it_is_left(page):
-    page.goto("/records/new/TUM/")
-    expect(page.locator(".note")).to_have_count(0)
+    for type_code in ("TUM", "MAR"):
+        page.goto(f"/records/new/{type_code}/")
+        expect(page.locator(".note")).to_have_count(0)
     page.goto("/records/new/PEP/")
     name = subfield(zone(page, "100"), "a")
     expect(name).to_be_focused()
