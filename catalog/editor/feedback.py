@@ -39,7 +39,7 @@ class Note:
     @property
     def is_omission(self) -> bool:
         """Whether it only asks for something that may yet be typed."""
-        asks = self.finding.rule.endswith(("-required", "-empty", "absence-unusual"))
+        asks = self.finding.rule.endswith(("-required", "-empty", "absence-unusual", "-unpicked"))
         is_unchosen = (
             self.finding.rule == "value-forbidden" and self.finding.details["value"] == "#"
         )

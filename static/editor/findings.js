@@ -32,6 +32,8 @@ function isDue(finding) {
   const { omission, anchors, blocking } = finding.dataset;
   if (omission === undefined || isSaveTried || byId("text")) return true;
   const ids = anchors.split(" ").map((anchor) => anchor.split("@")[0]);
+  // Words in a link's field are a search for as long as the cursor is there.
+  if (finding.dataset.rule === "link-unpicked") return !byId(ids[0])?.contains(document.activeElement);
   const isOld = finding.matches(".error") && blocking === undefined && !byId(ids[0])?.matches(".row");
   return isOld || ids.some((id) => settled.has(id));
 }
@@ -180,15 +182,21 @@ function settle(holders) {
   return fresh.length > 0;
 }
 
+// A note that appears under a pressed button would move it from under the pointer.
+function showSoon() {
+  if (form.matches(":active")) addEventListener("click", () => showFindings(), { once: true });
+  else setTimeout(showFindings);
+}
+
 // The findings on screen may be older than what was just typed, so those of a filled field wait for the next check.
 form.addEventListener("focusout", ({ target, relatedTarget }) => {
   if (!relatedTarget?.closest("#sheet") || relatedTarget.closest(".folding, .indicator, footer")) return;
   const left = [".rows > .row", ".zone"].map((name) => target.closest(name)).filter((each) => !each?.contains(relatedTarget));
-  if (settle(left) && !target.value && findings().some((finding) => !finding.matches(".due") && isDue(finding))) {
-    // A note that appears under a pressed button would move it from under the pointer.
-    if (form.matches(":active")) addEventListener("click", () => showFindings(), { once: true });
-    else showFindings();
-  }
+  if (settle(left) && !target.value && findings().some((finding) => !finding.matches(".due") && isDue(finding))) showSoon();
+});
+
+form.addEventListener("focusout", ({ target }) => {
+  if (target.dataset.combo === "link" && target.value && target.value === target.previousElementSibling.value) showSoon();
 });
 
 form.addEventListener("input", ({ target, isTrusted }) => {

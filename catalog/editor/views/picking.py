@@ -2,7 +2,6 @@
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.urls import path
 from django.views.decorators.http import require_safe
 
 from catalog.core import permissions
@@ -59,12 +58,3 @@ def completed(request: HttpRequest) -> HttpResponse:
     """By tag, the codes of the subfields that complete."""
     names = vocabularies(tables(), kind_in(request).format)
     return JsonResponse({tag: list(codes) for tag, codes in names.items()})
-
-
-urlpatterns = [
-    path("editor/candidates/", candidates, name="editor-candidates"),
-    path("editor/identify/", identify, name="editor-identify"),
-    path("editor/mend/", mend, name="editor-mend"),
-    path("editor/complete/", complete, name="editor-complete"),
-    path("editor/completed/", completed, name="editor-completed"),
-]
