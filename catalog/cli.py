@@ -1,6 +1,8 @@
 """Entry point of the `vedette` command."""
 
+import codecs
 import gc
+import io
 import os
 import sys
 
@@ -15,6 +17,7 @@ _OWN_MIGRATIONS = {"migrate", "showmigrations", "sqlmigrate", "restore"}
 
 
 def main() -> None:
+    _let_output_take_any_character()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "catalog.settings")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     if command in ("version", "--version"):
@@ -32,6 +35,17 @@ def main() -> None:
         # The reader of our output, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
+
+
+def _let_output_take_any_character() -> None:
+    """Write UTF-8 in an ASCII locale, and elsewhere escape what the locale lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_ascii = codecs.lookup(stream.encoding).name == "ascii"
+            encoding = "utf-8" if is_ascii else stream.encoding
+            # In an ASCII locale, the accents of a file's name are held as escaped bytes.
+            errors = "surrogateescape" if is_ascii else "backslashreplace"
+            stream.reconfigure(encoding=encoding, errors=errors)
 
 
 def _version() -> str:

@@ -53,10 +53,12 @@ def cured_text(feedback: Feedback, lines: Lines, cure: Cure) -> tuple[str, int]:
         written = [format_zone(made)]
     rows = re.split(r"\r\n|\r|\n", lines.text)
     if number := lines.numbers.get(key):
-        rows[number - 1 : number] = written
+        rows[number - 1 : lines.end_of(number)] = written
     else:
         earlier = ["guide", *(z.key for z in sheet.zones if zone and z.tag <= zone.tag)]
-        number = max(lines.numbers.get(each, 0) for each in earlier) + 1 if zone else 1
+        number = (
+            lines.end_of(max(lines.numbers.get(each, 0) for each in earlier)) + 1 if zone else 1
+        )
         rows[number - 1 : number - 1] = written
     return "\n".join(rows), number
 

@@ -2,10 +2,12 @@
 
 import unicodedata
 from contextlib import suppress
+from typing import NamedTuple
 
 from catalog.core.tables import tables
 from rules.editing.managed import is_managed
 from rules.formats import DamagedRecordError
+from rules.formats.pasted.paste import read_paste
 from rules.formats.text import LINE_END, is_guide, parse_zone
 from rules.record import Zone
 from rules.schema.definitions import Kind
@@ -22,23 +24,43 @@ def _zone_in(line: str) -> Zone | None:
     return None
 
 
-def pasted_zones(kind: Kind, text: str) -> tuple[list[Zone], list[str]]:
-    """The zones of a text, and the lines left out. Prose has no zones.
+class PastedZones(NamedTuple):
+    """The zones of a text, the lines left out, and what the reader had to guess or refuse."""
+
+    zones: list[Zone]
+    left_out: list[str]
+    notices: list[str]
+
+
+def pasted_zones(kind: Kind, guide: str, text: str) -> PastedZones:
+    """What a text gives to the record that has this Guide. Prose has no zones.
 
     The Guide and the zones that the system writes belong to the other record, and are left out.
     """
-    lines = [line for line in LINE_END.split(text.lstrip("\ufeff")) if line.strip()]
-    zones, left_out, unread = [], [], 0
-    for line in lines if len(lines) <= MOST_LINES else ():
-        zone = _zone_in(line)
-        if is_guide(line) or not zone or is_managed(tables(), kind, zone.tag):
-            left_out.append(line)
-            unread += not zone and not is_guide(line)
-        elif zone.subfields or tables().zone(kind, zone.tag):
-            zones.append(zone)
-        else:
-            left_out.append(line)
-    return (zones, left_out) if len(zones) >= unread else ([], lines)
+    rows = LINE_END.split(unicodedata.normalize("NFC", text.lstrip("\ufeff")))
+    filled = {number: row for number, row in enumerate(rows, 1) if row.strip()}
+    prose = PastedZones([], list(filled.values()), [])
+    if len(filled) > MOST_LINES:
+        return prose
+    paste = read_paste("\n".join(rows), guide, may_be_typed=False)
+    record, guide_line, zone_lines = paste.parsed
+    zones = {
+        number: zone
+        for number, zone in zip(zone_lines, record.zones, strict=True)
+        if zone.tag.isdigit()
+        and not is_managed(tables(), kind, zone.tag)
+        and (zone.subfields or (zone.value and tables().zone(kind, zone.tag)))
+    }
+    placed = zones.keys() | paste.joined_lines
+    unread = [n for n in filled.keys() - placed - {*zone_lines} if not is_guide(filled[n])]
+    if not zones or (len(zones) < len(unread) and not guide_line):
+        return prose
+    said = sorted(paste.faults + paste.notices)
+    return PastedZones(
+        list(zones.values()),
+        [row for number, row in filled.items() if number not in placed],
+        [notice for number, notice in said if not number or number != guide_line],
+    )
 
 
 def pasted_subfields(kind: Kind, tag: str, text: str) -> tuple[str, Zone] | None:

@@ -12,7 +12,7 @@ from catalog.web.filters import translated_cause
 from rules.editing.skeletons import new_zone, offered_subfields
 from rules.formats.text import format_zone
 from rules.record import GUIDE_TAG
-from rules.reporting.findings import ERROR, Spot
+from rules.reporting.findings import ERROR, WARNING, Spot
 from rules.schema.definitions import Element, Kind
 from rules.validation.values import offered_values
 from rules.values.places import visible
@@ -25,6 +25,10 @@ def marks(feedback: Feedback, lines: Lines) -> Iterator[dict[str, Any]]:
         reason = translated_cause(fault)
         message += f" {reason[:1].upper()}{reason[1:]}"
         yield {"line": line, "severity": ERROR, "message": message}
+    for line, notice in lines.notices:
+        said_of_line = translated_cause(notice)
+        message = f"{said_of_line[:1].upper()}{said_of_line[1:]}"
+        yield {"line": line, "severity": WARNING, "message": message}
     for note in feedback.notes():
         found, place = note.finding, note.finding.spot.place
         said = {"severity": found.severity, "rule": found.rule, "message": note.message}

@@ -1,11 +1,10 @@
 """The sheet as tagged lines, and back."""
 
-import re
 from dataclasses import dataclass, field
 
 from catalog.editor.sheet import Sheet
-from rules.formats import DamagedRecordError
-from rules.formats.text import format_record, is_comment, is_guide, parse_record
+from rules.formats.pasted.paste import read_paste
+from rules.formats.text import format_record
 from rules.record import Record
 
 
@@ -16,6 +15,16 @@ class Lines:
     """The lines that cannot be read, each with its number and the cause."""
     numbers: dict[str, int] = field(default_factory=dict)
     """The line of each zone of the sheet, by its key."""
+    notices: list[tuple[int, str]] = field(default_factory=list)
+    """What the reader had to guess, each with its line, or 0."""
+    joined: set[int] = field(default_factory=set)
+    """The lines that were read as the rest of the line above."""
+
+    def end_of(self, number: int) -> int:
+        """The last line of the zone that starts at this line."""
+        while number + 1 in self.joined:
+            number += 1
+        return number
 
 
 def as_text(sheet: Sheet) -> str:
@@ -33,26 +42,11 @@ def as_text(sheet: Sheet) -> str:
 
 def read_text(text: str, guide: str, before: Record | None) -> tuple[Sheet, Lines]:
     """Make a sheet from the readable lines of a text. `guide` serves when the text has none."""
-    rows = re.split(r"\r\n|\r|\n", text)
-    lines = Lines(text)
-    content = Record(guide)
-    # Each pass finds one fault. Pasted prose is all faults, so a few are enough.
-    while len(lines.faults) < 20:
-        try:
-            content = parse_record("\n".join(rows))
-            break
-        except DamagedRecordError as error:
-            lines.faults.append((error.line, error.cause))
-            rows[max(error.line, 1) - 1] = ""
-    filled = [(n, row) for n, row in enumerate(rows, 1) if row.strip() and not is_comment(row)]
-    guide_line = next((number for number, row in filled if is_guide(row)), 0)
-    if not guide_line:
-        content = content._replace(guide=guide)
-
+    paste = read_paste(text, guide, may_be_typed=True)
+    content, guide_line, zone_lines = paste.parsed
     sheet = Sheet.of(content, before)
     if before:
         sheet.original_guide = before.guide
-    zone_lines = [number for number, _ in filled if number != guide_line]
-    lines.numbers = {f"z{index}": number for index, number in enumerate(zone_lines)}
-    lines.numbers["guide"] = guide_line
-    return sheet, lines
+    numbers = {f"z{index}": number for index, number in enumerate(zone_lines)}
+    numbers["guide"] = guide_line
+    return sheet, Lines(text, paste.faults, numbers, paste.notices, paste.joined_lines)

@@ -1,5 +1,6 @@
 """The bytes of uploaded files, and their removal."""
 
+import os
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -31,8 +32,8 @@ class UploadReader:
         self.position = self.bytes_read = 0
         self.ended = False
         self._chunks = UploadChunk.objects.filter(upload=upload.pk).values_list("data", flat=True)
-        self._rank = self._gap = 0
-        self._pending = memoryview(b"")
+        self._size, self._offset, self._gap = upload.size, 0, 0
+        self._rank, self._chunk = -1, b""
         self._entries = read_records(self, encoding=upload.encoding or None)  # type: ignore[arg-type]
 
     def __iter__(self) -> Iterator[Entry]:
@@ -49,13 +50,30 @@ class UploadReader:
     def read(self, size: int) -> bytes:
         if self._gap > LONGEST_GAP:
             raise UnreadableFileError(Cause("file-gap", size=LONGEST_GAP // limits.MEGABYTE))
-        if not self._pending:
-            self._pending = memoryview(self._chunks.filter(rank=self._rank).first() or b"")
-            self._rank += 1
-        data, self._pending = bytes(self._pending[:size]), self._pending[size:]
-        self.bytes_read += len(data)
+        data = bytearray()
+        while len(data) < size:
+            rank, start = divmod(self._offset, CHUNK_SIZE)
+            if rank != self._rank:
+                self._rank, self._chunk = rank, bytes(self._chunks.filter(rank=rank).first() or b"")
+            if not (piece := self._chunk[start : start + size - len(data)]):
+                break
+            data += piece
+            self._offset += len(piece)
+        self.bytes_read = min(self.bytes_read + len(data), self._size)
         self._gap += len(data)
-        return data
+        return bytes(data)
+
+    def seekable(self) -> bool:
+        """A ZIP file is read out of order, as it lists its members at its end."""
+        return True
+
+    def tell(self) -> int:
+        return self._offset
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        origin = {os.SEEK_SET: 0, os.SEEK_CUR: self._offset, os.SEEK_END: self._size}[whence]
+        self._offset = max(0, origin + offset)
+        return self._offset
 
 
 def remove_some_staged(upload: Upload) -> bool:

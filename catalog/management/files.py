@@ -13,6 +13,7 @@ from catalog.management.reading import Work, readings, size_of
 from rules.formats import FORMATS
 
 OK, FAULTS, UNREADABLE = 0, 1, 2
+_FILE_HELP = "a file of records, a ZIP, a tar or a folder; - is standard input"
 
 
 class FileCommand(BaseCommand):
@@ -21,10 +22,12 @@ class FileCommand(BaseCommand):
     requires_system_checks = []
     status = OK
     shows_progress = False
+    file_name = ""
+    """The file of the record last read. A member's name follows that of its archive or folder."""
 
     def add_input_arguments(self, parser: ArgumentParser, *, many: bool = True) -> None:
         count = "+" if many else 1
-        parser.add_argument("files", nargs=count, metavar="FILE", help="- is standard input")
+        parser.add_argument("files", nargs=count, metavar="FILE", help=_FILE_HELP)
         parser.add_argument("--encoding", help="when it cannot be detected, such as cp850")
 
     def add_format_argument(self, parser: ArgumentParser) -> None:
@@ -48,7 +51,8 @@ class FileCommand(BaseCommand):
         hidden, size = None if self.shows_progress else True, size_of(path) or None
         bar = tqdm(desc=path, total=size, unit="B", unit_scale=True, disable=hidden, leave=False)
         with bar, closing(readings(path, encoding, work, children)) as found:
-            for rank, (made, notices, damage, failure, done) in enumerate(found, 1):
+            for rank, (made, notices, damage, failure, done, member) in enumerate(found, 1):
+                self.file_name = f"{path.rstrip('/')}/{member}" if member else path
                 if failure:
                     self.say(f"{path}: {failure}", UNREADABLE)
                     break

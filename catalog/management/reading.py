@@ -17,21 +17,23 @@ from tqdm.utils import CallbackIOWrapper
 from catalog.management.ahead import usable_cores, worked_ahead
 from rules.errors import UnreadableFileError
 from rules.formats import Entry, read_records
+from rules.formats.entry import MemberEntry
 from rules.formats.parts import PART_SIZE, count_parts, read_part
 from rules.formats.source import naming_the_cause
 from rules.record import Record
 
 Work = Callable[[Record], Any]
-Reading = tuple[Any, list[str], str, str, int]
+Reading = tuple[Any, list[str], str, str, int, str]
 """What the work made of one record (None if it is unreadable), its notices, its damage, why the
-file can be read no further, and the bytes read so far. `marshal` needs a plain tuple."""
+file can be read no further, the bytes read so far, and the member of an archive or folder that
+holds it. `marshal` needs a plain tuple."""
 _LARGE_FILE, _PARCEL_BYTES = 1_000_000, 2_000_000
 
 
 def size_of(path: str) -> int:
-    """The size of a file in bytes, or 0 for standard input, a pipe or a path that is wrong."""
+    """The size of a file in bytes, or 0 for standard input, a pipe, a folder or a wrong path."""
     try:
-        return Path(path).stat().st_size if path != "-" else 0
+        return Path(path).stat().st_size if path != "-" and Path(path).is_file() else 0
     except OSError:
         return 0  # Opening the file will name the cause.
 
@@ -71,6 +73,9 @@ def _whole_file(path: str, encoding: str | None) -> Iterator[tuple[Entry, int]]:
         done += size
 
     with naming_the_cause():
+        if path != "-" and Path(path).is_dir():
+            yield from ((entry, 0) for entry in read_records(path, encoding=encoding))
+            return
         opened = nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb")  # noqa: SIM115
     with opened as stream:
         counted: Any = CallbackIOWrapper(count, stream, "read")
@@ -80,11 +85,13 @@ def _whole_file(path: str, encoding: str | None) -> Iterator[tuple[Entry, int]]:
 
 def _worked(entries: Iterable[tuple[Entry, int]], work: Work) -> Iterator[Reading]:
     try:
-        for (_, record, damage, notices), done in entries:
+        for entry, done in entries:
+            _, record, damage, notices = entry
+            member = entry.member if isinstance(entry, MemberEntry) else ""
             said = list(map(str, notices)) if notices else []
-            yield work(record) if record else None, said, str(damage or ""), "", done
+            yield work(record) if record else None, said, str(damage or ""), "", done, member
     except UnreadableFileError as error:
-        yield None, [], "", str(error), 0
+        yield None, [], "", str(error), 0, ""
 
 
 def _parcels(whole: Iterable[Reading]) -> Iterator[list[bytes]]:

@@ -25,6 +25,12 @@ class Entry(NamedTuple):
     notices: tuple[str, ...] = ()
 
 
+class MemberEntry(Entry):
+    """An entry from a file inside an archive or a folder, which `member` names."""
+
+    member = ""
+
+
 class Reading(NamedTuple):
     """An unnumbered entry at a "line" or "byte". `foreign` names its MARC format, if not ours."""
 

@@ -11,6 +11,16 @@ DECOMPRESSED_SIZE = 256 * 1024 * MEGABYTE
 COMPRESSION_RATIO = 500
 COMPRESSION_GRACE = 32 * MEGABYTE
 XML_DEPTH = 64
+# Zones and subfields together. A record in ISO 2709 has room for half as many.
+SUBFIELDS = 100_000
+MEMBERS = 100_000
+ARCHIVE_DEPTH = 3
+ZIP_DIRECTORY_SIZE = 16 * MEGABYTE
+COPIED_ZIP_SIZE = 1000 * MEGABYTE
+
+
+def too_many_subfields() -> str:
+    return Cause("record-subfields", limit=SUBFIELDS)
 
 
 def oversized() -> str:

@@ -1,18 +1,22 @@
 """Detect a file's format from its content, and read its records one by one."""
 
 import re
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
 from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 from typing import BinaryIO
 
 from rules.errors import UnreadableFileError
 from rules.formats import iso2709, jsonl, limits, text_file, xml_file
+from rules.formats.archives import folders, tars, zips
+from rules.formats.archives.members import Allowance, ArchiveLimitError, Member
 from rules.formats.encoding import canonical_name, decode, wide_encoding
-from rules.formats.entry import Entry, Reading
+from rules.formats.entry import Entry, MemberEntry, Reading
 from rules.formats.foreign import apparent_format
-from rules.formats.source import read_chunks
+from rules.formats.source import naming_the_cause, read_chunks
+from rules.record import Record
 from rules.reporting.causes import Cause, located
 
 _ISO_2709 = re.compile(rb"\A\s*\d{5}.{7}\d{5}.{7}(?:\d{12}){2}|\d{9}\x1e|\x1e\x1d", re.DOTALL)
@@ -20,7 +24,6 @@ _JSON = re.compile(r'\{\s*["}]|\[\s*(?:[{\]]|\Z)|(?:(?://|```).*\n\s*)++[\[{]')
 _CUT_JSON = re.compile(r'(?!\[?\s*\{\s*"(?:guide|zones)").*\}\r?\n\{"guide":')
 _XML = re.compile(r"<|(?:.*\n){1,5}?\s*<(?:\?xml|(?:\w+:)?(?:collection|record|searchRetrieve))")
 _OTHER_FILES = {
-    b"PK\x03\x04": Cause("kind-zip"),
     b"%PDF-": Cause("kind-pdf"),
     b"{\\rtf": Cause("kind-rtf"),
     b"\xd0\xcf\x11\xe0": Cause("kind-office"),
@@ -28,25 +31,102 @@ _OTHER_FILES = {
     b"BZh9": Cause("kind-bzip2"),
 }
 _FOREIGN_RECORDS_TO_REFUSE = 20
+_SUBFIELDS = attrgetter("subfields")
 
 
 def read_records(source: str | Path | BinaryIO, *, encoding: str | None = None) -> Iterator[Entry]:
     """Yield an entry for each record, damaged or not.
 
-    Raises UnreadableFileError, while iterating, if the file cannot be read any further.
+    A ZIP, a tar or a folder gives the records of all its files, and a damaged entry for each file
+    that cannot be read. Raises UnreadableFileError, while iterating, if nothing more can be read.
     """
-    file_notices: list[str] = []
-    with closing(read_chunks(source)) as chunks:
-        readings = _read(chunks, canonical_name(encoding) if encoding else None, file_notices)
-        yield from as_entries(_without_foreign(readings), file_notices)
+    encoding = canonical_name(encoding) if encoding else None
+    with naming_the_cause(), ExitStack() as opened:
+        if not isinstance(source, str | Path):
+            yield from _entries(source, encoding, Allowance(), 0)
+        elif Path(source).is_dir():
+            yield from _of_members(folders.members(Path(source)), encoding, None, 0)
+        else:
+            stream = opened.enter_context(Path(source).open("rb"))
+            yield from _entries(stream, encoding, Allowance(), 0)
+
+
+def _entries(
+    stream: BinaryIO, encoding: str | None, allowance: Allowance, depth: int
+) -> Iterator[Entry]:
+    """The entries of a file that lies inside `depth` archives."""
+    if not depth:
+        stream = allowance.measuring(stream)
+    with closing(read_chunks(stream)) as rest:
+        head = next(rest, b"")
+        chunks: Iterator[bytes] = chain([head], rest)
+        if depth:
+            chunks = allowance.counting(chunks)
+        if not zips.is_zip(head) and not tars.is_tar(head):
+            file_notices: list[str] = []
+            readings = _read(chunks, encoding, file_notices)
+            yield from as_entries(_without_foreign(readings), file_notices)
+        elif depth == limits.ARCHIVE_DEPTH:
+            raise UnreadableFileError(Cause("archive-depth", depth=depth))
+        else:
+            is_zip = zips.is_zip(head)
+            found = (
+                zips.members(stream, chunks, allowance)
+                if is_zip
+                else tars.members(chunks, allowance)
+            )
+            yield from _of_members(found, encoding, allowance, depth + 1)
+
+
+def _of_members(
+    members: Generator[Member, None, None],
+    encoding: str | None,
+    allowance: Allowance | None,
+    depth: int,
+) -> Iterator[Entry]:
+    """The entries of all the members, numbered as one file. In a folder, which has no `allowance`,
+    each file has its own."""
+    position, is_empty = 0, True
+    with closing(members):
+        for member in members:
+            is_empty, name = False, member.shown_name
+            for entry in _of_member(member, encoding, allowance or Allowance(), depth):
+                position += 1
+                damage = entry.damage and Cause("member", name=name, cause=entry.damage)
+                notices = tuple(Cause("member", name=name, cause=each) for each in entry.notices)
+                named = MemberEntry(position, entry.record, damage, notices)
+                named.member = f"{name}/{entry.member}" if isinstance(entry, MemberEntry) else name
+                yield named
+    if is_empty:
+        raise UnreadableFileError(Cause("archive-empty"))
+
+
+def _of_member(
+    member: Member, encoding: str | None, allowance: Allowance, depth: int
+) -> Iterator[Entry]:
+    if member.stream is None:
+        yield Entry(0, None, member.fault)
+        return
+    try:
+        yield from _entries(member.stream, encoding, allowance, depth)
+    except UnreadableFileError as error:
+        if depth and isinstance(error, ArchiveLimitError):
+            raise
+        yield Entry(0, None, error.cause)
 
 
 def as_entries(readings: Iterator[Reading], file_notices: list[str]) -> Iterator[Entry]:
     for position, (place, record, damage, notices, _) in enumerate(readings, 1):
+        if record and _has_too_many_subfields(record):
+            record, damage, notices = None, limits.too_many_subfields(), ()
         if file_notices and record:
             notices = (*file_notices, *notices)
             file_notices.clear()
         yield Entry._make((position, record, damage and located(*place, damage), notices))
+
+
+def _has_too_many_subfields(record: Record) -> bool:
+    return len(record.zones) + sum(map(len, map(_SUBFIELDS, record.zones))) > limits.SUBFIELDS
 
 
 def is_iso2709(head: bytes) -> bool:

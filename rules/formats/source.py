@@ -1,11 +1,10 @@
-"""Turn a path or a stream, gzipped or not, into chunks of bytes."""
+"""Turn a stream, gzipped or not, into chunks of bytes."""
 
 import zlib
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
-from pathlib import Path
 from typing import BinaryIO
 
 from rules.errors import UnreadableFileError
@@ -16,11 +15,9 @@ _GZIP_MAGIC = b"\x1f\x8b"
 _GZIP_WINDOW = zlib.MAX_WBITS | 16
 
 
-def read_chunks(source: str | Path | BinaryIO) -> Generator[bytes, None, None]:
-    """The decompressed bytes of a file. A path is opened and closed; a stream is left open."""
-    with naming_the_cause(), ExitStack() as opened:
-        if isinstance(source, str | Path):
-            source = opened.enter_context(Path(source).open("rb"))
+def read_chunks(source: BinaryIO) -> Generator[bytes, None, None]:
+    """The decompressed bytes of a stream, which is left open."""
+    with naming_the_cause():
         chunks = regroup(iter(partial(source.read, limits.CHUNK_SIZE), b""))
         head = next(chunks, b"")
         whole = chain([head], chunks)

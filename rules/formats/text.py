@@ -1,25 +1,42 @@
 """One record as tagged lines, the way cataloguers type and paste it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
+from rules.formats import limits
 from rules.formats.entry import DamagedRecordError
+from rules.formats.foreign import apparent_format
+from rules.formats.pasted import blanks
+from rules.formats.pasted.layout import (
+    GUIDE,
+    NumberedLine,
+    is_guide,
+    one_line_a_zone,
+    without_margins,
+)
+from rules.formats.pasted.other_tools import as_line_text
 from rules.formats.structure import checked, fit_008, fit_guide, length_of_008
-from rules.formats.text_escapes import SPACES, escape_codes, unescape
+from rules.formats.text_escapes import escape_codes, unescape
 from rules.formats.text_zone import HASH_OR_DOT, as_plain_spaces, format_zone, parse_zone, split_tag
 from rules.record import GUIDE_LENGTH, GUIDE_TAG, Record, Zone
-from rules.reporting.causes import Cause
+from rules.reporting.causes import Cause, located
 
-__all__ = ["format_record", "format_zone", "parse_record", "parse_zone"]
-
-NumberedLine = tuple[int, str]
-"""A line's number, counted from 1, and its text."""
+__all__ = ["format_record", "format_zone", "is_guide", "parse_record", "parse_zone"]
 
 LINE_END = re.compile(r"\r*\n|\r")
-# Other MARC tools call the Guide LDR, or print it with no tag at all.
-_GUIDE = re.compile(
-    rf"[{SPACES}]*(?:(?:000|LDR)(?:[{SPACES}]|\Z)|(?=\d{{5}}.{{5}}22\d{{5}})|000(?=.{{24}}\Z))(.*)"
-)
+# Transcribed titles mark the end of their lines with "//" too.
+_WRAPPED_OR_COMMENT = re.compile(r"//(?! ?\d{3} )")
+_FULL_LINE = 56
+_RULED_LINE = re.compile(r"\s*(?:[-=_*~#–—]\s*){3,}+|\s*```\w*\s*")
+
+
+class ParsedRecord(NamedTuple):
+    """A record, with the line of its Guide (0 if it has none) and the line of each zone."""
+
+    record: Record
+    guide_line: int
+    zone_lines: list[int]
 
 
 def format_record(record: Record) -> str:
@@ -34,47 +51,76 @@ def encode(record: Record) -> bytes:
 
 def parse_record(text: str) -> Record:
     """Read one record. Raises DamagedRecordError, with the number of the faulty line."""
-    lines = enumerate(LINE_END.split(text.lstrip("\ufeff")), 1)
-    kept = [(number, line) for number, line in lines if line.strip() and not is_comment(line)]
-    return parse_lines(kept, [])
+    lines = plain_lines(enumerate(LINE_END.split(text), 1), [])
+    return parse_lines([each for each in lines if each[1].strip()], [], typed=True).record
 
 
 def is_comment(line: str) -> bool:
     return line.lstrip().startswith("//")
 
 
-def is_guide(line: str) -> bool:
-    return _GUIDE.match(line) is not None
+def plain_lines(lines: Iterable[NumberedLine], remarks: list[Cause]) -> Iterator[NumberedLine]:
+    """The lines in Vedette's spelling, without comments. A ruled line becomes an empty one."""
+    above = ""
+    for number, line in lines:
+        if line[:1].isdecimal():
+            above = line
+            yield number, line
+            continue
+        if _WRAPPED_OR_COMMENT.match(line) and "$" in above and len(above) >= _FULL_LINE:
+            remarks.append(located("line", number - 1, Cause("comment-doubtful", text=line[:60])))
+        above = above if line.strip() and not is_comment(line) else ""
+        notices: list[str] = []
+        plain = as_line_text(line.lstrip("\ufeff\x0c\x1a"), notices)
+        remarks += (located("line", number, notice) for notice in notices)
+        if plain is not None and not is_comment(plain):
+            yield number, "" if _RULED_LINE.fullmatch(plain) else plain
 
 
-def parse_lines(lines: Sequence[NumberedLine], notices: list[str]) -> Record:
-    lines = _without_final_spaces(lines)
+def parse_lines(
+    lines: Sequence[NumberedLine], notices: list[str], *, typed: bool = False, guide: str = ""
+) -> ParsedRecord:
+    """Read the plain lines of one record. `guide` serves if they have none.
+
+    No line of a `typed` text is joined to another or left out.
+    """
+    lines = list(one_line_a_zone(without_margins(lines), notices, typed=typed))
     guides = [index for index, (_, line) in enumerate(lines) if is_guide(line)]
     for index in guides[1:]:
         # Directly below the Guide, it is the stray control zone that other tools print there.
         if index != guides[0] + 1:
             raise DamagedRecordError(Cause("second-guide"), lines[index][0])
-    guide = fit_guide(_parse_guide(lines[guides[0]]) if guides else "", notices)
-    zones = []
-    for index, (number, line) in enumerate(lines):
-        if not guides or index != guides[0]:
-            try:
-                zones.append(_parse_zone(line, guide, notices))
-            except DamagedRecordError as error:
-                raise DamagedRecordError(error.cause, number) from None
-    return Record(guide, tuple(zones))
+    guide_line = lines.pop(guides[0]) if guides else (0, "")
+    record = Record(_parse_guide(guide_line) if guides else guide, _parse_zones(lines))
+    if blanks.may_be_collapsed(record, lines) and not _is_foreign(record):
+        record = blanks.with_blanks_put_back(record, guide_line, lines, notices)
+    guide = fit_guide(record.guide, notices)
+    zones = (
+        _with_whole_008(zone, line, guide, notices) if zone.tag == "008" else zone
+        for zone, (_, line) in zip(record.zones, lines, strict=True)
+    )
+    return ParsedRecord(Record(guide, tuple(zones)), guide_line[0], [number for number, _ in lines])
 
 
-def _without_final_spaces(lines: Sequence[NumberedLine]) -> Sequence[NumberedLine]:
-    """Drop the last space of each line if all have one, as it is then layout and not data."""
-    if len(lines) > 2 and all(line.endswith(" ") for _, line in lines):
-        return [(number, line[:-1]) for number, line in lines]
-    return lines
+def _is_foreign(record: Record) -> bool:
+    return bool(apparent_format(record._replace(guide=record.guide.ljust(GUIDE_LENGTH))))
+
+
+def _parse_zones(lines: Sequence[NumberedLine]) -> tuple[Zone, ...]:
+    zones, size = [], 0
+    for number, line in lines:
+        try:
+            zones.append(parse_zone(line))
+        except DamagedRecordError as error:
+            raise DamagedRecordError(error.cause, number) from None
+        if (size := size + 1 + len(zones[-1].subfields)) > limits.SUBFIELDS:
+            raise DamagedRecordError(limits.too_many_subfields(), number)
+    return tuple(zones)
 
 
 def _parse_guide(line: NumberedLine) -> str:
     number, text = line
-    text = as_plain_spaces(_GUIDE.sub(r"\1", text, count=1))
+    text = as_plain_spaces(GUIDE.sub(r"\1", text, count=1))
     if len(text) > GUIDE_LENGTH:
         text = text.rstrip(" ").ljust(GUIDE_LENGTH)
     if len(text) > GUIDE_LENGTH or re.match(r" +\d{5}[a-z]", text):
@@ -85,10 +131,9 @@ def _parse_guide(line: NumberedLine) -> str:
         raise DamagedRecordError(error.cause, number) from None
 
 
-def _parse_zone(line: str, guide: str, notices: list[str]) -> Zone:
-    zone = parse_zone(line)
+def _with_whole_008(zone: Zone, line: str, guide: str, notices: list[str]) -> Zone:
     # An 008 whose blanks are written as "#" cannot have lost or gained any at its end.
-    if zone.tag != "008" or " " not in as_plain_spaces(split_tag(line)[1]).strip(" "):
+    if " " not in as_plain_spaces(split_tag(line)[1]).strip(" "):
         return zone
     value = zone.value or ""
     length = length_of_008(guide)

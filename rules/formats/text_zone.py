@@ -1,7 +1,9 @@
 """One zone as one line: `100 ## $w .0..b..... $a Hugo $m Victor`."""
 
 import re
+from itertools import islice
 
+from rules.formats import limits
 from rules.formats.entry import DamagedRecordError
 from rules.formats.structure import is_control_tag, zone_fault
 from rules.formats.text_escapes import SPACES, by_number, escape_codes, escape_text, unescape
@@ -15,6 +17,8 @@ HASH_OR_DOT = "#."
 _PLAIN_SPACES = str.maketrans(dict.fromkeys(SPACES, " "))
 _ESCAPE = r"\\u[0-9A-Fa-f]{4}|\\."
 _LINE = re.compile(rf"\\?([0-9]{{3}}|[0-9A-Za-z]{{3}}(?=[{SPACES}]))[{SPACES}]?(.*)", re.DOTALL)
+# MarcEdit writes a blank indicator as a backslash. An escape makes the pair longer than this.
+_BACKSLASH_BLANKS = re.compile(r"\A(?:\\[\\\d ]|[\d ]\\)(?= *(?:\$[a-z0-9]|\Z))")
 _INDICATOR = re.compile(rf"{_ESCAPE}|.", re.DOTALL)
 # "$US" and "$ 12" cannot start a subfield, so they are text even when pasted unescaped.
 _DELIMITER = re.compile(
@@ -27,7 +31,11 @@ def format_zone(zone: Zone) -> str:
     tag = f"\\{zone.tag}" if zone.tag in (GUIDE_TAG, "LDR") else zone.tag
     if zone.value is not None:
         return f"{tag} {escape_codes(zone.value, HASH)}".rstrip(" ")
-    words = [tag, escape_codes(zone.indicators, HASH_OR_DOT)]
+    indicators = escape_codes(zone.indicators, HASH_OR_DOT)
+    # Unmarked, "300 p. $d" and "rue de $d" are taken for the rest of a wrapped line.
+    if not (HASH in indicators or "\\" in tag + indicators or (tag + indicators).isdecimal()):
+        tag = f"\\{tag}"
+    words = [tag, indicators]
     for code, value in zone.subfields:
         plain = (code.isascii() and code.isalnum()) or code > "\uffff"
         words.append("$" + (code if plain else by_number(code)))
@@ -77,7 +85,11 @@ def _coded_length(tag: str, code: str) -> int:
 
 
 def _data_zone(tag: str, text: str) -> Zone:
-    marks = [found for found in _DELIMITER.finditer(text) if found[1]]
+    if "\\" in text[:2]:
+        text = _BACKSLASH_BLANKS.sub(lambda found: found[0].replace("\\", HASH), text)
+    marks = list(islice((m for m in _DELIMITER.finditer(text) if m[1]), limits.SUBFIELDS))
+    if len(marks) == limits.SUBFIELDS:
+        raise DamagedRecordError(limits.too_many_subfields())
     ends = [*(mark.start() for mark in marks), len(text)]
     indicators = _indicators(tag, text[: ends[0]])
     raw = [
@@ -108,8 +120,9 @@ def _subfields(tag: str, raw: list[Subfield]) -> tuple[Subfield, ...]:
             subfields.append((code, unescape(text.strip(SPACES))))
             continue
         text = as_plain_spaces(text.replace("\t", " "))
-        # Layout never puts a space inside a value, so this one is whole as it stands.
-        whole = len(text) == length and (not space_after_code or " " in text[1:-1])
+        # A lone subfield cannot show whether layout puts a space after the code.
+        is_lone = len(raw) == 1 and " " in text[1:-1]
+        whole = len(text) == length and (not space_after_code or is_lone)
         if not whole:
             if space_after_code:
                 text = text[1:]

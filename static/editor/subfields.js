@@ -99,6 +99,15 @@ function placePastedRows(zone, rows, cursor) {
   focusIn(previous, { atEnd: true });
 }
 
+// Says what the reader had to guess, above the zones, until the next paste.
+function showPasteNotices(notices) {
+  byId("paste-notices")?.remove();
+  if (!notices.length) return;
+  const box = Object.assign(document.createElement("div"), { id: "paste-notices", className: "notice warning", role: "alert" });
+  box.append(...notices.map((textContent) => Object.assign(document.createElement("div"), { textContent })));
+  byId("zones").before(box);
+}
+
 async function paste(input, text) {
   const zone = input.closest(".zone");
   const body = new URLSearchParams({ text, csrfmiddlewaretoken: csrfToken() });
@@ -111,6 +120,7 @@ async function paste(input, text) {
     if (answer.lead) typeText(answer.lead);
     placePastedRows(zone, elementsOf(answer.rows), rowOf(input));
   } else return typeText(text);
+  showPasteNotices(answer.notices ?? []);
   showUnplaced(answer.left_out ?? "", { takesFocus: false });
   return changed();
 }
@@ -118,7 +128,7 @@ async function paste(input, text) {
 document.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text/plain");
   const input = document.activeElement;
-  const mayBeTagged = /\$[a-z0-9]|^\s*00\d\s/.test(text);
+  const mayBeTagged = /\$[a-z0-9]|^\s*=?00\d\s/.test(text);
   if (!mayBeTagged || !byId("zones") || !(input.closest(".zone, #add-zone") || input === document.body)) return;
   event.preventDefault();
   holdKeys(paste(input, text));

@@ -1,13 +1,16 @@
-// Refuses a file over the limit before it is sent, and ticks many authorities at once.
+// Refuses files over the limits before they are sent, and ticks many authorities at once.
 
 const upload = document.querySelector("#upload");
 
-function isTooLarge() {
-  const tooLarge = upload.elements.file.files[0]?.size > Number(upload.dataset.largest);
+function isRefused() {
+  const files = [...upload.elements.file.files];
+  const { largest, tooLarge, mostFiles, tooMany } = upload.dataset;
   const refusal = document.querySelector("#upload-refusal");
-  refusal.textContent = tooLarge ? upload.dataset.tooLarge : "";
-  refusal.hidden = !tooLarge;
-  return tooLarge;
+  refusal.textContent = "";
+  if (files.reduce((sum, file) => sum + file.size, 0) > Number(largest)) refusal.textContent = tooLarge;
+  else if (files.length > Number(mostFiles)) refusal.textContent = tooMany;
+  refusal.hidden = !refusal.textContent;
+  return !refusal.hidden;
 }
 
 function showSending(sending) {
@@ -15,9 +18,9 @@ function showSending(sending) {
 }
 
 if (upload) {
-  upload.elements.file.addEventListener("change", isTooLarge);
+  upload.elements.file.addEventListener("change", isRefused);
   upload.addEventListener("submit", (event) => {
-    if (isTooLarge()) event.preventDefault();
+    if (isRefused()) event.preventDefault();
     else showSending(true);
   });
   // Going back may restore the page as it was left.

@@ -7,6 +7,7 @@ from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
@@ -18,13 +19,14 @@ from catalog.editor.layout import row_layout, zone_layout
 from catalog.editor.pasting import pasted_subfields, pasted_zones
 from catalog.editor.sheet import SheetRow, SheetZone, new_key
 from catalog.web.access import access
+from catalog.web.filters import translated_cause
 from catalog.web.shortcuts import kind_in
 from rules.display.decoding import is_coded
 from rules.editing.skeletons import default_value, new_zone, offered_subfields
 from rules.record import GUIDE_TAG, Zone
 from rules.schema.definitions import Kind
 from rules.schema.habits import usual_index
-from rules.values.places import Place, visible
+from rules.values.places import Place, blanks, visible
 
 
 def _asked(request: HttpRequest, name: str, pattern: str) -> str:
@@ -73,10 +75,11 @@ def subfield(request: HttpRequest) -> HttpResponse:
 def paste(request: HttpRequest) -> HttpResponse:
     """Pasted text as zones, or as rows of the zone that has the cursor. Prose gets nothing."""
     kind, text = kind_in(request), request.POST.get("text", "")
-    zones, left_out = pasted_zones(kind, text)
+    zones, left_out, notices = pasted_zones(kind, blanks(request.GET.get("guide", "")), text)
     if zones:
         html = "".join(_zone_html(kind, each) for each in zones)
-        return JsonResponse({"zones": html, "left_out": "\n".join(left_out)})
+        said = [capfirst(translated_cause(notice)) for notice in notices]
+        return JsonResponse({"zones": html, "left_out": "\n".join(left_out), "notices": said})
     found = "tag" in request.GET and pasted_subfields(kind, asked_tag(request), text)
     if not found:
         return JsonResponse({})

@@ -29,12 +29,11 @@ def upload_file(request: UserRequest) -> HttpResponse:
 
 @csrf_protect
 def _receive(request: UserRequest) -> HttpResponse:
-    file = request.FILES.get("file")
-    if not file:
+    files = [(file.name or "", file, file.size or 0) for file in request.FILES.getlist("file")]
+    if not files:
         return exchange_page(request, _("Choose a file."), 422)
-    name, size, encoding = file.name or "", file.size or 0, request.POST.get("encoding", "")
     try:
-        upload = receive_upload.receive_upload(request.user, file, name, size, encoding)
+        upload = receive_upload.receive_files(request.user, files, request.POST.get("encoding", ""))
     except RefusedError as error:
         return exchange_page(request, str(error), 422)
     return redirect(upload)

@@ -33,7 +33,7 @@ class Command(FileCommand):
                 records += 1
                 for finding in findings:
                     found[finding["severity"]] += 1
-                    fields = {"file": path, "index": index, **finding}
+                    fields = {"file": self.file_name, "index": index, **finding}
                     if options["json"]:
                         self.stdout.write(json.dumps(fields, ensure_ascii=False))
                     else:

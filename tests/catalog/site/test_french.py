@@ -81,7 +81,7 @@ def test_the_compiled_catalogue_is_current(entries):
         (b"", "le fichier est vide"),
         (
             b"PK\x03\x04" + bytes(40),
-            "c’est une archive ZIP ou un document bureautique, et non un fichier de notices",
+            "l’archive ZIP est endommagée ou tronquée",
         ),
         (
             b"000 00000n0#ap2200000###45##\n100 ## $a Hugo\n400 Olympio\n",

@@ -14,7 +14,7 @@ from rules.formats import FORMATS, DamagedRecordError
 from rules.reporting.causes import WORDINGS, Cause, in_language, pack_cause, unpack_cause
 
 ROOT = Path(__file__).parents[3]
-SOURCES = [*ROOT.glob("rules/formats/*.py"), *ROOT.glob("catalog/exchange/**/*.py")]
+SOURCES = [*ROOT.glob("rules/formats/**/*.py"), *ROOT.glob("catalog/exchange/**/*.py")]
 CALLS = [n for p in SOURCES for n in ast.walk(ast.parse(p.read_bytes())) if type(n) is ast.Call]
 TAKERS = ("UnreadableFileError", "UnwritableRecordError", "DamagedRecordError", "notices.append")
 

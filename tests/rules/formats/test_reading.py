@@ -128,10 +128,10 @@ def test_json_that_lost_its_start_costs_one_record(lost):
     assert identifiers(entries(written(THREE, "json")[lost:])) == [None, "LOCAL2", "LOCAL3"]
 
 
-def test_missing_file_and_directory(tmp_path):
+def test_missing_file_and_empty_folder(tmp_path):
     with pytest.raises(UnreadableFileError, match=r"^the file does not exist$"):
         list(read_records(tmp_path / "absent"))
-    with pytest.raises(UnreadableFileError, match="directory"):
+    with pytest.raises(UnreadableFileError, match="holds no file"):
         list(read_records(tmp_path))
 
 

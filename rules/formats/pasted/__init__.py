@@ -1,0 +1,1 @@
+"""Undoes what web pages, mail and other MARC tools do to line text."""
