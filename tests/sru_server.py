@@ -3,12 +3,14 @@
 import re
 import threading
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatch
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 from lxml import etree
 from lxml.builder import ElementMaker
+from stdnum import isbn
 
 from rules.values.checksums import record_number
 from tests.rules.building import records_in
@@ -48,7 +50,11 @@ def _element(name, record):
 
 def hit(number, *zones):
     """A demo record, with these zones added, as one result. Its parts are embedded in it."""
-    record = demo()[number]
+    return _result(demo()[number], zones)
+
+
+def _result(record, zones=()):
+    number = record_number(record.identifier)
     element = _element("record", record.with_zones((*record.zones, *zones)))
     for key, part in demo().items():
         if key.startswith(f"{number}-"):
@@ -74,6 +80,33 @@ def envelope(records, total, following=0):
     )
 
 
+def _values(record, index):
+    def under(*places):
+        found = (v for z in record.zones for c, v in z.subfields if z.tag + c in places)
+        return [value.replace("-", "") for value in found]
+
+    headings = (v for z in record.zones if z.tag[0] == "1" for _, v in z.subfields)
+    return {
+        "recordid": [record_number(record.identifier)],
+        "persistentid": re.findall("ark:.*", record.control("003") or ""),
+        "isbn": under("020a"),
+        "fuzzyISBN": [isbn.to_isbn13(v) for v in under("020a", "020z") if isbn.is_valid(v)],
+        "ean": under("038a"),
+        "accesspoint": " ".join(headings).lower().split(),
+    }[index]
+
+
+def _matches(record, query):
+    """Whether any clause matches, leaving aside those that narrow by status or type."""
+    for prefix, index, term in re.findall(r'(aut|bib)\.(?!status|type)(\w+) \w+ "(.*?)"', query):
+        if record.is_authority == (prefix == "aut"):
+            words = [isbn.to_isbn13(term)] if index == "fuzzyISBN" else term.split()
+            values = _values(record, index)
+            if all(any(fnmatch(v.lower(), word.lower()) for v in values) for word in words):
+                return True
+    return False
+
+
 class LoopbackServer(ThreadingHTTPServer):
     """`response` is sent as it is. Without one, a search pages through `hits`."""
 
@@ -84,12 +117,16 @@ class LoopbackServer(ThreadingHTTPServer):
         self.response = None
         self.hits = []
         self.most = 100
+        self.records = None
+        """If set, the records that a search looks through by its index."""
         self.behave = None
         """Called with the handler, in place of all the above."""
         self.closing = threading.Event()
 
     def body_for(self, asked):
-        if numbers := re.findall(r'aut\.recordid any "(\d+)"', asked["query"]):
+        if self.records is not None:
+            hits = [_result(each) for each in self.records if _matches(each, asked["query"])]
+        elif numbers := re.findall(r'aut\.recordid any "(\d+)"', asked["query"]):
             hits = [hit(number) for number in numbers if number in demo()]
         elif self.response:
             return self.response

@@ -1,10 +1,10 @@
 from django.urls import path, re_path
 
-from catalog.editor.views import curing, opening, page, parts, picking, text
+from catalog.editor.views import curing, fetching, opening, page, parts, picking, starting, text
 from catalog.web.patterns import RECORD
 
 urlpatterns = [
-    path("records/new/", opening.choose_type, name="choose-type"),
+    path("records/new/", starting.choose_type, name="choose-type"),
     path("records/new/<slug:type_code>/", opening.create, name="create"),
     re_path(rf"{RECORD}edit/$", opening.edit, name="edit"),
     re_path(rf"{RECORD}copy/$", opening.copy, name="copy"),
@@ -25,6 +25,10 @@ urlpatterns = [
     path("editor/mend/", picking.mend, name="editor-mend"),
     path("editor/complete/", picking.complete, name="editor-complete"),
     path("editor/completed/", picking.completed, name="editor-completed"),
+    path("editor/remote/candidates/", fetching.remote_candidates, name="editor-remote-candidates"),
+    path("editor/remote/copy/", fetching.copy_candidate, name="editor-remote-copy"),
+    path("editor/remote/controls/", fetching.fetch_controls, name="editor-remote-controls"),
+    path("editor/remote/fetch/", fetching.fetch_targets, name="editor-remote-fetch"),
     path("editor/marks/", text.text_marks, name="editor-marks"),
     path("editor/outline/", text.outline, name="editor-outline"),
     path("drafts/<int:pk>/edit/", opening.edit_draft, name="draft-edit"),

@@ -28,6 +28,9 @@ _ENVELOPE = re.compile(r"\ufeff?\s*+(?=<).{0,2000}?<(?:\w+:)?searchRetrieveRespo
 class ServerError(RefusedError):
     """The server gave no usable response."""
 
+    retry_after = 0
+    """The seconds that the server asked us to wait, if it did."""
+
 
 class DeclinedError(ServerError):
     """The server understood the request, and declined it."""
@@ -97,6 +100,10 @@ def _fetch(url: str) -> bytes:
     except HTTPError as error:
         error.close()
         message = _("The server answered with the HTTP status %(status)s.") % {"status": error.code}
+        refusal = ServerError(message)
+        if re.fullmatch("[0-9]{1,6}", wait := error.headers.get("Retry-After", "").strip()):
+            refusal.retry_after = int(wait)
+        raise refusal from None
     except (OSError, HTTPException, ValueError) as error:
         cause = error.reason if isinstance(error, URLError) else error
         if isinstance(cause, TimeoutError):

@@ -1,4 +1,4 @@
-from catalog.models import exchange, quality, tokens
+from catalog.models import exchange, fetch_lists, quality, tokens
 from catalog.models.completions import Completion, CountedCompletions
 from catalog.models.discussion import Assignment, Comment
 from catalog.models.drafts import Draft, RecordTemplate
@@ -33,6 +33,7 @@ __all__ = [
     "StoredRecord",
     "StoredZone",
     "exchange",
+    "fetch_lists",
     "quality",
     "tokens",
     "worst_finding",

@@ -4,12 +4,14 @@ import logging
 import sys
 import threading
 import time
+from collections.abc import Callable
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils.module_loading import import_string
 
 from catalog.core.database import writing
 from catalog.core.steps import STEP_SECONDS, one_step
+from catalog.exchange.actions.fetch_lines import fetch_step
 from catalog.models import Job
 from catalog.models.jobs import LATEST_CHANGES
 from catalog.quality.actions import recheck
@@ -18,6 +20,7 @@ from catalog.site.middleware import served_since
 logger = logging.getLogger(__name__)
 
 # For each kind of job, the function that takes one step and says whether it was the last.
+# A job that waits for the SRU server is not among them: it has its own thread, and no lock.
 STEPS = {
     "propagate": "catalog.actions.catch_up.propagation_step",
     "import": "catalog.exchange.actions.import_upload.import_step",
@@ -31,6 +34,7 @@ STEPS = {
     "undo": "catalog.jobs.actions.undo_job.undo_step",
 }
 _IDLE_SECONDS = 0.5
+_SECONDS_BETWEEN_REQUESTS = 0.2
 # Checking the latest changes takes the lock four times, so saves are gathered for this long.
 _SECONDS_BETWEEN_CHECKS = 4
 # A step that meets a fault of the database, such as a deadlock, is tried this many times.
@@ -42,6 +46,7 @@ _DATABASE_FAULTS = (OperationalError, InterfaceError)
 def run_step(kind: str = "") -> bool:
     """Advance the job that has waited longest. False when there is none."""
     pending = Job.objects.filter(state=Job.State.PENDING).order_by("updated_at")
+    pending = pending.exclude(kind=Job.Kind.FETCH)
     if kind:
         pending = pending.filter(kind=kind)
     if not pending.exists():
@@ -93,7 +98,8 @@ def _note_fault(job_id: int, error: Exception) -> None:
 
 
 def run_pending_jobs(kind: str = "") -> None:
-    while run_step(kind):
+    """Run jobs until none can go on now. A list that is backing off stays pending."""
+    while run_step(kind) or (kind in ("", Job.Kind.FETCH) and fetch_step()):
         pass
 
 
@@ -109,18 +115,41 @@ def _run_step_beside_pages() -> bool:
 
 
 def work(stop: threading.Event) -> None:
+    threading.Thread(target=_fetch_lists, args=(stop,), name="lists", daemon=True).start()
     next_check = 0.0
+
+    def take_turn() -> None:
+        nonlocal next_check
+        start = time.monotonic()
+        if _run_step_beside_pages():
+            if served_since(start - STEP_SECONDS):
+                # Threads share one core, so pages would be slow if the worker never rested.
+                stop.wait(min(time.monotonic() - start, STEP_SECONDS))
+        elif start >= next_check and recheck.schedule_if_due():
+            next_check = start + _SECONDS_BETWEEN_CHECKS
+        else:
+            stop.wait(_IDLE_SECONDS)
+
+    _repeat(take_turn, stop)
+
+
+def _fetch_lists(stop: threading.Event) -> None:
+    def take_turn() -> None:
+        if fetch_step():
+            stop.wait(_SECONDS_BETWEEN_REQUESTS)
+        else:
+            stop.wait(2 * _IDLE_SECONDS)
+
+    try:
+        _repeat(take_turn, stop)
+    finally:
+        connection.close()
+
+
+def _repeat(take_turn: Callable[[], None], stop: threading.Event) -> None:
     while not stop.is_set():
         try:
-            start = time.monotonic()
-            if _run_step_beside_pages():
-                if served_since(start - STEP_SECONDS):
-                    # Threads share one core, so pages would be slow if the worker never rested.
-                    stop.wait(min(time.monotonic() - start, STEP_SECONDS))
-            elif start >= next_check and recheck.schedule_if_due():
-                next_check = start + _SECONDS_BETWEEN_CHECKS
-            else:
-                stop.wait(_IDLE_SECONDS)
+            take_turn()
         except _DATABASE_FAULTS as error:
             logger.warning("The database is not answering: %s", error)
             connection.close()

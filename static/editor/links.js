@@ -2,11 +2,14 @@
 import { defineCombo } from "./combobox.js";
 import "./completion.js";
 import { byId, changed, fetchElements, fetchPart, field, form } from "./form.js";
+import { copyCandidate, offerRemote } from "./remote.js";
 
 const creator = byId("creator");
 let waiting = null;
 let lastKey = "";
 let suggested = "";
+// The text for which the user has asked to see the SRU server's authorities as well as ours.
+let wantedRemotely = null;
 
 const firstIndicator = (zone) => zone.querySelector('[name$=".ind1"]')?.value ?? "#";
 const isNumber = (text) => /^\d{8,9}(-\d{3})?$/.test(text);
@@ -40,6 +43,14 @@ function moveOn(input) {
   (own.find(isEmpty) ?? own[0] ?? beyond)?.focus();
 }
 
+async function linkCopy(input, signed) {
+  const [typed, key] = [input.value, lastKey];
+  const record = await copyCandidate(signed);
+  if (!record || input.value !== typed) return;
+  link(input, record.number, record.label);
+  if (key === "Enter" && document.activeElement === input) moveOn(input);
+}
+
 const suggestion = (input) => (input.value ? "" : (input.closest(".row").dataset.suggest ?? ""));
 
 defineCombo("link", {
@@ -50,17 +61,31 @@ defineCombo("link", {
     const pickers = [...zone.querySelectorAll("[data-combo=link]")];
     const earlier = pickers.slice(0, pickers.indexOf(input)).map((each) => postedField(each).value);
     const unpicked = postedField(input).value === input.value ? input.value : "";
-    const options = await fetchElements("candidates", {
+    const parameters = {
       tag: zone.dataset.tag,
       ind1: firstIndicator(zone),
       earlier: earlier.filter(Boolean).map((each) => (isNumber(each) ? each : "-")).join(" "),
       number: field("number").value,
       q: query || unpicked || suggestion(input),
-    });
+    };
+    const options = await fetchElements("candidates", parameters);
+    const remote = options.find((each) => "remote" in each.dataset);
+    const atOnce = wantedRemotely === parameters.q;
+    if (remote?.role === "option" && atOnce) {
+      Object.assign(remote, { role: "presentation", className: "hint", textContent: remote.dataset.remote });
+    }
+    if (remote?.role === "presentation") offerRemote(remote, parameters, superseded, { atOnce });
+    else if (remote) remote.dataset.query = parameters.q;
     if (suggestion(input)) options.find((each) => each.matches("[role=option]:not([aria-disabled])"))?.classList.add("suggested");
     return options;
   },
   choose(input, { dataset }) {
+    if (dataset.record) return linkCopy(input, dataset.record);
+    if (dataset.remote) {
+      input.value = wantedRemotely = dataset.query;
+      input.dispatchEvent(new Event("input", { bubbles: true }));
+      return;
+    }
     if (!dataset.create) {
       link(input, dataset.value, dataset.label);
       if (lastKey === "Enter") moveOn(input);

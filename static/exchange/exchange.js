@@ -1,4 +1,4 @@
-// Refuses files over the limits before they are sent, and ticks many authorities at once.
+// Refuses files over the limits before they are sent, ticks many authorities at once, and readies the box for a scan.
 
 const upload = document.querySelector("#upload");
 
@@ -33,3 +33,12 @@ document.addEventListener("click", ({ target }) => {
     box.checked = target.dataset.tick === "all";
   }
 });
+
+const box = document.querySelector("#box");
+if (box) {
+  const showWaiting = (waiting) => document.querySelector("#box-waiting")?.toggleAttribute("hidden", !waiting);
+  box.addEventListener("submit", () => showWaiting(true));
+  window.addEventListener("pageshow", () => showWaiting(false));
+  // The next scan takes the place of the last.
+  if (box.elements.q.value === box.elements.q.defaultValue) box.elements.q.select();
+}

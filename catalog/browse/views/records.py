@@ -18,7 +18,10 @@ from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.permissions import sees_confidential
 from catalog.core.tables import tables
+from catalog.exchange.copying.offers import server_for
+from catalog.exchange.remote_search import copied_headings
 from catalog.models import StoredRecord
+from catalog.models.findings import UNRESOLVED
 from catalog.queries.links import parts_of, records_linking_to
 from catalog.queries.merges import jobs_under_way
 from catalog.queries.proposals import all_findings
@@ -30,7 +33,7 @@ from catalog.workflow.views.discussion import discussion_panel
 from rules.display.records import display
 from rules.links.elements import links_in
 from rules.record import Record
-from rules.reporting.findings import ERROR
+from rules.reporting.findings import ERROR, Finding
 
 
 @require_safe
@@ -49,6 +52,7 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
     targets = load_targets(linked_numbers(content))
     findings = all_findings(content, targets, neighbours.numbers)
     revision = record.revisions.select_related("user").get(version=record.version)
+    server = server_for(request.user)
     context = {
         "record": record,
         "content": content,
@@ -56,7 +60,7 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
         "resolved": targets.keys(),
         "tab": "tagged" if request.GET.get("view") == "tagged" else "labelled",
         "findings": sorted(
-            (found for found in findings if found.rule != "link-unresolved"),
+            (found for found in findings if found.rule != UNRESOLVED),
             key=lambda found: found.severity != ERROR,
         ),
         "parent": StoredRecord.objects.filter(number=record.parent_number).first(),
@@ -66,8 +70,16 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
         "submissions": submissions_on(record),
         **discussion_panel(request, record),
         "revision": revision,
+        "server": server,
+        "fetchable": _fetchable(content, findings) if server else {},
     }
     return render(request, "browse/records/record.html", context)
+
+
+def _fetchable(content: Record, findings: Sequence[Finding]) -> dict[str, tuple[str, str]]:
+    """By number, the tag and the copied heading of each link that waits for its record."""
+    waiting = {found.details["value"] for found in findings if found.rule == UNRESOLVED}
+    return copied_headings(content, lambda link: link.number in waiting)
 
 
 def _link_sections(neighbours: Neighbours) -> dict[str, Sequence[Group]]:

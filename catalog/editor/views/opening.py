@@ -1,7 +1,7 @@
 """The ways into the editor: a blank record, a template, a copy, a stored record, a draft."""
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.clickjacking import xframe_options_sameorigin
 from django.views.decorators.http import require_http_methods, require_safe
@@ -13,6 +13,13 @@ from catalog.editor.sheet import Sheet
 from catalog.editor.views.page import editor_page, posted
 from catalog.editor.views.parts import asked_tag
 from catalog.editor.views.saving import save
+from catalog.exchange.copying.holdings import with_reference
+from catalog.exchange.copying.references import (
+    MisprintError,
+    Reference,
+    UnusableReferenceError,
+    read_reference,
+)
 from catalog.models import Draft, RecordTemplate, StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage.reading import content_of
@@ -23,19 +30,6 @@ from rules.editing.copying import starting_copy
 from rules.editing.mending import mended_for_link
 from rules.editing.skeletons import new_link_target, new_record
 from rules.links.heading_parts import with_typed_heading
-
-
-@require_safe
-@access(permissions.DRAFT)
-def choose_type(request: UserRequest) -> HttpResponse:
-    authorities, documents = tables().formats.values()
-    context = {
-        "authority_types": [t for t in authorities.types.values() if t.creatable],
-        "record_types": [t for t in documents.types.values() if t.code != "ANL"],
-        "document_types": documents.document_types.values(),
-        "templates": RecordTemplate.objects.order_by("name"),
-    }
-    return render(request, "editor/choose_type.html", context)
 
 
 # The editor opens it in a frame, to create a missing authority.
@@ -59,10 +53,21 @@ def create(request: UserRequest, type_code: str) -> HttpResponse:
         content = with_typed_heading(rules, new_link_target(rules, kind, source, *link), link[-1])
     else:
         content = new_record(rules, kind)
+        if reference := _scanned(asked.get("identifier", "")):
+            content = with_reference(rules, content, reference)
     editing = Editing(
         Sheet.of(content, None), parent=asked.get("parent", ""), embedded=bool(source)
     )
     return editor_page(request, editing)
+
+
+def _scanned(text: str) -> Reference | None:
+    try:
+        return read_reference(text)
+    except MisprintError as error:
+        return error.reference
+    except UnusableReferenceError:
+        return None
 
 
 @require_safe

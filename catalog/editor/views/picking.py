@@ -9,10 +9,14 @@ from catalog.core.tables import tables
 from catalog.editor.picker import identified, offer
 from catalog.editor.views.opening import mend
 from catalog.editor.views.parts import asked_tag
+from catalog.exchange.copying.offers import server_for
 from catalog.storage.completions import completions, vocabularies
 from catalog.web.access import access
 from catalog.web.shortcuts import kind_in
+from rules.schema.definitions import AUTHORITY
 from rules.values.places import blanks
+
+_SHORTEST_REMOTE_QUERY = 3
 
 
 @require_safe
@@ -24,8 +28,12 @@ def candidates(request: HttpRequest) -> HttpResponse:
         raise Http404
     query, earlier = asked.get("q", "").strip(), asked.get("earlier", "").split()
     indicator = blanks(asked.get("ind1", "")[:1] or " ")
+    offered = offer(kind, rule, indicator, query, earlier, asked.get("number", ""))
+    takes_authorities = tables().formats[AUTHORITY].types.keys() & set(offered.types)
+    is_worth_asking = takes_authorities and len(query) >= _SHORTEST_REMOTE_QUERY
     context = {
-        "offer": offer(kind, rule, indicator, query, earlier, asked.get("number", "")),
+        "offer": offered,
+        "server": server_for(request.user) if is_worth_asking else None,
         "query": query,
         "kind": kind,
         "tag": rule.tag,

@@ -1,4 +1,4 @@
-"""Copy cataloguing: where records are copied from, and storing one with its authorities."""
+"""Copy cataloguing: where records are copied from, and storing them with those they link to."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -13,12 +13,13 @@ from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
 from catalog.exchange.actions.import_upload import report_line
-from catalog.exchange.remote_search import fetch_authorities, linked_authorities
+from catalog.exchange.remote_search import fetch_authorities, fetch_records, linked_authorities
 from catalog.models import Job, JobItem
 from catalog.models.exchange import SruServer
-from catalog.storage.reading import resolve
+from catalog.storage.reading import deleted_here, resolve
 from rules.display.headings import heading
 from rules.record import Record
+from rules.values.checksums import whole_number
 
 
 class Copied(NamedTuple):
@@ -30,6 +31,20 @@ class Copied(NamedTuple):
     """Those that the server has as validated, and that the user may not validate here."""
 
 
+class CopiedTargets(NamedTuple):
+    records: list[Imported]
+    not_found: list[str]
+    barred: list[str]
+    """The numbers that were deleted here, or that belong to another record."""
+    unvalidated: list[Imported]
+
+
+def required_server() -> SruServer:
+    if not (server := SruServer.objects.first()):
+        raise RefusedError(_("No server is set for copy cataloguing."))
+    return server
+
+
 def set_server(user: User, server: SruServer | None) -> None:
     permissions.require(user, permissions.ADMINISTER)
     with writing():
@@ -39,17 +54,21 @@ def set_server(user: User, server: SruServer | None) -> None:
 
 
 def copy_record(
-    user: User, group: list[Record], wanted: Collection[str], *, replace: bool = False
+    user: User,
+    group: list[Record],
+    wanted: Collection[str],
+    *,
+    replace: bool = False,
+    version: int = 0,
 ) -> Copied:
     """Store a record and its parts, with the `wanted` among its authorities: all or nothing.
 
     A record that is already here stays as it is; `replace` is for those who may import files.
-    An authority that the user may not validate is stored as not validated here.
+    An authority that the user may not validate is stored as not validated here. With `version`,
+    only that version of the catalogue's record is replaced.
     """
     permissions.require(user, permissions.IMPORT if replace else permissions.ADD)
-    server = SruServer.objects.first()
-    if not server:
-        raise RefusedError(_("No server is set for copy cataloguing."))
+    server = required_server()
     numbers = [number for number in linked_authorities(group) if number in wanted]
     present = resolve(numbers)
     missing = [number for number in numbers if number not in present]
@@ -63,19 +82,48 @@ def copy_record(
         own = list(store_records(user, copies[count:], Replace.ALL if replace else Replace.NONE))
         if Outcome.NOT_ALLOWED in (own[0].outcome, own[0].remark):
             raise RefusedError(_("Only a reviewer of this type of record may replace it."))
+        if version and own[0].version_before not in (0, version):
+            raise RefusedError(_("Someone has changed the record meanwhile. Compare them again."))
         if own[0].outcome is Outcome.NUMBER_TAKEN:
             raise RefusedError(_("Another record has this number here."))
         if not resolve([own[0].number]):
             raise RefusedError(_("This record was deleted here. A reviewer can restore it."))
         results = authorities + own
-        unvalidated = [
-            result
-            for result, theirs, ours in zip(results, sent, copies, strict=True)
-            if result.version_after and ours != theirs
-        ]
+        unvalidated = _unvalidated(results, sent, copies)
         _keep_report(user, f"{server.name} · {heading(tables(), group[0])}", results, unvalidated)
     not_found = [number for number in missing if number not in fetched]
     return Copied(own[0], own[1:], authorities, not_found, unvalidated)
+
+
+def copy_targets(user: User, numbers: Collection[str]) -> CopiedTargets:
+    """Store the records that unresolved links point at, as far as the server has them."""
+    permissions.require(user, permissions.ADD)
+    server = required_server()
+    deleted = deleted_here(numbers)
+    missing = sorted(set(numbers) - resolve(numbers).keys() - deleted)
+    # Before the lock is taken, as the server may be slow.
+    fetched = fetch_records(server, sorted(set(map(whole_number, missing))))
+    sent = [content for group in fetched.values() for content in group]
+    copies = [within_rights(user, content) for content in sent]
+    with writing():
+        results = list(store_records(user, copies, Replace.NONE))
+        unvalidated = _unvalidated(results, sent, copies)
+        title = " · ".join([server.name, *(heading(tables(), g[0]) for g in fetched.values())])
+        _keep_report(user, title, results, unvalidated)
+    waiting = sorted(set(missing) - resolve(missing).keys())
+    came = {result.number for result in results}
+    barred = sorted(deleted | came.intersection(waiting))
+    return CopiedTargets(results, [n for n in waiting if n not in came], barred, unvalidated)
+
+
+def _unvalidated(
+    results: list[Imported], sent: list[Record], copies: list[Record]
+) -> list[Imported]:
+    return [
+        result
+        for result, theirs, ours in zip(results, sent, copies, strict=True)
+        if result.version_after and ours != theirs
+    ]
 
 
 def _keep_report(

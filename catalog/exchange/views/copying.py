@@ -1,17 +1,17 @@
-"""Copy cataloguing: the server's address, searching it, and previewing and copying a record."""
+"""Copy cataloguing: the server's address, searching it, and comparing and copying records."""
 
+import re
 from typing import Any
 from urllib.parse import urlsplit
 
 from django import forms
 from django.contrib import messages
-from django.core import signing
 from django.core.exceptions import BadRequest
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, ngettext
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from catalog.actions.import_records import Outcome, Replace, preview_records
@@ -19,22 +19,33 @@ from catalog.actions.policy import within_rights
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
-from catalog.exchange.actions.copy_record import Copied, copy_record, set_server
-from catalog.exchange.remote_search import INDEXES, PAGE_SIZE, linked_authorities, search_server
+from catalog.exchange.actions.copy_record import (
+    copy_record,
+    copy_targets,
+    required_server,
+    set_server,
+)
+from catalog.exchange.copying import offers
+from catalog.exchange.copying.references import Reference, Scheme
+from catalog.exchange.remote_search import (
+    INDEXES,
+    PAGE_SIZE,
+    linked_authorities,
+    look_up,
+    search_server,
+)
 from catalog.exchange.views.uploads import incoming_record
 from catalog.models.exchange import SruServer
-from catalog.models.packing import pack, unpack
-from catalog.storage.reading import resolve
+from catalog.storage.reading import content_of, linked_numbers, resolve
 from catalog.web.access import UserRequest, access
-from catalog.web.shortcuts import go_to, integer
+from catalog.web.shortcuts import go_to, integer, record_or_404, refusal_shown
 from rules.display.headings import heading
-from rules.display.records import description, display
+from rules.display.records import display
 from rules.editing.managed import clean_text
 from rules.record import Record
+from rules.values.checksums import NUMBER
 
 LONGEST_QUERY = 1000
-# A result carries its own record, signed: what was previewed is what is copied, on any server.
-_SALT = "catalog.copying"
 
 
 class ServerForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -95,7 +106,7 @@ def search(request: UserRequest) -> HttpResponse:
         else:
             context |= {
                 "results": results,
-                "hits": _hits(results.groups),
+                "hits": offers.offered_hits(results.groups),
                 "start": start,
                 "end": results.next_start - 1 if results.next_start else results.total,
                 "previous": max(1, start - PAGE_SIZE) if start > 1 else 0,
@@ -103,35 +114,18 @@ def search(request: UserRequest) -> HttpResponse:
     return render(request, "exchange/copy.html", context)
 
 
-def _hits(groups: list[list[Record]]) -> list[dict[str, object]]:
-    return [
-        {
-            "record": previewed.derived.columns,
-            "description": description(tables(), group[0]),
-            "parts": len(group) - 1,
-            "here": previewed.record
-            and not previewed.record.deleted
-            and previewed.outcome is not Outcome.NUMBER_TAKEN,
-            "signed": signing.dumps(list(map(pack, group)), salt=_SALT, compress=True),
-        }
-        for group, previewed in zip(groups, preview_records(g[0] for g in groups), strict=True)
-    ]
-
-
-def _group(request: UserRequest) -> list[Record]:
-    try:
-        return list(map(unpack, signing.loads(request.POST.get("record", ""), salt=_SALT)))
-    except signing.BadSignature:
-        raise BadRequest("record is not one that a search gave") from None
-
-
 @require_POST
 @access(permissions.ADD)
 def preview(request: UserRequest) -> HttpResponse:
-    return _preview(request, _group(request))
+    return _preview(request, offers.signed_group(request.POST.get("record", "")))
 
 
 def _preview(request: UserRequest, group: list[Record], refusal: str = "") -> HttpResponse:
+    context = _preview_context(request, group, refusal)
+    return render(request, "exchange/_remote.html", context, status=422 if refusal else 200)
+
+
+def _preview_context(request: UserRequest, group: list[Record], refusal: str) -> dict[str, Any]:
     content = within_rights(request.user, group[0])
     (previewed,) = preview_records([content], Replace.ALL, request.user)
     if previewed.outcome is Outcome.NOT_ALLOWED:
@@ -139,7 +133,7 @@ def _preview(request: UserRequest, group: list[Record], refusal: str = "") -> Ht
     linked = linked_authorities(group)
     present = resolve(linked)
     ticked = request.POST.getlist("authority") if refusal else linked
-    context = {
+    return {
         **incoming_record(content, previewed.record, previewed.outcome),
         "unvalidated": content != group[0] and previewed.outcome is not Outcome.IDENTICAL,
         "validates_all": permissions.may(request.user, permissions.REVIEW)
@@ -148,52 +142,52 @@ def _preview(request: UserRequest, group: list[Record], refusal: str = "") -> Ht
         "parts": [heading(tables(), part) for part in group[1:]],
         "present": present,
         "missing": [(n, *linked[n], n in ticked) for n in linked if n not in present],
-        "signed": request.POST["record"],
+        "signed": offers.signed(group),
         "refusal": refusal,
     }
-    return render(request, "exchange/_remote.html", context, status=422 if refusal else 200)
 
 
 @require_POST
 @access(permissions.ADD)
 def copy(request: UserRequest) -> HttpResponse:
-    group, wanted = _group(request), set(request.POST.getlist("authority"))
+    asked = request.POST
+    group, wanted = offers.signed_group(asked.get("record", "")), set(asked.getlist("authority"))
+    replace, version = "replace" in asked, integer(asked, "version")
     try:
-        copied = copy_record(request.user, group, wanted, replace="replace" in request.POST)
+        copied = copy_record(request.user, group, wanted, replace=replace, version=version)
     except RefusedError as error:
         return _preview(request, group, str(error))
-    _tell(request, copied)
+    for level, text in offers.copy_notices(copied):
+        messages.add_message(request, level, text)
     return go_to(request, reverse("record", args=[copied.record.number]))
 
 
-def _tell(request: UserRequest, copied: Copied) -> None:
-    if copied.record.version_after:
-        messages.success(request, _("The record has been copied."))
+@require_safe
+@access(permissions.ADD)
+def compare(request: UserRequest, number: str) -> HttpResponse:
+    """A record beside the server's version of it."""
+    record = record_or_404(number)
+    context: dict[str, Any] = {"compared": record}
+    try:
+        context["server"] = server = required_server()
+        groups = look_up(server, Reference(Scheme.NUMBER, record.number)).groups
+    except RefusedError as error:
+        context["failure"] = str(error)
     else:
-        messages.info(request, _("The record was already here, and has not been changed."))
-    if count := sum(each.outcome is Outcome.NEW for each in copied.parts):
-        text = ngettext("%(count)s part was added.", "%(count)s parts were added.", count)
-        messages.success(request, text % {"count": count})
-    if count := sum(each.outcome is Outcome.NEW for each in copied.authorities):
-        text = ngettext(
-            "%(count)s linked authority was added.",
-            "%(count)s linked authorities were added.",
-            count,
-        )
-        messages.success(request, text % {"count": count})
-    if copied.unvalidated:
-        text = ngettext(
-            "This authority is validated on the server, but not yet here: %(numbers)s. "
-            "A reviewer can validate it.",
-            "These authorities are validated on the server, but not yet here: %(numbers)s. "
-            "A reviewer can validate them.",
-            len(copied.unvalidated),
-        )
-        numbers = ", ".join(each.number for each in copied.unvalidated)
-        messages.info(request, text % {"numbers": numbers})
-    if copied.not_found:
-        text = _("The server did not send these authorities, so their links wait: %(numbers)s")
-        messages.warning(request, text % {"numbers": ", ".join(copied.not_found)})
-    if barred := [each.number for each in copied.authorities if not each.version_after]:
-        text = _("These numbers are already used here, or were deleted here: %(numbers)s")
-        messages.warning(request, text % {"numbers": ", ".join(barred)})
+        if groups:
+            context |= _preview_context(request, groups[0], "")
+    return render(request, "exchange/compare.html", context)
+
+
+@require_POST
+@access(permissions.ADD)
+def fetch_links(request: UserRequest, number: str) -> HttpResponse:
+    """Fetch the target of one unresolved link of a record, or with no `number`, of them all."""
+    record = record_or_404(number)
+    numbers = {each for each in linked_numbers(content_of(record)) if re.fullmatch(NUMBER, each)}
+    if "number" in request.POST:
+        numbers &= set(request.POST.getlist("number"))
+    with refusal_shown(request):
+        for level, text in offers.target_notices(copy_targets(request.user, numbers)):
+            messages.add_message(request, level, text)
+    return redirect(record)
