@@ -2,6 +2,7 @@
 
 import pytest
 from django.urls import reverse
+from lxml import html
 
 from catalog.actions.delete_record import delete_record
 from catalog.models import StoredRecord
@@ -31,6 +32,11 @@ def scan(client, text, **more):
 
 def headings(response):
     return [hit["record"]["heading"] for hit in response.context["hits"]]
+
+
+def typed(response, tag, code):
+    path = f'//*[@data-tag="{tag}"]//*[@data-code="{code}"]//textarea'
+    return [field.value.strip() for field in html.fromstring(response.text).xpath(path)]
 
 
 def numbers():
@@ -78,14 +84,14 @@ def test_else_the_form_has_the_isbn(client, server, case):
     if case == "contributor":
         client.force_login(member("contributor"))
     response = scan(client, UNKNOWN_ISBN, **({"local": 1} if case == "impatient" else {}))
-    assert ">978-2-00-000001-3</textarea>" in response.text
+    assert typed(response, "020", "a") == ["978-2-00-000001-3"]
     assert len(server.requests) == (case == "unknown")
 
 
 def test_unknown_ean_goes_into_the_form_of_the_type_chosen(client, server):
     address = "/records/new/MON/?document=SON&amp;identifier=036000291452"
     assert address in scan(client, "036000291452").text
-    assert ">036000291452</textarea>" in client.get(address.replace("&amp;", "&")).text
+    assert typed(client.get(address.replace("&amp;", "&")), "038", "a") == ["036000291452"]
 
 
 def test_server_that_fails_is_not_taken_for_one_without_the_record(client, server):
@@ -98,8 +104,8 @@ def test_server_that_fails_is_not_taken_for_one_without_the_record(client, serve
 def test_misprinted_isbn_is_not_asked_for_and_may_be_kept_as_wrong(client, server):
     response = scan(client, "9782070360025")
     assert ("check digit" in response.context["refusal"], server.requests) == (True, [])
-    form = client.get(response.context["empty_form"]).text
-    assert "9782070360025" in form.partition('data-code="z"')[2]
+    form = client.get(response.context["empty_form"])
+    assert typed(form, "020", "z") == ["9782070360025"]
 
 
 def test_unresolved_links_are_fetched_one_or_all(client, server):

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("catalog", "0009_longer_numbers"),
+        ("catalog", "0010_whole_numbers"),
     ]
 
     operations = [
