@@ -13,7 +13,7 @@ from stdnum import isbn
 
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
-from catalog.exchange.copying.references import Reference, Scheme, read_reference
+from catalog.exchange.copying.references import Reference, ReferenceKind, read_reference
 from catalog.exchange.sru_client import DeclinedError, ServerError, SruResponse, search_retrieve
 from catalog.models.exchange import SruServer
 from catalog.storage.reading import chunks
@@ -23,7 +23,7 @@ from rules.display.zones import text
 from rules.links.elements import Link, links_in, split
 from rules.record import Record
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC
-from rules.values.checksums import WHOLE_NUMBER, issuer, record_number, whole_number
+from rules.values.checksums import WHOLE_NUMBER, issuer, record_number, typed_number, whole_number
 
 PAGE_SIZE = 20
 _SECONDS_FOR_AUTHORITIES = 60
@@ -68,13 +68,13 @@ def search_server(server: SruServer, index: str, words: str, start: int) -> Remo
     reference = None
     with suppress(RefusedError):
         reference = read_reference(words)
-    if reference and reference.scheme is Scheme.ARK:
+    if reference and reference.scheme is ReferenceKind.ARK:
         return look_up(server, reference)
     if index == "bib.isbn":
         term = reference.value if reference and not reference.number else words
         return _results(_ask_for_isbn(server, term, start), start)
-    if index.endswith("recordid") and reference:
-        words = whole_number(reference.number) or words
+    if index.endswith("recordid"):
+        words = whole_number(typed_number(words)) or words
     query = f"{index} {INDEXES[index].relation} {_quoted(words)}"
     return _results(_ask(server, query, start, PAGE_SIZE), start)
 
@@ -87,9 +87,9 @@ def _quoted(words: str) -> str:
 
 def look_up(server: SruServer, reference: Reference) -> RemoteResults:
     """The server's records for a reference. No record means that the server has none."""
-    if reference.scheme is Scheme.ISBN:
+    if reference.scheme is ReferenceKind.ISBN:
         results = _results(_ask_for_isbn(server, reference.value, 1), 1)
-    elif reference.scheme is Scheme.EAN:
+    elif reference.scheme is ReferenceKind.EAN:
         # A code of 12 digits is catalogued with or without the zero that makes it an EAN.
         short = reference.key.removeprefix("0") if len(reference.value) > 8 else reference.value
         forms = dict.fromkeys(
@@ -107,7 +107,7 @@ def look_up(server: SruServer, reference: Reference) -> RemoteResults:
 
 def _look_up_number(server: SruServer, reference: Reference) -> RemoteResults:
     number = whole_number(reference.number)
-    is_ark = reference.scheme is Scheme.ARK
+    is_ark = reference.scheme is ReferenceKind.ARK
     clause = f'persistentid any "{reference.value}"' if is_ark else f'recordid any "{number}"'
 
     def ask(indexes: str) -> RemoteResults:

@@ -88,6 +88,7 @@ class Migration(migrations.Migration):
                             ("unreadable", "Unreadable"),
                             ("repeated", "Repeated"),
                             ("header", "Header"),
+                            ("not sent", "Linked authority not sent"),
                         ],
                         default="waiting",
                         max_length=10,

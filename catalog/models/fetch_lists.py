@@ -37,18 +37,18 @@ class FetchList(models.Model):
 
     def reported_lines(self) -> "models.QuerySet[FetchLine]":
         """The list's own lines, then the linked authorities that could not be had."""
-        lacking = Q(state__in=(FetchLine.State.MISSING, FetchLine.State.UNANSWERED))
+        lacking = Q(state__in=(FetchLine.State.NOT_SENT, FetchLine.State.UNANSWERED))
         return self.lines.filter(Q(line__gt=0) | lacking).defer("snapshots").order_by("pk")
 
     def lines_to_check(self) -> "models.QuerySet[FetchLine]":
-        quiet = (FetchLine.State.HEADER, FetchLine.State.REPEATED)
+        quiet = (FetchLine.State.HEADER, FetchLine.State.REPEATED, FetchLine.State.NOT_SENT)
         plain = Q(state__in=quiet) | Q(state=FetchLine.State.FOUND, remark="")
         return self.reported_lines().exclude(plain)
 
     def tally(self) -> list[tuple[str, str, int]]:
         """Each state that some lines have, with its label and their count."""
         counts = dict(self.reported_lines().order_by().values_list("state").annotate(Count("pk")))
-        return [(each, each.label, counts[each]) for each in FetchLine.State if each in counts]
+        return [(each, str(each.label), counts[each]) for each in FetchLine.State if each in counts]
 
 
 class FetchLine(models.Model):
@@ -63,6 +63,7 @@ class FetchLine(models.Model):
         UNREADABLE = "unreadable", _("Unreadable")
         REPEATED = "repeated", pgettext_lazy("line of a list", "Repeated")
         HEADER = "header", pgettext_lazy("line of a list", "Header")
+        NOT_SENT = "not sent", pgettext_lazy("line of a list", "Linked authority not sent")
 
     fetch_list = models.ForeignKey(
         FetchList, on_delete=models.CASCADE, related_name="lines", db_index=False

@@ -59,7 +59,11 @@ def remote_candidates(request: UserRequest) -> HttpResponse:
         query = Query(text)
         judged = sorted(
             _judged(request, found, rule, indicator, earlier),
-            key=lambda each: (not query.is_in(fold(each["heading"])), not each["usable"]),
+            key=lambda each: (
+                not fold(each["heading"]).startswith(query.key),
+                not query.is_in(fold(each["heading"])),
+                not each["usable"],
+            ),
         )
         context |= {"candidates": judged[:_SHOWN], "has_more": has_more or len(judged) > _SHOWN}
     status = 422 if "refusal" in context else 200

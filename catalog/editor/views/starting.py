@@ -18,7 +18,7 @@ from catalog.exchange.copying.references import (
     LONGEST_REFERENCE,
     MisprintError,
     Reference,
-    Scheme,
+    ReferenceKind,
     read_reference,
 )
 from catalog.exchange.remote_search import holds, look_up
@@ -36,7 +36,7 @@ def choose_type(request: UserRequest) -> HttpResponse:
     text = clean_text(request.GET.get("q", "")).strip()[: LONGEST_REFERENCE + 1]
     found = _looked_up(request, text) if text else {}
     reference = found.get("reference")
-    if reference and reference.scheme is Scheme.ISBN:
+    if reference and reference.scheme is ReferenceKind.ISBN:
         query = {"document": "IMP", "identifier": reference.value}
         found["empty_form"] = reverse("create", args=["MON"], query=query)
         if "absence" in found:

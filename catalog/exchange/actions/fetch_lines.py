@@ -19,7 +19,7 @@ from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
 from catalog.exchange.actions.copy_record import required_server
 from catalog.exchange.actions.receive_upload import receive_upload
-from catalog.exchange.copying.references import Reference, Scheme
+from catalog.exchange.copying.references import Reference, ReferenceKind
 from catalog.exchange.remote_search import (
     PAGE_SIZE,
     fetch_authorities,
@@ -139,7 +139,7 @@ def _advance(fetch_list: FetchList) -> None:
 
 
 def _ask_for_line(server: SruServer, line: FetchLine) -> None:
-    reference = Reference(Scheme(line.scheme), line.value)
+    reference = Reference(ReferenceKind(line.scheme), line.value)
     results = look_up(server, reference)
     holders = [group for group in results.groups if holds(group[0], reference)]
     remark = ""
@@ -163,7 +163,7 @@ def _ask_for_linked(server: SruServer, lines: list[FetchLine]) -> None:
         if line.value in found:
             _found(line, [found[line.value]])
         else:
-            line.state = _State.MISSING
+            line.state = _State.NOT_SENT
 
 
 def _found(line: FetchLine, group: list[Record]) -> None:

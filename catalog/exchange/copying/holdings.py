@@ -2,7 +2,7 @@
 
 from stdnum import isbn
 
-from catalog.exchange.copying.references import Reference, Scheme
+from catalog.exchange.copying.references import Reference, ReferenceKind
 from catalog.models import StoredRecord
 from catalog.queries.matching import heirs_of
 from catalog.storage.derived import STANDARD_IDENTIFIERS
@@ -42,7 +42,7 @@ def with_reference(rules: Ruleset, content: Record, reference: Reference) -> Rec
     if reference.number or not (place := next(places, None)):
         return content
     (tag, code), value = place, reference.value
-    if reference.scheme is Scheme.ISBN:
+    if reference.scheme is ReferenceKind.ISBN:
         sound = CHECKS[reference.scheme](value)
         code, value = (code, isbn.format(value)) if sound else (_WRONG_ISBN, value)
     old = content.first(tag)

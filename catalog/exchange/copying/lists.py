@@ -16,7 +16,7 @@ from catalog.exchange.copying.references import (
     BNF_ISSUER,
     LONGEST_REFERENCE,
     Reference,
-    Scheme,
+    ReferenceKind,
     UnusableReferenceError,
     read_reference,
 )
@@ -45,7 +45,7 @@ class Listed(NamedTuple):
     """Why there is no reference, or what had to be assumed. A header has no remark."""
 
 
-class _Row(NamedTuple):
+class _SheetRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -83,7 +83,9 @@ def read_list(text: str) -> list[Listed]:
     headers, rows = rows[:start], rows[start:]
     if len(rows) > MOST_LINES:
         raise _too_long()
-    titles = max(reversed(headers), key=lambda row: sum(map(bool, row.cells)), default=_Row(0, []))
+    titles = max(
+        reversed(headers), key=lambda row: sum(map(bool, row.cells)), default=_SheetRow(0, [])
+    )
     column = _column(titles, rows[:_SAMPLED_ROWS])
     padding = _holds_products(titles.cell(column), [row.cell(column) for row in rows])
     listed = [Listed(row.line, _whole(row)) for row in headers]
@@ -94,7 +96,7 @@ def read_list(text: str) -> list[Listed]:
     return listed
 
 
-def _rows(text: str) -> list[_Row]:
+def _rows(text: str) -> list[_SheetRow]:
     text = re.sub(r"\r+\n|\r", "\n", text)
     unquoted = re.sub(r'"[^"]*"', "", text[:100_000])
     lines = Counter(each for line in unquoted.split("\n") for each in ";\t|" if each in line)
@@ -108,7 +110,7 @@ def _rows(text: str) -> list[_Row]:
         return _split(text, delimiter, strict=False)
 
 
-def _split(text: str, delimiter: str, *, strict: bool) -> list[_Row]:
+def _split(text: str, delimiter: str, *, strict: bool) -> list[_SheetRow]:
     source = (
         csv.reader(StringIO(text), delimiter=delimiter, strict=True, skipinitialspace=True)
         if strict
@@ -117,7 +119,7 @@ def _split(text: str, delimiter: str, *, strict: bool) -> list[_Row]:
     rows = []
     for line, cells in enumerate(source, 1):
         if any(stripped := [cell.strip() for cell in cells]):
-            rows.append(_Row(line, stripped))
+            rows.append(_SheetRow(line, stripped))
         if len(rows) > MOST_LINES + _SAMPLED_ROWS or len(cells) > MOST_LINES:
             raise _too_long()
     return rows
@@ -155,7 +157,7 @@ def _weight(cell: str) -> int:
         return 2
 
 
-def _column(titles: _Row, rows: list[_Row]) -> int:
+def _column(titles: _SheetRow, rows: list[_SheetRow]) -> int:
     """The column of references: one whose title says so, or else the one that has the most."""
 
     def merit(column: int) -> tuple[bool, int]:
@@ -170,9 +172,9 @@ def _with_zeros(cell: str) -> Reference | None:
     """The ISBN or EAN that a cell was, if a spreadsheet dropped its leading zeros."""
     digits = cell.upper()
     if re.fullmatch(r"[0-9]{6,8}[0-9X]", digits) and isbn.is_valid(digits.zfill(10)):
-        return Reference(Scheme.ISBN, digits.zfill(10))
+        return Reference(ReferenceKind.ISBN, digits.zfill(10))
     if re.fullmatch(r"[0-9]{11}", digits) and ean.is_valid(digits.zfill(12)):
-        return Reference(Scheme.EAN, digits.zfill(12))
+        return Reference(ReferenceKind.EAN, digits.zfill(12))
     return None
 
 
@@ -194,7 +196,7 @@ def _are_alike(cells: list[str]) -> bool:
     return weights <= {2, 3} or weights == {1}
 
 
-def _read_row(row: _Row, column: int, titles: _Row, *, padding: bool) -> Iterator[Listed]:
+def _read_row(row: _SheetRow, column: int, titles: _SheetRow, *, padding: bool) -> Iterator[Listed]:
     cell = row.cell(column)
     filled = [each for each in row.cells if each]
     if not titles.cells and len(filled) > 1 and _are_alike(filled):
@@ -238,5 +240,5 @@ def _read_one(line: int, text: str, label: str = "") -> Listed:
     return Listed(line, text[:LONGEST_REFERENCE], reference, remark)
 
 
-def _whole(row: _Row) -> str:
+def _whole(row: _SheetRow) -> str:
     return " · ".join(filter(None, row.cells))[:LONGEST_REFERENCE]

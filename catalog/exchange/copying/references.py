@@ -24,7 +24,7 @@ _FRENCH_KEYS = "à&é\"'(-è_ç"
 _BOOKS, _PRINTED_MUSIC = ("978", "979"), "9790"
 
 
-class Scheme(StrEnum):
+class ReferenceKind(StrEnum):
     ISBN = "isbn"
     EAN = "ean"
     ARK = "ark"
@@ -32,32 +32,34 @@ class Scheme(StrEnum):
 
 
 class Reference(NamedTuple):
-    scheme: Scheme
+    scheme: ReferenceKind
     value: str
     """Without separators. An ISBN keeps the length that it was given in."""
 
     @property
     def number(self) -> str:
         """The record number that an ARK, a 001 or a bare number stands for."""
-        if self.scheme is Scheme.ARK:
+        if self.scheme is ReferenceKind.ARK:
             return self.value.removeprefix(f"{_BNF_ARK}cb")[:-1]
-        if self.scheme is not Scheme.NUMBER:
+        if self.scheme is not ReferenceKind.NUMBER:
             return ""
         return self.value if re.fullmatch(NUMBER, self.value) else record_number(self.value)
 
     @property
     def issuer(self) -> str:
         """The prefix that the record's 001 must have, if the reference tells."""
-        if self.scheme is Scheme.ARK:
+        if self.scheme is ReferenceKind.ARK:
             return BNF_ISSUER
         return issuer(self.value) if self.number and self.value[0].isalpha() else ""
 
     @property
     def key(self) -> str:
         """The same for all the spellings of one reference. An ISBN's is its EAN."""
-        if self.scheme is Scheme.ISBN and isbn.is_valid(self.value):
+        if self.scheme is ReferenceKind.ISBN and isbn.is_valid(self.value):
             return str(isbn.to_isbn13(self.value))
-        return self.value.zfill(13) if self.scheme is Scheme.EAN else self.number or self.value
+        return (
+            self.value.zfill(13) if self.scheme is ReferenceKind.EAN else self.number or self.value
+        )
 
 
 class UnusableReferenceError(RefusedError):
@@ -92,21 +94,21 @@ def read_reference(text: str) -> Reference | None:
     label = _LABEL.match(text)
     text = _unformatted(text[label.end() if label else 0 :])
     if not label and re.fullmatch(NUMBER, text):
-        return Reference(Scheme.NUMBER, text)
+        return Reference(ReferenceKind.NUMBER, text)
     digits = _SEPARATORS.sub("", text)
     if re.fullmatch(r"[0-9]{7,18}X?", digits):
         return _product_number(digits)
-    return Reference(Scheme.NUMBER, digits) if record_number(digits) else None
+    return Reference(ReferenceKind.NUMBER, digits) if record_number(digits) else None
 
 
 def _ark(number: str, check: str) -> Reference:
     if not check:
-        return Reference(Scheme.NUMBER, number)
+        return Reference(ReferenceKind.NUMBER, number)
     ark = f"{_BNF_ARK}cb{number}{check}"
     if not CHECKS["ark"](ark):
         message = _("The last character of this ARK does not fit its number: %(value)s.")
         raise UnusableReferenceError(message % {"value": ark})
-    return Reference(Scheme.ARK, ark)
+    return Reference(ReferenceKind.ARK, ark)
 
 
 def _unformatted(text: str) -> str:
@@ -141,11 +143,11 @@ def _product_number(digits: str) -> Reference:
     if is_book and len(digits) == 13 and digits.endswith("0" * 7):
         raise _rounded()
     if len(digits) == 10 or (is_book and len(digits) == 13):
-        reference = Reference(Scheme.ISBN, digits)
+        reference = Reference(ReferenceKind.ISBN, digits)
     elif len(digits) in (8, 12, 13) and not is_book:
-        reference = Reference(Scheme.EAN, digits)
+        reference = Reference(ReferenceKind.EAN, digits)
     elif len(digits) >= 15 and record_number(digits):
-        return Reference(Scheme.NUMBER, digits)
+        return Reference(ReferenceKind.NUMBER, digits)
     else:
         message = _("%(value)s has %(count)s digits. An ISBN has 10 or 13, and an EAN 12 or 13.")
         raise UnusableReferenceError(message % {"value": digits, "count": len(digits)})

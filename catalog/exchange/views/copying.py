@@ -26,7 +26,7 @@ from catalog.exchange.actions.copy_record import (
     set_server,
 )
 from catalog.exchange.copying import offers
-from catalog.exchange.copying.references import Reference, Scheme
+from catalog.exchange.copying.references import Reference, ReferenceKind
 from catalog.exchange.remote_search import (
     INDEXES,
     PAGE_SIZE,
@@ -170,7 +170,7 @@ def compare(request: UserRequest, number: str) -> HttpResponse:
     context: dict[str, Any] = {"compared": record}
     try:
         context["server"] = server = required_server()
-        groups = look_up(server, Reference(Scheme.NUMBER, record.number)).groups
+        groups = look_up(server, Reference(ReferenceKind.NUMBER, record.number)).groups
     except RefusedError as error:
         context["failure"] = str(error)
     else:

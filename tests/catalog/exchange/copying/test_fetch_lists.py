@@ -81,6 +81,13 @@ def test_list_ends_in_the_preview_and_its_report_outlives_the_import(reviewer, s
     assert f'4;"\'{UNKNOWN_ISBN}";"Missing"' in report
 
 
+def test_authority_that_the_server_lacks_is_not_counted_as_a_missing_line(reviewer, server):
+    del server.records[0]
+    fetch_list = give(reviewer, ISBN, authorities="on")
+    run_pending_jobs()
+    assert states(fetch_list) == ["found", "not sent"]
+
+
 def test_refused_list_stays_on_screen(reviewer):
     response = reviewer.post(reverse("fetch-lists"), {"text": "Les misérables"})
     assert (response.status_code, "Les misérables" in response.text) == (422, True)
