@@ -8,7 +8,6 @@ from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.urls import path
 from django.utils.translation import get_language
 from django.views.decorators.http import require_POST, require_safe
 
@@ -135,11 +134,3 @@ def _answer(numbers: list[str], notices: Iterable[offers.Notice]) -> JsonRespons
             "message": " ".join(text for _level, text in told),
         }
     )
-
-
-urlpatterns = [
-    path("editor/remote/candidates/", remote_candidates, name="editor-remote-candidates"),
-    path("editor/remote/copy/", copy_candidate, name="editor-remote-copy"),
-    path("editor/remote/controls/", fetch_controls, name="editor-remote-controls"),
-    path("editor/remote/fetch/", fetch_targets, name="editor-remote-fetch"),
-]
