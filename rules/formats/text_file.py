@@ -136,10 +136,12 @@ def _starts_record(
     line: str, block: list[NumberedLine], last_tag: str, after_blank: bool, double_spaced: bool
 ) -> bool:
     if is_guide(line):
+        if after_blank or not is_whole_guide(line):
+            return after_blank
         stray_000 = is_guide(block[0][1]) and len(block) == 1
         # A pasted record may give its 001 first, then its Guide.
         late_guide = not any(is_guide(text) or tag_of(text)[:2] != "00" for _, text in block)
-        return after_blank or (is_whole_guide(line) and not (stray_000 or late_guide))
+        return not (stray_000 or late_guide)
     tag = tag_of(line)
     if not after_blank and tag != "001":
         return False

@@ -20,6 +20,8 @@ _MARKED_W = re.compile(r"\$w[^$]*[#\\]")
 _ONE_INDICATOR = re.compile(r"\s*\d{3} [^\s#.$\\] ?\$")
 _ALIGNED_GUIDE = re.compile(r".{10}22.{8}45")
 _W_LENGTH = 10
+# Each value takes a search, so a record cannot ask for any number of them.
+_MOST_VALUES = 2000
 # The years of a heading, and where an authority's 008 repeats them.
 _YEARS = re.compile(r"([\d.]{4})\??(?:-([\d.]{4}))?")
 _FIRST_YEAR, _LAST_YEAR = 28, 38
@@ -93,8 +95,10 @@ def with_blanks_put_back(
         text = line.strip()[4:]
         if zone.tag in ("008", "009") and "#" in text and " " in text:
             raise DamagedRecordError(Cause("blanks-lost", place=zone.tag, text=text[:70]), number)
-    for each, element in values:
+    for rank, (each, element) in enumerate(values):
         if _is_suspect(each, element, kind, is_collapsed=is_collapsed, keeps_blanks=keeps_blanks):
+            if rank > _MOST_VALUES:
+                raise DamagedRecordError(Cause("blanks-doubtful", place="$w"), each.line)
             text = _placed(record, kind, each, element, notices, is_collapsed=is_collapsed)
             zones[each.zone] = _with_text(zones[each.zone], each, text)
     for index, (number, line) in enumerate(lines if is_collapsed else ()):

@@ -14,25 +14,25 @@ NumberedLine = tuple[int, str]
 _S = f"[{SPACES}]"
 # Other MARC tools call the Guide LDR, or print it with no tag at all.
 GUIDE = re.compile(
-    rf"{_S}*(?:(?:000|LDR)(?:{_S}|\Z)|(?=\d{{5}}.{{5}}22\d{{5}})|000(?=.{{24}}\Z))(.*)"
+    rf"{_S}*+(?:(?:000|LDR)(?:{_S}|\Z)|(?=\d{{5}}.{{5}}22\d{{5}})|000(?=.{{24}}\Z))(.*)"
 )
 # No wrapped line starts like these. `format_zone` writes nothing else.
 _SURELY_A_ZONE = re.compile(
-    rf"{_S}*(?:\d{{3}}{_S}+[\d._]{{2}}{_S}*(?:\$|\Z)|\w{{3}}{_S}*(?:[#\\]|\S[#\\]|\d #)"
-    rf"|\\\w{{3}}(?!\S)|00[1-9A-Za-z](?:{_S}+\S*)?{_S}*\Z|\d{{3}}(?:\d\d|\.\.)?\$)"
+    rf"{_S}*+(?:\d{{3}}{_S}++[\d._]{{2}}{_S}*+(?:\$|\Z)|\w{{3}}{_S}*+(?:[#\\]|\S[#\\]|\d #)"
+    rf"|\\\w{{3}}(?!\S)|00[1-9A-Za-z](?:{_S}++\S*)?{_S}*+\Z|\d{{3}}(?:\d\d|\.\.)?\$)"
 )
-_SPACED_ZONE = re.compile(rf"{_S}*\d{{3}}{_S}+(?:[\d.]{_S}*){{0,2}}\$")
-_GLUED_ZONE = re.compile(rf"{_S}*\d{{3}}[\d.][\d. ]?{_S}*\$")
+_SPACED_ZONE = re.compile(rf"{_S}*+\d{{3}}{_S}++(?:[\d.]{_S}*+){{0,2}}\$")
+_GLUED_ZONE = re.compile(rf"{_S}*+\d{{3}}[\d.][\d. ]?{_S}*+\$")
 _ODD_ZONE = re.compile(
-    rf"{_S}*(?:\d{{3}}(?:{_S}+\S{{0,2}})?{_S}*(?:\$|\Z)|\w{{3}} [\d.]{{2}} \$|00\d{_S})"
+    rf"{_S}*+(?:\d{{3}}(?:{_S}++\S{{0,2}})?{_S}*+(?:\$|\Z)|\w{{3}} [\d.]{{2}} \$|00\d{_S})"
 )
-_MISTYPED_ZONE = re.compile(rf"{_S}*\w{{1,4}}{_S}+(?:#[#\d]|\d#|\.\.{_S}|\d\.{_S}+\$)")
+_MISTYPED_ZONE = re.compile(rf"{_S}*+\w{{1,4}}{_S}++(?:#[#\d]|\d#|\.\.{_S}|\d\.{_S}++\$)")
 _SUBFIELD = re.compile(r"(?<!\\)\$[a-z0-9]")
 _ENDS_WITH_CODE = re.compile(r"\$[a-z0-9]?\s*\Z")
 _ENDS_COMPLETE = re.compile(r"[\d\])]\.*\s*\Z")
 _ENDS_IN_CODED_VALUE = re.compile(r"\$w(?!\s*[^\s$]{10})[^$]*\Z")
 _FOOTER = re.compile(r"\s*(?:©|Copyright|Page \d|Notice n|Mentions légales|Identifiant de la not)")
-_GAP = re.compile(rf"{_S}*(\d{{3}}|LDR)({_S}+)(?=\S)")
+_GAP = re.compile(rf"{_S}*+(\d{{3}}|LDR)({_S}++)(?=\S)")
 # The widths at which mail programs, terminals and printers wrap lines.
 _WRAPPING_WIDTHS = range(36, 133)
 
@@ -43,7 +43,7 @@ def is_guide(line: str) -> bool:
 
 def is_whole_guide(line: str) -> bool:
     """Whether a line is surely a Guide, unlike the end of "10 000 ex." after a line break."""
-    return is_guide(line) and bool(re.search(r"^\s*LDR|22.*45|\d{5}[a-z]|[#.]{2}", line))
+    return is_guide(line) and bool(re.search(r"^\s*LDR|22.*45|\d{5}[a-z]|[#.]{2}", line[:99]))
 
 
 def tag_of(line: str) -> str:

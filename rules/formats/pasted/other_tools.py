@@ -13,6 +13,7 @@ _YAZ = re.compile(
     r"\((?:.* at offset \d+.*|(?:No separator|Separator but|Skipping bad byte|Base address"
     r"|Directory offset|Bad indicator|Record length|Premature EOF).*)\)\s*"
 )
+_LONGEST_REMARK = 300
 _YAZ_OFFSET = re.compile(r"<!-- (?:Record \d+ offset|Skipping bad byte) .*-->\s*")
 # These mnemonics come before the letter that they go on, as in MARC-8.
 _ACCENTS = {
@@ -32,6 +33,8 @@ def as_line_text(line: str, notices: list[str]) -> str | None:
     """The line as Vedette spells it, or None if it is a tool's remark."""
     if found := _MARCEDIT.match(line):
         return _from_marcedit(found[1], found[2], notices)
+    if len(line) > _LONGEST_REMARK:
+        return line
     if _YAZ.fullmatch(line):
         lost = "offset 22" in line
         notices.append(Cause("yaz-guide") if lost else Cause("yaz-remark", text=repr(line[:100])))
