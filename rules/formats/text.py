@@ -28,6 +28,7 @@ LINE_END = re.compile(r"\r*\n|\r")
 # Transcribed titles mark the end of their lines with "//" too.
 _WRAPPED_OR_COMMENT = re.compile(r"//(?! ?\d{3} )")
 _FULL_LINE = 56
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _RULED_LINE = re.compile(r"\s*(?:[-=_*~#–—]\s*){3,}+|\s*```\w*\s*")
 
 
@@ -63,6 +64,8 @@ def plain_lines(lines: Iterable[NumberedLine], remarks: list[Cause]) -> Iterator
     """The lines in Vedette's spelling, without comments. A ruled line becomes an empty one."""
     above = ""
     for number, line in lines:
+        if "\x1b" in line:
+            line = _TERMINAL_COLOUR.sub("", line)
         if line[:1].isdecimal():
             above = line
             yield number, line

@@ -26,7 +26,7 @@ _GLUED_ZONE = re.compile(rf"{_S}*+\d{{3}}[\d.][\d. ]?{_S}*+\$")
 _ODD_ZONE = re.compile(
     rf"{_S}*+(?:\d{{3}}(?:{_S}++\S{{0,2}})?{_S}*+(?:\$|\Z)|\w{{3}} [\d.]{{2}} \$|00\d{_S})"
 )
-_MISTYPED_ZONE = re.compile(rf"{_S}*+\w{{1,4}}{_S}++(?:#[#\d]|\d#|\.\.{_S}|\d\.{_S}++\$)")
+_MISTYPED_ZONE = re.compile(rf"{_S}*+[^$]{{1,8}}?{_S}++(?:#[#\d]|\d#|\.\.{_S}|\d\.{_S}++\$)")
 _SUBFIELD = re.compile(r"(?<!\\)\$[a-z0-9]")
 _ENDS_WITH_CODE = re.compile(r"\$[a-z0-9]?\s*\Z")
 _ENDS_COMPLETE = re.compile(r"[\d\])]\.*\s*\Z")

@@ -132,6 +132,10 @@ def test_footer_does_not_cost_the_record(gap, footer):
     assert all(footer.split()[0] in entry.notices[0] for entry in found)
 
 
+def test_colours_of_a_terminal_are_dropped():
+    assert records(BOOK.replace("245 1#", "\x1b[32m245 1#\x1b[0m")) == records(BOOK)
+
+
 def test_marcedit():
     [entry] = entries(
         "=LDR  " + GUIDE.replace(" ", "\\") + "\r\n=008  " + CODED.replace(" ", "\\") + "\r\n"
