@@ -99,7 +99,10 @@ export async function openSubfield(zone, code, cursor) {
     if (isVacant(present) || !document.activeElement.matches("textarea")) document.activeElement.select?.();
     return present;
   }
-  const index = at >= 0 && (isInGroup || codes.includes(code)) ? -1 : usualIndex(codes, code, choices, at);
+  // The coded `$w` opens its zone, even in zones where too few records have it to show a habit.
+  const leads = code === "w" && !codes.includes("3") && choices.find(({ value }) => value === code)?.html.includes("folding");
+  const follows = at >= 0 && (isInGroup || codes.includes(code));
+  const index = leads && rows.length ? 0 : follows ? -1 : usualIndex(codes, code, choices, at);
   if (index) return addRow(zone, code, index > 0 ? rows[index - 1] : cursor);
   const row = await newRow(zone, code);
   rows[0].before(row);

@@ -5,6 +5,7 @@ lacking, and keeps its keys, so that they can be struck again without looking.
 """
 
 import re
+import unicodedata
 
 from catalog.core.tables import tables
 from rules.links.elements import links_in, typed_indexes
@@ -59,6 +60,10 @@ def undotted(value):
     return visible(value).replace(".", "#")
 
 
+def composed(value):
+    return unicodedata.normalize("NFC", value.strip())
+
+
 def content_to_enter(record):
     """What a cataloguer decides in a record, by tag: not what the system writes or a link copies,
     nor the zones that the editor does not offer. A dot in `$w` is a blank."""
@@ -73,7 +78,9 @@ def content_to_enter(record):
             part = masked(zone.value, table.variant_for(zone.value))
         else:
             typed = (zone.subfields[at] for at in typed_indexes(rules, kind, zone))
-            subfields = [(c, undotted(v) if c == "w" else v.strip()) for c, v in typed if v.strip()]
+            subfields = [
+                (c, undotted(v) if c == "w" else composed(v)) for c, v in typed if v.strip()
+            ]
             part = visible(zone.indicators), subfields
         entered.setdefault(zone.tag, []).append(part)
     return entered
@@ -247,7 +254,8 @@ class Typist:
         row = next((row for row in self.see("rows", zone) if row["code"] == "w"), None)
         if row and undotted(row["value"]) == wanted:
             return
-        self.strike(*["F4"] if row else "$w")
+        # In a document, the row may be a derived one, which F4 would not find until it has come.
+        self.strike(*["F4"] if row and self.record.is_authority else "$w")
         self.see("still", not row)
         self.set_positions(self.see("here", ".row"), wanted)
         self.strike("F4")

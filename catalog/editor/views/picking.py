@@ -7,7 +7,6 @@ from django.views.decorators.http import require_safe
 from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.editor.picker import identified, offer
-from catalog.editor.views.opening import mend
 from catalog.editor.views.parts import asked_tag
 from catalog.exchange.copying.offers import server_for
 from catalog.storage.completions import completions, vocabularies

@@ -89,6 +89,12 @@ def test_keys_follow_the_cursor_into_a_new_authority_and_back(slow_page):
     assert lines(number, "676") == ["676 ## $i 843.7 $v 23"]
 
 
+def test_coded_data_goes_first_in_its_zone(slow_page):
+    start_book(slow_page)
+    strike(slow_page, "Kogo$w")
+    expect(zone(slow_page, "245").locator(".row").first).to_have_attribute("data-code", "w")
+
+
 def test_words_that_name_no_code_are_shown_apart(page):
     start_book(page)
     position(zone(page, "008"), 31).fill("langue inventée")

@@ -233,3 +233,10 @@ def test_nothing_is_derived_in_a_real_record_that_is_only_opened(monkeypatch):
         monkeypatch.setattr("catalog.editor.deriving.content_of", lambda *_, held=record: held)
         derived = derive_in(Sheet.of(record, record), [], StoredRecord(), 1)
         assert (derived.fields, derived.added) == ([], {}), record.identifier
+
+
+def test_a_value_stays_derived_in_a_form_rebuilt_after_a_conflict():
+    number = person("Farrenc")
+    desk = Desk(number=number).type("100", d="1804-1875")
+    desk.editing = Editing.of(row(number), desk.editing.typed, marks=desk.editing.derived.marks)
+    assert desk.type("100", d="1805-1875").coded(28, 32) == "1805"
