@@ -36,7 +36,7 @@ def start_list(user: User, name: str, text: str, *, with_authorities: bool) -> F
             user=user,
         )
         fetch_list = FetchList.objects.create(
-            job=job, language=get_language(), with_authorities=with_authorities
+            job=job, language=get_language() or "", with_authorities=with_authorities
         )
         for line in lines:
             line.fetch_list = fetch_list
