@@ -141,9 +141,9 @@ def _changing_links(
 
 def barred_records(record: StoredRecord, before: Record, after: Record) -> Barred:
     rules = tables()
-    tests = [condition.test for condition in rules.formats[BIBLIOGRAPHIC].link_conditions]
+    conditions = rules.formats[BIBLIOGRAPHIC].link_conditions
     tags = [zone and zone.tag for zone in map(rules.heading_zone, (before, after))]
-    same_use = all(t.holds(t.values_in(after)) >= t.holds(t.values_in(before)) for t in tests)
+    same_use = all(each.is_met_by(after) >= each.is_met_by(before) for each in conditions)
     if not record.is_authority or (same_use and tags[0] == tags[1]):
         return Barred()
     old, new = (

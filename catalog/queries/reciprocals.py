@@ -31,7 +31,8 @@ def reciprocal_updates(
         if old[number].keys() != new[number].keys()
         or any(w is not None for w in new[number].values())
     ]
-    targets = resolve(touched)
+    dropped = _dropped_links(before, after)
+    targets = resolve({*touched, *dropped})
     numbers_by_target = defaultdict(list)
     for number in sorted(targets):
         if targets[number] != record:
@@ -44,10 +45,33 @@ def reciprocal_updates(
         had = {reciprocal for number in numbers_by_target[target] for reciprocal in old[number]}
         wanted = {r: w for number in numbers_by_target[target] for r, w in new[number].items()}
         updated, worded = _with_reciprocals(content, source, own, had, wanted)
+        if all(number in dropped for number in numbers_by_target[target]):
+            was_relation = any(dropped[number] for number in numbers_by_target[target])
+            updated = _without_relation(updated, own, was_relation=was_relation)
         if updated != content:
             # With the links untouched, nothing but a wording can have asked for this.
             updates.append(ReciprocalUpdate(target, content, updated, worded or before == after))
     return updates
+
+
+def _dropped_links(before: Record | None, after: Record) -> dict[str, bool]:
+    """The authorities that are no longer linked at all, and whether each was by a relation."""
+    if not before or not before.is_authority:
+        return {}
+    old = [k for k in links_in(tables(), before) if k.is_relation or k.rule.reciprocal_tag]
+    kept = {link.number for link in links_in(tables(), after)}
+    relations = {link.number for link in old if link.is_relation}
+    return {link.number: link.number in relations for link in old if link.number not in kept}
+
+
+def _without_relation(content: Record, own: list[str], *, was_relation: bool) -> Record:
+    """The content without its end of a dropped link, when either end was a relation."""
+    gone = {
+        link.zone
+        for link in links_in(tables(), content)
+        if link.number in own and (link.is_relation or (was_relation and link.rule.reciprocal_tag))
+    }
+    return content.with_zones(zone for at, zone in enumerate(content.zones) if at not in gone)
 
 
 def _reciprocals(

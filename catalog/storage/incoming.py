@@ -36,7 +36,9 @@ class Incoming(NamedTuple):
         if len(content.guide) < GUIDE_LENGTH:
             content = content._replace(guide=content.guide.ljust(GUIDE_LENGTH))
         derived = derive(content)
-        identifier, digest = content.identifier, _digest(without_lengths(derived.snapshot))
+        # Digests are stored, so what they cover cannot change.
+        digest = _digest(derived.snapshot[5:12] + derived.snapshot[17:])
+        identifier = content.identifier
         whole = inner_part_of(identifier)
         # A number has room for one rank, so an inner part would take that of the part around it.
         number = "" if whole else derived.number
@@ -70,8 +72,8 @@ def _digest(text: str) -> str:
 
 
 def without_lengths(snapshot: str) -> str:
-    """Guide/00-04 and 12-16 depend on the file format, not on the record."""
-    return snapshot[5:12] + snapshot[17:]
+    """Guide/00-04, 10-16 and 20-21 depend on the file format, not on the record."""
+    return snapshot[5:10] + snapshot[17:20] + snapshot[22:]
 
 
 def may_be_split(keys: Collection[str]) -> bool:

@@ -26,7 +26,7 @@ class Decoded(NamedTuple):
 def in_words(rules: Ruleset, element: Element, value: str) -> str:
     """A subfield's value as a reader wants it, or the value itself."""
     show = element.options.get("show")
-    if show == "date" and (found := re.fullmatch(r"([\d.]{4})([\d ]{2})([\d ]{2})", value)):
+    if show == "date" and (found := re.fullmatch(r"([\d.]{4})([\d ]{2})([\d ]{2})\s*", value)):
         return _date(*found.groups()) or value
     if show == "count" and element.positions and len(value) == element.length:
         name = rules.label_of(element.positions[0], value[:2]) or value[:2]

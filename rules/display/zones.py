@@ -5,7 +5,7 @@ from typing import NamedTuple
 from stdnum import isbn
 
 from rules.display.decoding import in_words
-from rules.links.elements import codes_marked, number_of, split, system_codes
+from rules.links.elements import codes_marked, number_of, rule_for, split, system_codes
 from rules.links.eligibility import target_types
 from rules.links.reciprocals import reciprocal_of, wording_code
 from rules.record import Subfield, Zone
@@ -38,6 +38,9 @@ def phrase(rules: Ruleset, kind: Kind, zone: Zone) -> str:
     for value in _indicator_values(table, zone):
         if found := value.option("phrase", kind) or (value.label.endswith(":") and value.label):
             return with_one_colon(found)
+    for code, _ in zone.subfields:
+        if code in table.subfields and (found := table.subfields[code].options.get("phrase", "")):
+            return with_one_colon(found)
     return ""
 
 
@@ -48,7 +51,7 @@ def parts(rules: Ruleset, kind: Kind, zone: Zone) -> list[Part]:
     if not table:
         return [Part(value, caption=f"${code}") for code, value in zone.subfields]
     if rule := rules.links(kind).get(zone.tag):
-        return _link_parts(rules, kind, table, rule, zone)
+        return _link_parts(rules, kind, table, rule_for(rule, dict(zone.subfields)), zone)
     subfields = _decoded(rules, table, list(zone.subfields))
     marks = scheme(rules, kind.format, zone.tag)
     texts = [s for s in subfields if s[0] != "w" and s[1].strip()]
@@ -112,10 +115,17 @@ def _indicator_values(table: Element, zone: Zone) -> list[Element]:
 def _decoded(rules: Ruleset, table: Element, subfields: list[Subfield]) -> list[Subfield]:
     if order := table.options.get("order"):
         subfields = sorted(subfields, key=lambda s: order.find(s[0]) % (len(order) + 1))
-    return [
-        (code, _readable(rules, table.subfields[code], value) if code in table.subfields else value)
-        for code, value in subfields
-    ]
+    found: list[Subfield] = []
+    for code, value in subfields:
+        subfield = table.subfields.get(code)
+        is_place = subfield and subfield.options.get("show") == "place"
+        if is_place and len(value) == 2 and (country := rules.codes["countries"].get(value)):
+            follows = found and found[-1][0] == code
+            text = f"{found.pop()[1]} ({country.label})" if follows else country.label
+            found.append((code, text))
+        else:
+            found.append((code, _readable(rules, subfield, value) if subfield else value))
+    return found
 
 
 def _readable(rules: Ruleset, subfield: Element, value: str) -> str:

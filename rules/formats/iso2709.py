@@ -1,4 +1,4 @@
-"""ISO 2709. Only Guide/00-04 and 12-16 are structure: the rest of the Guide is data."""
+"""ISO 2709. Only Guide/00-04, 10-16 and 20-21 are structure: the rest of the Guide is data."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -9,7 +9,8 @@ from rules.errors import UnreadableFileError, UnwritableRecordError
 from rules.formats import iso5426, limits
 from rules.formats.encoding import ISO_5426
 from rules.formats.entry import DamagedRecordError, Reading
-from rules.formats.structure import checked
+from rules.formats.foreign import apparent_format
+from rules.formats.structure import checked, mended
 from rules.record import GUIDE_LENGTH, Record, Zone
 from rules.reporting.causes import Cause, located
 
@@ -21,7 +22,11 @@ MAX_RECORD_BYTES = 99_999
 # Line ends, padding, the DOS end-of-file mark and the BOM of joined files.
 _FILLER = b"\r\n\t \x00\x1a\xef\xbb\xbf"
 _RECORD_START = re.compile(rb"(?=(\d{5})[ -~]{7}\d{5}[ -~]{7}(?:\w{3}\d{9})+\x1e)")
-_find_subfields = re.compile("\x1f([^\x1f])([^\x1f]*)").findall
+_find_subfields = re.compile("\x1f([\x00-\x1e -\x7f])([^\x1f]*+)").findall
+_find_foreign_code = re.compile("\x1f[^\x00-\x7f]").search
+# A short $w, or the code 00.
+_find_mendable = re.compile(rb"\x1f(?:w[ -~]{1,9}+[\x1e\x1f]|00)").search
+_find_escape = re.compile(rb"\x1b[$(),-]").search
 # What the directory says of a zone of each size, once its terminator is counted.
 _STATED_LENGTH = {size: f"{size + 1:04}" for size in range(MAX_ZONE_BYTES)}
 # Named tuples' own constructors take twice as long.
@@ -37,7 +42,7 @@ def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iter
             if data := piece.lstrip(_FILLER):
                 start = offset - len(data) - 1
                 try:
-                    yield _new(Reading, (("byte", start), _parse(data, encoding), "", (), ""))
+                    yield _parse(data, start, encoding)
                 except DamagedRecordError as error:
                     yield from _salvage(data, start, encoding, error.cause)
         if len(rest) > limits.RECORD_SIZE:
@@ -52,19 +57,30 @@ def _salvage(data: bytes, start: int, encoding: str | None, cause: str) -> Itera
     for found in _RECORD_START.finditer(data, max(1, len(data) - MAX_RECORD_BYTES)):
         if int(found[1]) == len(data) - found.start() + 1:
             yield Reading(("byte", start), damage=Cause("record-cut"))
-            place = ("byte", start + found.start())
+            start += found.start()
             try:
-                yield Reading(place, _parse(data[found.start() :], encoding))
+                yield _parse(data[found.start() :], start, encoding)
             except DamagedRecordError as error:
-                yield Reading(place, damage=error.cause)
+                yield Reading(("byte", start), damage=error.cause)
             return
-    yield Reading(("byte", start), damage=cause)
+    yield Reading(("byte", start), damage=cause, foreign=_foreign_format(data))
 
 
-def _parse(data: bytes, encoding: str | None) -> Record:
+def _foreign_format(data: bytes) -> str:
+    """The other MARC format of a record, which matters more than a fault in its encoding."""
+    try:
+        record = _parse(data, 0, "latin-1").record
+    except DamagedRecordError:
+        return ""
+    return apparent_format(record) if record else ""
+
+
+def _parse(data: bytes, start: int, encoding: str | None) -> Reading:
     guide, directory, body = _divide(data)
     tags, body = _follow_directory(directory, body)
-    *texts, _ = _decode(body, encoding).split("\x1e")
+    notices: list[str] = []
+    texts = _decode(body, encoding, notices).split("\x1e")
+    texts.pop()
     if len(texts) != len(tags):
         raise DamagedRecordError(Cause("record-encoding", encoding=encoding))
     zones = []
@@ -82,8 +98,17 @@ def _parse(data: bytes, encoding: str | None) -> Record:
     record = _new(Record, (guide, tuple(zones)))
     if delimiters != body.count(0x1F):
         checked(record)
+        for tag, text in zip(tags, texts, strict=True):
+            if _find_foreign_code(text):
+                raise DamagedRecordError(Cause("code-not-ascii", tag=tag))
         raise DamagedRecordError(Cause("code-missing"))
-    return checked(record) if doubtful else record
+    if doubtful:
+        checked(record)
+    if _find_mendable(body):
+        record = mended(record, notices)
+    if 0x1B in body and _find_escape(body):
+        notices.append(Cause("record-escapes"))
+    return _new(Reading, (("byte", start), record, "", tuple(notices), ""))
 
 
 def _divide(data: bytes) -> tuple[str, str, bytes]:
@@ -106,7 +131,8 @@ def _divide(data: bytes) -> tuple[str, str, bytes]:
 
 def _follow_directory(directory: str, body: bytes) -> tuple[tuple[str, ...], bytes]:
     """Check the directory against the zones; return their tags and bytes, in its order."""
-    *contents, rest = body.split(ZONE_END)
+    contents = body.split(ZONE_END)
+    rest = contents.pop()
     count = len(directory) // 12
     if len(contents) != count or rest:
         raise DamagedRecordError(Cause("directory-count", count=count))
@@ -138,23 +164,28 @@ def _directory_cutter(count: int) -> Callable[[str], tuple[str, ...]]:
     return itemgetter(*(slice(at + left, at + right) for at in starts for left, right in columns))
 
 
-def _decode(body: bytes, encoding: str | None) -> str:
+def _decode(body: bytes, encoding: str | None, notices: list[str]) -> str:
     try:
         if encoding == ISO_5426:
             return iso5426.decode(body)
         return body.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        bad = Cause("byte-value", value=error.object[error.start])
-        if encoding:
-            raise DamagedRecordError(Cause("encoding-byte", byte=bad, encoding=encoding)) from None
+        byte = body[error.start]
+    if encoding:
+        bad = Cause("byte-value", value=byte)
+        raise DamagedRecordError(Cause("encoding-byte", byte=bad, encoding=encoding))
     if iso5426.resembles_utf8(body):
-        raise DamagedRecordError(Cause("record-bad-utf8", where=bad))
+        raise DamagedRecordError(Cause("record-bad-utf8", where=Cause("byte-value", value=byte)))
+    like_marc_8 = iso5426.resembles_marc_8(body)
     try:
-        if not iso5426.resembles_windows_1252(body):
+        if not iso5426.has_stray_capitals(body):
+            if like_marc_8:
+                notices.append(Cause("record-iso5426-assumed"))
             return iso5426.decode(body)
     except UnicodeDecodeError as error:
-        bad = Cause("byte-value", value=error.object[error.start])
-    raise DamagedRecordError(Cause("record-encoding-unclear", where=bad))
+        byte = body[error.start]
+    code = "record-marc8" if like_marc_8 else "record-encoding-unclear"
+    raise DamagedRecordError(Cause(code, where=Cause("byte-value", value=byte)))
 
 
 def encode(record: Record) -> bytes:
@@ -187,5 +218,5 @@ def encode(record: Record) -> bytes:
         raise UnwritableRecordError(
             Cause("iso2709-record-size", size=length, limit=MAX_RECORD_BYTES)
         )
-    head = f"{length:05}{guide[5:12]}{base:05}{guide[17:]}{''.join(directory)}"
+    head = f"{length:05}{guide[5:10]}22{base:05}{guide[17:20]}45{guide[22:]}{''.join(directory)}"
     return ZONE_END.join((head.encode(), *contents, RECORD_END))

@@ -8,7 +8,7 @@ from typing import Any
 from rules.errors import UnreadableFileError
 from rules.formats import limits
 from rules.formats.entry import DamagedRecordError, Reading
-from rules.formats.structure import checked, fit_guide
+from rules.formats.structure import checked, fit_guide, mended
 from rules.record import Record, Zone
 from rules.reporting.causes import Cause, located
 
@@ -30,10 +30,14 @@ def _zone_to_json(zone: Zone) -> dict[str, Any]:
 
 def from_json(data: object) -> Record:
     """The record that `to_json` gave this data for. Raises DamagedRecordError on other data."""
+    return checked(_unchecked_record(data))
+
+
+def _unchecked_record(data: object) -> Record:
     match data:
         case {"guide": str(guide), "zones": [*zones]}:
             numbered = enumerate(zones, 1)
-            return checked(Record(guide, tuple(_zone_from_json(z, n) for n, z in numbered)))
+            return Record(guide, tuple(_zone_from_json(z, n) for n, z in numbered))
     raise DamagedRecordError(Cause("json-record-shape"))
 
 
@@ -72,8 +76,8 @@ def read(texts: Iterator[str], *, cut: bool = False) -> Iterator[Reading]:
                 raise UnreadableFileError(
                     Cause("json-not-records", cause=Cause("json-record-shape"))
                 )
-            record = from_json(data)
             notices: list[str] = []
+            record = checked(mended(_unchecked_record(data), notices))
             record = record._replace(guide=fit_guide(record.guide, notices))
             yield Reading(place, record, notices=tuple(notices))
         except DamagedRecordError as error:

@@ -5,18 +5,20 @@ from functools import lru_cache, partial
 from xml.sax.saxutils import escape
 
 from rules.errors import UnwritableRecordError
-from rules.formats.structure import looks_trimmed, zone_text
+from rules.formats.structure import is_trimmed_w, looks_trimmed, zone_text
 from rules.record import Record, Zone
 from rules.reporting.causes import Cause
 
 NAMESPACE = "info:lc/xmlns/marcxchange-v2"
 OPENING = f'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="{NAMESPACE}">\n'.encode()
 CLOSING = b"</collection>\n"
-# Says that the record's 008 is really short, and has not lost trailing blanks. It is a
-# processing instruction because yaz rejects a zone with an attribute that it does not know.
+# Says that the record's values are exact: a short 008 or $w has lost no blanks, and a line end
+# is no layout. It is a processing instruction because yaz rejects an attribute that it does not
+# know.
 EXACT_008 = "vedette-exact-008"
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_find_short_w = re.compile('code="w">([^<]{1,9})<').findall
 # A parser would turn a literal CR into LF, and white space in an attribute into a space.
 _ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 _escape = partial(escape, entities=_ENTITIES)
@@ -35,6 +37,8 @@ def encode(record: Record) -> bytes:
         tag = next((zone.tag for zone in record.zones if found[0] in zone_text(zone)), "")
         code = "xml-zone-character" if tag else "xml-guide-character"
         raise UnwritableRecordError(Cause(code, tag=tag, point=ord(found[0])))
+    if "&#10;" in xml or '"0">0' in xml or any(map(is_trimmed_w, _find_short_w(xml))):
+        xml = xml.replace("<leader>", f"<?{EXACT_008}?><leader>", 1)
     return xml.encode()
 
 

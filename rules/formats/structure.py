@@ -4,7 +4,7 @@ import re
 from string import ascii_letters, digits
 
 from rules.formats.entry import DamagedRecordError
-from rules.record import GUIDE_LENGTH, Record, Zone
+from rules.record import GUIDE_LENGTH, Record, Subfield, Zone
 from rules.reporting.causes import Cause
 
 TAG = re.compile(r"[0-9A-Za-z]{3}")
@@ -12,6 +12,10 @@ FORBIDDEN = re.compile("[\x00\x1d\x1e\x1f\ud800-\udfff]")
 _CONTROL_TAGS = frozenset(f"{n:03}" for n in range(10))
 _DATA_TAGS = frozenset(f"{n:03}" for n in range(10, 1000))
 _USUAL_CODES = frozenset(ascii_letters + digits)
+_W_LENGTH = 10
+# A $w that ends where a code ends, with its other codes in place: only final blanks are missing.
+_TRIMMED_W = re.compile(r"[ .0-9]{4}[0-9a-z](?:[0-9a-z]|.[a-z]{3})?| [ 0-9]{0,2}[0-9]")
+_DATED_008 = re.compile(r"[0-9]{6}.*\S")
 
 
 def is_control_tag(tag: str) -> bool:
@@ -116,3 +120,56 @@ def fit_008(value: str, guide: str, notices: list[str]) -> str:
     length = length_of_008(guide)
     notices.append(Cause("008-padded", length=len(value), expected=length))
     return value.ljust(length)
+
+
+def is_trimmed_w(value: str) -> bool:
+    return len(value) < _W_LENGTH and _TRIMMED_W.fullmatch(value) is not None
+
+
+def mended(record: Record, notices: list[str]) -> Record:
+    """Undo what the BnF's service does to records since August 2026, in any file format.
+
+    It trims `$w` and 008 of their final blanks, and repeats `$0` under the code `00`.
+    """
+    if not any(
+        is_trimmed_w(value) if code == "w" else code in ("0", "00")
+        for zone in record.zones
+        for code, value in zone.subfields
+    ):
+        return record
+    padded: dict[str, None] = {}
+    echoing: dict[str, None] = {}
+    zones = []
+    for zone in record.zones:
+        subfields: list[Subfield] = []
+        for code, value in zone.subfields:
+            if code == "w" and is_trimmed_w(value):
+                padded[zone.tag] = None
+                subfields.append((code, value.ljust(_W_LENGTH)))
+            elif _echoes_code_0(code, value, zone):
+                echoing[zone.tag] = None
+            else:
+                subfields.append((code, value))
+        zones.append(zone.with_subfields(subfields))
+    if padded:
+        zones = [_with_whole_008(zone, record.guide, notices) for zone in zones]
+        notices.append(Cause("w-padded", tags=", ".join(padded)))
+    if echoing:
+        notices.append(Cause("code-00-dropped", tags=", ".join(echoing)))
+    return record.with_zones(zones)
+
+
+def _echoes_code_0(code: str, value: str, zone: Zone) -> bool:
+    # In ISO 2709 and in line text, the code's second 0 has become the start of the value.
+    if code == "0" and re.fullmatch("0 ?[0-9]", value):
+        code, value = "00", value[-1]
+    return code == "00" and ("0", value) in zone.subfields
+
+
+def _with_whole_008(zone: Zone, guide: str, notices: list[str]) -> Zone:
+    """Pad the 008 of a record that is known to be trimmed, however many blanks it has lost."""
+    value, length = zone.value or "", length_of_008(guide)
+    if zone.tag != "008" or len(value) >= length or not _DATED_008.fullmatch(value):
+        return zone
+    notices.append(Cause("008-padded", length=len(value), expected=length))
+    return zone._replace(value=value.ljust(length))

@@ -1,12 +1,15 @@
 """Finds the links in a record, and tells what the system wrote from what was typed."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import Kind, LinkRule
 from rules.schema.ruleset import Ruleset
+
+_IS_RELATION = "is-relation"
 
 
 class Link(NamedTuple):
@@ -27,12 +30,33 @@ class Link(NamedTuple):
     def is_subdivision(self) -> bool:
         return self.rank > 0 and "subject" in self.rule.options
 
+    @property
+    def is_relation(self) -> bool:
+        return _IS_RELATION in self.rule.options
+
+
+def rule_for(rule: LinkRule, codes: Iterable[str]) -> LinkRule:
+    """The rule of a zone that has these subfield codes.
+
+    A relation is a link whose kind is coded in a subfield, as in the BnF's 320 since August 2026.
+    It may name any type of record, or none. What its other end should hold is not known.
+    """
+    return _relation_rule(rule) if rule.options.get("relation") in codes else rule
+
+
+@lru_cache(maxsize=256)
+def _relation_rule(rule: LinkRule) -> LinkRule:
+    options = {**rule.options, _IS_RELATION: ""}
+    return replace(rule, targets=("any",), reciprocal_tag="", options=options)
+
 
 def links_in(rules: Ruleset, record: Record) -> Iterator[Link]:
     link_rules = rules.links(rules.kind_of(record))
     for index, (tag, indicators, subfields, _) in enumerate(record.zones):
         if tag in link_rules:
             rule, rank = link_rules[tag], 0
+            if "relation" in rule.options:
+                rule = rule_for(rule, dict(subfields))
             for at, (code, value) in enumerate(subfields):
                 if code == "3" and (number := value.strip()):
                     yield Link(index, at, rank, number, indicators[:1], rule)

@@ -104,7 +104,7 @@ def _meets(rules: Ruleset, target: Record, condition: LinkCondition) -> bool:
     # A missing or shifted 008 is an error in the authority; it says nothing about its use.
     if zone and zone.length and (value is None or len(value) != zone.length):
         return True
-    return condition.test.holds(condition.test.values_in(target))
+    return condition.is_met_by(target)
 
 
 def _refusal(

@@ -34,13 +34,18 @@ def is_text(code: str) -> bool:
     return code != "w" and not code.isdigit()
 
 
+def plain_codes(value: str) -> str:
+    """A `$w` as it reads, whether its empty positions are dots, blanks or cut off."""
+    return value.replace(".", " ").rstrip(" ")
+
+
 def gist(subfields: Iterable[Subfield]) -> list[Subfield]:
     """A copy without its filing bars, its choice of filler in `$w`, or the punctuation of `$t`."""
     found = []
     for code, value in subfields:
         value = unicodedata.normalize("NFC", value).replace("|", "")
         if code == "w":
-            found.append((code, value.replace(".", " ")))
+            found.append((code, plain_codes(value)))
         else:
             found.append((code, re.sub(r"\W", "", value) if code == "t" else value.strip()))
     return found

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from rules.links.elements import codes_marked, links_in, number_of, split, with_copy
-from rules.links.provenance import added_to_copy, gist, versions_of
+from rules.links.provenance import added_to_copy, gist, is_text, plain_codes, versions_of
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC, Kind, LinkRule
 from rules.schema.punctuation import scheme
@@ -32,7 +32,7 @@ def transferred_tags(rules: Ruleset) -> frozenset[str]:
         tags |= {tag for each in tables.types.values() for tag in each.headings}
         tags |= {rule.tag for rule in links if "author" in rule.options}
         tags |= {rule.options["carries"] for rule in links if "carries" in rule.options}
-        tags |= {condition.test.place.tag for condition in tables.link_conditions}
+        tags |= {test.place.tag for c in tables.link_conditions for test in (c.test, *c.unless)}
         tags |= tables.titles.keys()
         subfields = (s for zone in tables.zones.values() for s in zone.subfields.values())
         tags |= {s.options["from"][:3] for s in subfields if "from" in s.options}
@@ -50,8 +50,11 @@ def copied_content(rules: Ruleset, record: Record) -> object:
         for rule in found
     }
     author = author_zone(rules, record)
+    if heading := rules.heading_zone(record):
+        parts = ((code, plain_codes(v) if code == "w" else v) for code, v in heading.subfields)
+        heading = heading.with_subfields(parts)
     return (
-        rules.heading_zone(record),
+        heading,
         author and [s for s in author.subfields if s[0] != "w" and not s[0].isdigit()],
         [zone.subfields for zone in record.zones if zone.tag in carried],
     )
@@ -125,7 +128,7 @@ def refreshed(
                 old = [at for at, s in enumerate(element) if s[0] in codes and at not in added]
                 if (held := [element[at] for at in old]) != copy:
                     brief = lenient and copy_of(rules, kind, rule, target, rank, brief=True)
-                    if not brief or gist(held) not in (gist(copy), gist(brief)):
+                    if not brief or not any(_passes_for(kind, held, c) for c in (copy, brief)):
                         element = with_copy(element, old, copy)
             heading = rules.heading_zone(target)
             if heading and not rank and "copy-ind2" in rule.options:
@@ -135,6 +138,13 @@ def refreshed(
         rank += bool(number)
         subfields += element
     return zone.with_subfields(subfields)
+
+
+def _passes_for(kind: Kind, held: list[Subfield], copy: list[Subfield]) -> bool:
+    # Since August 2026, the BnF's links between authorities copy the heading's text alone.
+    if kind.format == AUTHORITY and all(is_text(code) for code, _ in held):
+        copy = [subfield for subfield in copy if is_text(subfield[0])]
+    return gist(held) == gist(copy)
 
 
 def added_indexes(rules: Ruleset, kind: Kind, zone: Zone, targets: Targets) -> dict[int, str]:

@@ -22,7 +22,7 @@ from rules.values.places import Test, blanks
 
 _LINK_OPTIONS = {
     *("as", "author", "broader", "carries", "copy-ind2", "narrower", "no-copy", "own-heading"),
-    *("subdivisions", "subject", "unlinked", "when"),
+    *("relation", "subdivisions", "subject", "unlinked", "when"),
 }
 
 
@@ -91,8 +91,8 @@ def add_link(rules: Ruleset, row: Row) -> None:
     for tag in tags.split():
         if "3" not in tables.zones[tag].subfields:
             raise ValueError(f"{tag} has no $3 to link with")
-        if "unlinked" in options:
-            check_known([options["unlinked"]], tables.zones[tag].subfields, f"subfield of {tag}")
+        for name in options.keys() & {"relation", "unlinked"}:
+            check_known([options[name]], tables.zones[tag].subfields, f"subfield of {tag}")
         rule = LinkRule(
             tag=tag,
             source_types=tuple(sources.split()),
@@ -109,14 +109,18 @@ def add_link(rules: Ruleset, row: Row) -> None:
 
 
 def add_link_condition(rules: Ruleset, row: Row) -> None:
-    tags, element, test, standing = row.columns(4)
+    tags, element, test, standing, unless = row.columns(5)
     found = re.fullmatch(r"(any|head|subdivision)(?: +before +\$(\w))?", element)
     if not found:
         raise ValueError(f'"{element}" is not any, head or subdivision')
     parsed = Test.parse(test)
-    check_test(rules.formats[AUTHORITY], parsed)
+    waivers = tuple(Test.parse(each.strip()) for each in unless.split(";") if each)
+    for each in (parsed, *waivers):
+        check_test(rules.formats[AUTHORITY], each)
     rules.formats[row.subject].link_conditions.append(
-        LinkCondition(_tags(tags), found[1], found[2] or "", parsed, row.standing(standing))
+        LinkCondition(
+            _tags(tags), found[1], found[2] or "", parsed, row.standing(standing), waivers
+        )
     )
 
 

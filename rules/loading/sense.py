@@ -28,6 +28,7 @@ VERBS = {
     "starts with": _WORDS,
     "has at neither end": _MARKS,
     "does not hold": _MARKS,
+    "is free of": _MARKS,
     "is not inside": _PAIRS,
     "has no final full stop": _NOTHING,
     "holds no subfield code": _NOTHING,

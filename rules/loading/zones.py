@@ -18,7 +18,7 @@ _CHOICES = {
     "facet": ("status", "language"),
     "form": ("year", "month", "day"),
     "role": ("rejected", "title", "identifier", "author", "contributor"),
-    "show": ("date", "count"),
+    "show": ("date", "count", "place"),
     "stamp": ("created", "modified"),
 }
 # The options whose value is what their place holds.

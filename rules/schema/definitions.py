@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from rules.record import Record
 from rules.schema.cures import Prescription
 from rules.schema.derivations import Derivation, Scope
 from rules.values.places import Place, Test
@@ -168,6 +169,14 @@ class LinkCondition(NamedTuple):
     before: str
     test: Test
     standing: Standing
+    unless: tuple[Test, ...] = ()
+    """A target that passes all these tests need not pass `test`."""
+
+    def is_met_by(self, target: Record) -> bool:
+        def passes(test: Test) -> bool:
+            return test.holds(test.values_in(target))
+
+        return passes(self.test) or (bool(self.unless) and all(map(passes, self.unless)))
 
 
 class TitleRule(NamedTuple):

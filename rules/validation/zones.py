@@ -114,9 +114,11 @@ class ShapeChecker:
             if subfield.is_required(self.kind) and code not in codes[:index]:
                 shape.required.append((index, subfield))
         # Until a link is chosen, only the link is missing: the copy comes with it.
-        awaits_copy = zone.place.tag in self.rules.links(self.kind)
+        rule = self.rules.links(self.kind).get(zone.place.tag)
+        if rule and rule.options.get("relation") in codes:
+            codes = (*codes, "3")  # A relation may name what has no record.
         for code, subfield in zone.subfields.items():
-            copied = awaits_copy and "copied" in subfield.options
+            copied = rule and "copied" in subfield.options
             if subfield.is_required(self.kind) and code not in codes and not copied:
                 shape.findings.append(self.missing(subfield))
 

@@ -28,6 +28,7 @@ CHECKS: dict[str, type[SenseCheck]] = {
     "starts with": typing_slips.StartsWith,
     "has at neither end": typing_slips.HasAtNeitherEnd,
     "does not hold": typing_slips.DoesNotHold,
+    "is free of": typing_slips.IsFreeOf,
     "is not inside": typing_slips.IsNotInside,
     "has no final full stop": typing_slips.HasNoFullStop,
     "holds no subfield code": typing_slips.HoldsNoSubfieldCode,

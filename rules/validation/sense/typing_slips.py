@@ -88,6 +88,20 @@ class HoldsNoSubfieldCode(Sweep):
                 yield self.report(spot, "subfield-code", mark=typed[0].strip(), expected=expected)
 
 
+class IsFreeOf(Sweep):
+    def suspects(self, text: str) -> bool:
+        # A search for one rare character is far quicker than one that starts with a space.
+        for marks in self.row.words:  # noqa: SIM110
+            if marks[-1] in text and marks in text:
+                return True
+        return False
+
+    def faults(self, index: int, zone: Zone) -> Iterator[Finding]:
+        for spot, value in self.own_subfields(index, zone):
+            if marks := next((each for each in self.row.words if each in value), ""):
+                yield self.report(spot, "character-garbled", mark=marks)
+
+
 class Closes(Sweep):
     """Brackets may open in one subfield and close in a later one of the zone."""
 

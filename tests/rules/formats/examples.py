@@ -38,9 +38,9 @@ def entries(data, **options):
 
 
 def content(record):
-    """The record without the two numbers that ISO 2709 computes."""
+    """The record without the numbers that ISO 2709 states."""
     guide = record.guide
-    return record._replace(guide=f"00000{guide[5:12]}00000{guide[17:]}")
+    return record._replace(guide=f"00000{guide[5:10]}2200000{guide[17:20]}45{guide[22:]}")
 
 
 def records(data, **options):

@@ -13,7 +13,9 @@ from tests.rules.formats.examples import note, person, written
     [
         (b"\xc2Emile \xeauvre", "Émile Œuvre"),
         (b"Vi\xd6\xc3et", "Việt"),
-        (b"n\xca 2", "n \u030a2"),
+        (b"n\xca  2, 50\xca 34'", "n° 2, 50°34'"),
+        (b"\xcaAngstr\xc8om", "Ångström"),
+        (b"ts\xcc o", "ts \u0313o"),
         (b"e\xc2\x1fbx", "e \u0301\x1fbx"),
         (b"\xddt\xdes", "t\u0360s"),
     ],

@@ -56,7 +56,9 @@ def test_iso2709_reads_as_yaz_reads_it(name, charset, count):
     path = samples.shared(name)
     xml = yaz("-f", charset, "-t", "utf8", "-o", "marcxml", path)
     if charset == "iso5426":
-        xml = unicodedata.normalize("NFC", xml.decode()).encode()
+        xml = unicodedata.normalize("NFC", xml.decode())
+        # yaz does not know that a ring on a space is the BnF's degree sign.
+        xml = xml.replace(" \u030a", "°").encode()
     ours = load(path)
     assert len(ours) == count
     assert [record.zones for record in ours] == zones_from_marcxml(xml)

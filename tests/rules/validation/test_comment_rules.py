@@ -20,11 +20,11 @@ def test_several_languages_need_041(type_):
     assert errors(authority(type_, "041 ## $a fre $a eng", at={14: "mul"})) == []
 
 
-@pytest.mark.parametrize("country", ["ii", "zz", "oo", "fr"])
-def test_040_goes_with_several_countries(country):
+@pytest.mark.parametrize("country", ["ii", "zz", "oo", "fr", "be"])
+def test_040_gives_several_countries_or_repeats_008(country):
     record = authority("ORG", "040 ## $a fr", at={12: country})
     assert errors(record) == errors(authority("ORG", at={12: country})) == []
-    assert warnings(record) == (["zone-unexpected 008 12-13"] if country == "fr" else [])
+    assert warnings(record) == (["zone-unexpected 008 12-13"] if country == "be" else [])
 
 
 @pytest.mark.parametrize("type_", ["PEP", "ORG", "MAR"])
