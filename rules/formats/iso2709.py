@@ -86,8 +86,8 @@ def _parse(data: bytes, start: int, encoding: str | None) -> Reading:
     zones = []
     doubtful = bool(encoding) or 0 in data or not guide.isprintable()
     delimiters = 0
-    for tag, text in zip(tags, texts, strict=True):
-        if "00" <= tag < "01":
+    for tag, text in zip(tags, texts):  # noqa: B905
+        if tag < "01":
             zones.append(_new(Zone, (tag, "", (), text)))
         elif text.find("\x1f") == 2 or (len(text) == 2 and "\x1f" not in text):
             subfields = tuple(_find_subfields(text))
@@ -121,12 +121,13 @@ def _divide(data: bytes) -> tuple[str, str, bytes]:
     end = int(base) - 1
     if end < GUIDE_LENGTH or end % 12 or data[end : end + 1] != ZONE_END:
         raise DamagedRecordError(Cause("directory-end"))
-    if not data[:GUIDE_LENGTH].isascii():
+    guide = data[:GUIDE_LENGTH]
+    if not guide.isascii():
         raise DamagedRecordError(Cause("guide-not-ascii"))
     directory = data[GUIDE_LENGTH:end]
     if directory and not directory.isalnum():
         raise DamagedRecordError(Cause("directory-content"))
-    return data[:GUIDE_LENGTH].decode(), directory.decode(), data[end + 1 :]
+    return guide.decode(), directory.decode(), data[end + 1 :]
 
 
 def _follow_directory(directory: str, body: bytes) -> tuple[tuple[str, ...], bytes]:

@@ -97,8 +97,10 @@ def _left_out(element: Element, kind: str, tag: str) -> Iterator[str]:
         texts = [element.text if children else "", *(child.tail for child in element)]
         if stray := " ".join(" ".join(filter(None, texts)).split()):
             yield notice(repr(stray[:40]))
+    if not children:
+        return
     parts = set(_parts(element))
-    for child in element if children else ():
+    for child in element:
         if child.tag not in children:
             if child not in parts and _holds_data(child):
                 yield notice(f"<{child.tag}>")
@@ -107,8 +109,13 @@ def _left_out(element: Element, kind: str, tag: str) -> Iterator[str]:
 
 
 def _is_plain(element: Element) -> bool:
-    """A quick test that nearly every subfield passes."""
-    return not len(element) and element.keys() == ["code"]
+    """A quick test that nearly every data zone passes."""
+    if element.keys() != ["tag", "ind1", "ind2"]:
+        return False
+    for child in element:
+        if child.tag != "subfield" or len(child) or child.keys() != ["code"]:
+            return False
+    return True
 
 
 def _holds_data(element: Element) -> bool:

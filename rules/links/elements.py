@@ -41,7 +41,7 @@ def rule_for(rule: LinkRule, codes: Iterable[str]) -> LinkRule:
     A relation is a link whose kind is coded in a subfield, as in the BnF's 320 since August 2026.
     It may name any type of record, or none. What its other end should hold is not known.
     """
-    return _relation_rule(rule) if rule.options.get("relation") in codes else rule
+    return _relation_rule(rule) if rule.options.get("relation", "") in codes else rule
 
 
 @lru_cache(maxsize=256)
