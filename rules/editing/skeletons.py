@@ -122,7 +122,7 @@ def with_conditions_met(
         test = condition.test
         position = rules.element(kind.format, test.place)
         applies = not condition.before and condition.role in ("any", role_in_string(rank))
-        if position and applies and test.place.end and not test.holds(test.values_in(record)):
+        if position and applies and test.place.end and not condition.is_met_by(record):
             values = [value for value in offered_values(position, kind) if test.holds([value])]
             for index, zone in test.place.zones(record) if values else ():
                 value = splice(zone.value or "", position, min(values, key=str.isspace))

@@ -16,11 +16,14 @@ from rules.formats.pasted.layout import (
     without_margins,
 )
 from rules.formats.pasted.other_tools import as_line_text
-from rules.formats.structure import checked, fit_008, fit_guide, length_of_008
+from rules.formats.structure import checked, fit_008, fit_guide, length_of_008, mended
 from rules.formats.text_escapes import escape_codes, unescape
 from rules.formats.text_zone import HASH_OR_DOT, as_plain_spaces, format_zone, parse_zone, split_tag
 from rules.record import GUIDE_LENGTH, GUIDE_TAG, Record, Zone
 from rules.reporting.causes import Cause, located
+
+_MARKED_W = re.compile(r"\$w[^$]{0,12}[#\\]")
+_RAW_FROM_BNF = re.compile(r"\$w ?[ 0-9]{2}  [0-9a-z]|\$00")
 
 __all__ = ["format_record", "format_zone", "is_guide", "parse_record", "parse_zone"]
 
@@ -102,7 +105,12 @@ def parse_lines(
         _with_whole_008(zone, line, guide, notices) if zone.tag == "008" else zone
         for zone, (_, line) in zip(record.zones, lines, strict=True)
     )
-    return ParsedRecord(Record(guide, tuple(zones)), guide_line[0], [number for number, _ in lines])
+    record = Record(guide, tuple(zones))
+    # Where blanks are written as "#", none can have been trimmed.
+    is_marked = "#" in guide_line[1] or any(_MARKED_W.search(line) for _, line in lines)
+    if not is_marked or any(_RAW_FROM_BNF.search(line) for _, line in lines):
+        record = mended(record, notices)
+    return ParsedRecord(record, guide_line[0], [number for number, _ in lines])
 
 
 def _is_foreign(record: Record) -> bool:

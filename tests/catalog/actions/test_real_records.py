@@ -53,7 +53,7 @@ def read_by_yaz(path, charset):
     command = [samples.program("yaz-marcdump"), "-f", charset, "-t", "utf8", "-o", "marcxml", path]
     xml = subprocess.run(command, capture_output=True, check=True).stdout
     if charset == "iso5426":
-        xml = unicodedata.normalize("NFC", xml.decode()).encode()
+        xml = unicodedata.normalize("NFC", xml.decode()).replace(" \u030a", "°").encode()
     records = pymarc.parse_xml_to_array(io.BytesIO(xml))
     return [(r.leader[5:12], r.leader[17:], r.as_dict()["fields"]) for r in records]
 
