@@ -88,7 +88,7 @@ def read_reference(text: str) -> Reference | None:
         return _ark(found[1], found[2])
     if "ark:" in text.lower():
         raise UnusableReferenceError(
-            _("This ARK is not that of a record of the BnF's catalogue (ark:/12148/cb…).")
+            _("This ARK is not that of a record of the BnF, whose name begins with “cb”.")
         )
     text = text.partition("(")[0].strip().upper()
     label = _LABEL.match(text)
