@@ -11,7 +11,7 @@ from typing import BinaryIO
 from rules.errors import UnreadableFileError
 from rules.formats import iso2709, jsonl, limits, text_file, xml_file
 from rules.formats.archives import folders, tars, zips
-from rules.formats.archives.members import Allowance, ArchiveLimitError, Member
+from rules.formats.archives.members import Allowance, ArchivedFile, ArchiveLimitError
 from rules.formats.encoding import canonical_name, decode, wide_encoding
 from rules.formats.entry import Entry, MemberEntry, Reading
 from rules.formats.foreign import apparent_format
@@ -79,7 +79,7 @@ def _entries(
 
 
 def _of_members(
-    members: Generator[Member, None, None],
+    members: Generator[ArchivedFile, None, None],
     encoding: str | None,
     allowance: Allowance | None,
     depth: int,
@@ -102,7 +102,7 @@ def _of_members(
 
 
 def _of_member(
-    member: Member, encoding: str | None, allowance: Allowance, depth: int
+    member: ArchivedFile, encoding: str | None, allowance: Allowance, depth: int
 ) -> Iterator[Entry]:
     if member.stream is None:
         yield Entry(0, None, member.fault)

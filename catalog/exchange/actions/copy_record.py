@@ -86,6 +86,8 @@ def copy_record(
             raise RefusedError(_("Someone has changed the record meanwhile. Compare them again."))
         if own[0].outcome is Outcome.NUMBER_TAKEN:
             raise RefusedError(_("Another record has this number here."))
+        if own[0].outcome is Outcome.MARKED_DELETED:
+            raise RefusedError(_("The server marks this record as deleted."))
         if not resolve([own[0].number]):
             raise RefusedError(_("This record was deleted here. A reviewer can restore it."))
         results = authorities + own

@@ -22,12 +22,13 @@ class Command(FileCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         self.add_input_arguments(parser)
         parser.add_argument("--json", action="store_true", help="one finding per line, as JSON")
+        parser.add_argument("--cures", action="store_true", help="add each cure to that JSON")
         parser.add_argument("--language", choices=LANGUAGES, default="en")
 
     def handle(self, *args: Any, **options: Any) -> None:
         records = 0
         found: Counter[str] = Counter()
-        check = partial(_findings, options["language"], options["json"])
+        check = partial(_findings, options["language"], options["json"] and options["cures"])
         for path in options["files"]:
             for index, findings in self.read(path, options["encoding"], check, _MOST_CORES):
                 records += 1

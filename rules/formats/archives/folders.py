@@ -5,12 +5,12 @@ from pathlib import Path
 
 from rules.errors import UnreadableFileError
 from rules.formats import limits
-from rules.formats.archives.members import Member, is_clutter, too_many_members
+from rules.formats.archives.members import ArchivedFile, is_clutter, too_many_members
 from rules.formats.source import naming_the_cause
 from rules.reporting.causes import Cause
 
 
-def members(folder: Path) -> Generator[Member, None, None]:
+def members(folder: Path) -> Generator[ArchivedFile, None, None]:
     for path in _paths(folder):
         name = path.relative_to(folder).as_posix()
         try:
@@ -18,13 +18,13 @@ def members(folder: Path) -> Generator[Member, None, None]:
                 # Opening a pipe would wait for ever.
                 stream = path.open("rb") if path.is_file() else None
         except UnreadableFileError as error:
-            yield Member(name, fault=error.cause)
+            yield ArchivedFile(name, fault=error.cause)
             continue
         if stream is None:
-            yield Member(name, fault=Cause("member-special"))
+            yield ArchivedFile(name, fault=Cause("member-special"))
             continue
         with stream:
-            yield Member(name, stream)
+            yield ArchivedFile(name, stream)
 
 
 def _paths(folder: Path) -> list[Path]:

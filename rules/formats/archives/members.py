@@ -11,7 +11,7 @@ _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 _LONGEST_NAME = 200
 
 
-class Member(NamedTuple):
+class ArchivedFile(NamedTuple):
     """A file inside an archive or a folder: its open stream, or the reason why it has none."""
 
     name: str

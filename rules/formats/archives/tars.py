@@ -11,7 +11,7 @@ from typing import BinaryIO, cast
 
 from rules.errors import UnreadableFileError
 from rules.formats import limits
-from rules.formats.archives.members import Allowance, Member, is_clutter
+from rules.formats.archives.members import Allowance, ArchivedFile, is_clutter
 from rules.reporting.causes import Cause
 
 _BLOCK = tarfile.BLOCKSIZE
@@ -55,7 +55,7 @@ class _Slices:
             pass
 
 
-def members(chunks: Iterator[bytes], allowance: Allowance) -> Generator[Member, None, None]:
+def members(chunks: Iterator[bytes], allowance: Allowance) -> Generator[ArchivedFile, None, None]:
     slices, long_name = _Slices(chunks), ""
     while (block := slices.take(_BLOCK)).strip(b"\x00"):
         try:
@@ -72,9 +72,9 @@ def members(chunks: Iterator[bytes], allowance: Allowance) -> Generator[Member, 
             name, long_name, slices.left = long_name or header.name, "", header.size
             if not header.isdir() and not is_clutter(name):
                 if header.isreg() and not header.issparse():
-                    yield Member(name, cast("BinaryIO", slices))
+                    yield ArchivedFile(name, cast("BinaryIO", slices))
                 else:
-                    yield Member(name, fault=Cause("member-special"))
+                    yield ArchivedFile(name, fault=Cause("member-special"))
             slices.skip()
         slices.take(-header.size % _BLOCK)
     # The checksum of a gzip file is at its very end.

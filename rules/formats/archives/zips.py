@@ -10,7 +10,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from rules.errors import UnreadableFileError
 from rules.formats import limits
-from rules.formats.archives.members import Allowance, Member, is_clutter, too_many_members
+from rules.formats.archives.members import Allowance, ArchivedFile, is_clutter, too_many_members
 from rules.reporting.causes import Cause
 
 # Office Open XML, OpenDocument and Apple's office documents are all ZIP files.
@@ -60,7 +60,7 @@ class _Content:
 
 def members(
     stream: BinaryIO, chunks: Iterator[bytes], allowance: Allowance
-) -> Generator[Member, None, None]:
+) -> Generator[ArchivedFile, None, None]:
     """`chunks` is the whole ZIP file. It is used only if `stream` cannot be read out of order."""
     with ExitStack() as opened:
         with _naming_damage():
@@ -101,19 +101,21 @@ def _copy(chunks: Iterator[bytes], target: BinaryIO) -> None:
             raise UnreadableFileError(Cause("zip-oversized", size=size))
 
 
-def _opened(archive: ZipFile, info: ZipInfo, closer: ExitStack) -> Member:
+def _opened(archive: ZipFile, info: ZipInfo, closer: ExitStack) -> ArchivedFile:
     name = _name_of(info)
     if info.flag_bits & _ENCRYPTED:
-        return Member(name, fault=Cause("member-encrypted"))
+        return ArchivedFile(name, fault=Cause("member-encrypted"))
     # `zipfile` puts no bound on what one read of the other methods expands to.
     if info.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-        return Member(name, fault=Cause("member-method"))
+        return ArchivedFile(name, fault=Cause("member-method"))
     try:
         with _naming_damage():
             stream = cast("BinaryIO", closer.enter_context(archive.open(info)))
     except UnreadableFileError as error:
-        return Member(name, fault=error.cause)
-    return Member(name, cast("BinaryIO", _Content(stream, stored=info.compress_type == ZIP_STORED)))
+        return ArchivedFile(name, fault=error.cause)
+    return ArchivedFile(
+        name, cast("BinaryIO", _Content(stream, stored=info.compress_type == ZIP_STORED))
+    )
 
 
 def _name_of(info: ZipInfo) -> str:

@@ -10,7 +10,7 @@ from catalog.exchange import upload_chunks
 from catalog.models.exchange import Upload
 from tests.factories import member
 from tests.rules.formats.examples import THREE, written
-from tests.rules.formats.test_archives import FILES, tarred, zipped
+from tests.rules.formats.packing import FILES, tarred, zipped
 
 
 @pytest.mark.django_db

@@ -49,7 +49,9 @@ def test_validate_gives_the_cure_as_json(tmp_path):
     (tmp_path / "one.json").write_text(json.dumps(to_json(record)))
     out = StringIO()
     with pytest.raises(SystemExit):
-        call_command("validate", tmp_path / "one.json", "--json", "--language=fr", stdout=out)
+        call_command(
+            "validate", tmp_path / "one.json", "--json", "--cures", "--language=fr", stdout=out
+        )
     found = map(json.loads, out.getvalue().splitlines())
     cure = next(each["cure"] for each in found if each["rule"] == "value-unknown")
     assert cure["message"] == "Effacer «\xa01\xa0» en 045 ind1"
