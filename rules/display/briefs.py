@@ -2,7 +2,7 @@
 
 from rules.display import zones
 from rules.display.headings import TITLE_CODES
-from rules.display.records import description
+from rules.display.isbd import description
 from rules.record import Record
 from rules.schema.ruleset import Ruleset
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rules.display import zones
 from rules.display.decoding import Decoded, decode
 from rules.display.headings import heading
+from rules.display.isbd import description
 from rules.display.zones import Part
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Element, Kind
@@ -99,18 +100,3 @@ def _section(rules: Ruleset, kind: Kind, zone: Zone, table: Element | None) -> s
     if link:
         return LINKS
     return CODED if zone.tag.startswith("0") and "role" not in options else NOTES
-
-
-def description(rules: Ruleset, record: Record) -> str:
-    """The ISBD paragraph; empty for an authority."""
-    kind = rules.kind_of(record)
-    text = ""
-    for area in rules.formats[kind.format].areas:
-        separator = area.separator
-        for zone in (zone for tag in area.tags for zone in record.all(tag)):
-            if piece := zones.text(rules, kind, zone):
-                if text.endswith(".") and separator.startswith("."):
-                    separator = separator[1:]
-                text += (separator if text else "") + piece
-                separator = area.between_repeats
-    return text

@@ -26,7 +26,7 @@ from catalog.models import RecordTemplate
 from catalog.models.exchange import SruServer
 from catalog.storage.reading import with_contents
 from catalog.web.access import UserRequest, access
-from rules.display.records import description
+from rules.display.isbd import description
 from rules.editing.managed import clean_text
 
 

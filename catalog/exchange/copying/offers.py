@@ -16,7 +16,7 @@ from catalog.core.tables import tables
 from catalog.exchange.actions.copy_record import Copied, CopiedTargets
 from catalog.models.exchange import SruServer
 from catalog.models.packing import pack, unpack
-from rules.display.records import description
+from rules.display.isbd import description
 from rules.record import Record
 
 # A result carries its own record, signed: what was previewed is what is copied, on any server.

@@ -2,7 +2,8 @@ import pytest
 
 from rules.display import zones
 from rules.display.headings import designations, heading
-from rules.display.records import description, display, public_part
+from rules.display.isbd import description
+from rules.display.records import display, public_part
 from rules.values.filing import fold
 from tests.rules.building import RULES, authority, document, zone
 
