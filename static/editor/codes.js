@@ -201,8 +201,10 @@ form.addEventListener("input", ({ target }) => {
   if (holder) followVariant(holder, Boolean(position));
 });
 
-// An empty brief value, such as an instrument, opens on its list.
 form.addEventListener("focusin", ({ target }) => {
+  // What is typed replaces the code and its label, however the cursor came.
+  if (target.matches("[data-combo=code]:not([data-typed])")) target.select();
+  // An empty brief value, such as an instrument, opens on its list.
   if (target.matches(".parts [data-combo=code]") && !target.value) target.click();
 });
 

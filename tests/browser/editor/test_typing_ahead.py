@@ -95,6 +95,12 @@ def test_coded_data_goes_first_in_its_zone(slow_page):
     expect(zone(slow_page, "245").locator(".row").first).to_have_attribute("data-code", "w")
 
 
+def test_a_code_is_typed_over_when_a_key_leads_to_it(slow_page):
+    start_book(slow_page)
+    strike(slow_page, "Titre{F7}0009{Tab}{Control+s}")
+    assert stored(saved_number(slow_page)).guide[6] == "9"
+
+
 def test_words_that_name_no_code_are_shown_apart(page):
     start_book(page)
     position(zone(page, "008"), 31).fill("langue inventée")
