@@ -69,3 +69,8 @@ def save(page):
     page.wait_for_load_state()
     page.keyboard.press("Control+s")
     return saved_number(page)
+
+
+def paste(page, text):
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("Control+v")

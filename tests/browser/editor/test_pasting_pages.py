@@ -1,8 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.browser.editing import findings, save, subfield, zone
-from tests.browser.editor.test_typing_ahead import paste
-from tests.catalog.editor.test_pasted_records import PAGE
+from tests.browser.editing import findings, paste, save, subfield, zone
+from tests.catalog.editor.pasted import PAGE
 from tests.factories import lines
 
 

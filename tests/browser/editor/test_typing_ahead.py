@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.editing import position, saved_number, subfield, zone
+from tests.browser.editing import paste, position, saved_number, subfield, zone
 from tests.factories import W, create, lines, person, stored
 
 BOOK = "/records/new/MON/?document=IMP"
@@ -14,11 +14,6 @@ def strike(page, keys):
     """Types text, and presses the keys that are named in braces."""
     for rank, part in enumerate(re.split(r"[{}]", keys)):
         (page.keyboard.press if rank % 2 else page.keyboard.type)(part)
-
-
-def paste(page, text):
-    page.evaluate("text => navigator.clipboard.writeText(text)", text)
-    page.keyboard.press("Control+v")
 
 
 def start_book(page):

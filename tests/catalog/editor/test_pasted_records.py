@@ -1,15 +1,11 @@
 import pytest
 from lxml import html
 
+from tests.catalog.editor.pasted import PAGE
 from tests.catalog.workflow.teamwork import text_form
 from tests.factories import lines, person
 
 pytestmark = pytest.mark.django_db
-
-PAGE = (
-    "000 00746c0 ap2200027 45\n008 820324920416frfref 19020226 19850522 010\n"
-    "100 .. $w 0 b $a Exemple $m Anne\n600 .. $a Une note $a\net sa suite\n\n© BnF"
-)
 
 
 def test_text_mode_reads_a_web_page_and_says_what_it_guessed(cataloguer):
