@@ -1,6 +1,5 @@
 """The alphabetical index: headings, and the references that lead to them."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,8 +9,8 @@ from catalog.models import StoredDesignation
 from catalog.models.records import KEY_LENGTH
 from catalog.storage.bulk import select
 from catalog.web.paging import Cursor, KeysetPage, keyset_page
-from rules.display.headings import HEADING
-from rules.values.filing import filed, fold, year_key
+from rules.display.headings import AS_SHOWN, HEADING
+from rules.values.filing import filed, filing_key
 
 PAGE_SIZE = 40
 MOST_COUNTED = 10_000
@@ -31,6 +30,8 @@ class IndexEntry(NamedTuple):
 
     @property
     def is_reference(self) -> bool:
+        if self.form.role == AS_SHOWN:
+            return self.form.text != self.form.record.heading
         return self.form.role != HEADING
 
 
@@ -49,14 +50,8 @@ def _keys(types: Sequence[str], cursor: Cursor, limit: int) -> list[tuple[str, i
     return select(f"{' UNION ALL '.join(parts)} {order}", values)
 
 
-def starting_at(types: Sequence[str], text: str) -> Cursor:
-    """The cursor for typed text. A year files as typed, unless the heading gives it a sort key."""
-    plain = fold(filed(text))[:KEY_LENGTH]
-    dated = re.sub(r"\b[0-9]{1,4}\b", lambda year: year_key(year[0]), plain)[:KEY_LENGTH]
-    for key in (plain, dated) if dated != plain else ():
-        if any(met.startswith(key) for met, _ in _keys(types, Cursor(key), 1)):
-            return Cursor(key)
-    return Cursor(plain)
+def starting_at(text: str) -> Cursor:
+    return Cursor(filing_key(filed(text[: 2 * KEY_LENGTH]))[:KEY_LENGTH])
 
 
 def index_page(types: Sequence[str], cursor: Cursor) -> KeysetPage:

@@ -10,12 +10,15 @@ from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import AUTHORITY, Kind
 from rules.schema.punctuation import scheme
 from rules.schema.ruleset import Ruleset, per_ruleset
-from rules.values.filing import filed, fold
+from rules.values.filing import filed, filing_key, has_sort_key, shown
 
 HEADING, PARALLEL, REJECTED, TITLE, IDENTIFIER = "h", "p", "r", "t", "i"
+AS_SHOWN = "s"
+"""A form that a sort key files elsewhere, filed again under its words: "Moyen âge" under M."""
 # A title with its parts and complements, without statements of responsibility.
 TITLE_CODES = "abcehiu"
 _ROLES = {"rejected": REJECTED, "title": TITLE}
+_VAGUE_YEAR = re.compile(r"(?<![0-9])(?:[0-9]{2}\.\.|[0-9]{3}\.)")
 
 
 class Designation(NamedTuple):
@@ -72,17 +75,29 @@ def _designations(
         if author and name and text:
             text, key = f"{name.rstrip('.')}. {text}", f"{_sort_key(author.subfields)} {key}"
         found.append(Designation(role, text, key))
+        if is_authority and not name and text[:1].isalpha() and _opens_with_sort_key(parts):
+            as_shown = _sort_key((code, shown(value)) for code, value in parts)
+            found += [Designation(AS_SHOWN, text, as_shown)] if as_shown != key else []
     return found
+
+
+def _opens_with_sort_key(subfields: Iterable[Subfield]) -> bool:
+    for code, value in subfields:
+        if code != "w" and not code.isdigit():
+            return value[:1] in "+:" and has_sort_key(value)
+    return False
 
 
 def _sort_key(subfields: Iterable[Subfield]) -> str:
     words = []
     previous = ""
     for code, value in subfields:
-        if code == "u":
-            words.append(re.sub(r"[0-9]+", lambda digits: digits[0].zfill(4), filed(value)))
+        if code == "d" and "." in value and "+" not in value:
+            # "19.." files as 1900, not as 19.
+            words.append(_VAGUE_YEAR.sub(lambda year: year[0].replace(".", "0"), filed(value)))
         # The subfield after $u transcribes the same number, and does not file.
         elif code != "w" and not code.isdigit() and not (previous == "u" and code in "hn"):
             words.append(filed(value) if "|" in value or "+" in value else value)
         previous = code
-    return fold(" ".join(words))
+    # The comma keeps the numbers of two subfields from being read as one, in thousands.
+    return filing_key(", ".join(words))

@@ -14,8 +14,11 @@ def starting_copy(rules: Ruleset, record: Record, *, keep_heading: bool = True) 
     kind = rules.kind_of(record)
     heading = rules.heading_zone(record)
     dropped_roles = ("identifier",) if keep_heading else ("identifier", "rejected", "title")
+    own = rules.codes[f"not-copied-{kind.format}"]
     zones: list[Zone] = []
     for zone in record.zones:
+        if zone.tag in own:
+            continue
         table = rules.zone(kind, zone.tag)
         options = table.options if table else {}
         if not keep_heading and zone.tag in rules.heading_tags(kind):

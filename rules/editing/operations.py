@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from rules.editing.cures import cured
+from rules.editing.replacing import replaced, without_bar
 from rules.editing.skeletons import new_zone
 from rules.links.elements import typed_part
 from rules.record import GUIDE_TAG, Record, Subfield, Zone
@@ -76,7 +77,7 @@ def applied(rules: Ruleset, operation: Operation, record: Record) -> Record:
     for index, zone in place.zones(record):
         if not _holds(zone, operation.containing):
             continue
-        changed = _changed(_as_stored(rules, record, zone, operation), zone)
+        changed = _changed(rules, _as_stored(rules, record, zone, operation), zone)
         if index is not None:
             zones[index] = changed
         elif changed:
@@ -94,14 +95,14 @@ def _as_stored(rules: Ruleset, record: Record, zone: Zone, operation: Operation)
     return operation
 
 
-def _changed(operation: Operation, zone: Zone) -> Zone | None:
+def _changed(rules: Ruleset, operation: Operation, zone: Zone) -> Zone | None:
     place = operation.place
     if operation.action is Action.REMOVE and not place.code:
         return None
     if zone.value is not None:
         if place.code or place.indicator:
             return zone
-        return zone._replace(value=_rewritten(operation, zone.value))
+        return zone._replace(value=_rewritten(rules, operation, zone.value))
     if place.indicator:
         indicators = list(zone.indicators)
         indicators[place.indicator - 1] = operation.value
@@ -110,11 +111,11 @@ def _changed(operation: Operation, zone: Zone) -> Zone | None:
         return _with_subfield(operation, zone)
     if operation.action is Action.SET and not place.code:
         return zone
-    subfields = tuple(_subfields(operation, zone))
+    subfields = tuple(_subfields(rules, operation, zone))
     return zone._replace(subfields=subfields) if subfields or not zone.subfields else None
 
 
-def _subfields(operation: Operation, zone: Zone) -> Iterator[Subfield]:
+def _subfields(rules: Ruleset, operation: Operation, zone: Zone) -> Iterator[Subfield]:
     wanted = operation.place.code
     for code, value in zone.subfields:
         # Replacing across a zone is for its text: a link's number or a code would be hit by chance.
@@ -123,16 +124,18 @@ def _subfields(operation: Operation, zone: Zone) -> Iterator[Subfield]:
         elif operation.action is Action.REMOVE:
             if not _found_in(value, operation.containing):
                 yield code, value
-        elif (new := _rewritten(operation, value)) or not value:
+        elif (new := _rewritten(rules, operation, value)) or not value:
             yield code, new
 
 
-def _rewritten(operation: Operation, value: str) -> str:
+def _rewritten(rules: Ruleset, operation: Operation, value: str) -> str:
     _, _, _, start, end = operation.place
     if operation.action is Action.SET:
         return value[:start].ljust(start) + operation.value + value[end:]
     text = _composed(value)
-    new = text.replace(operation.find, operation.value) if operation.find else operation.value
+    new = operation.value
+    if operation.find:
+        new = replaced(rules, text, operation.find, new)
     return value if new == text else new
 
 
@@ -161,7 +164,8 @@ def _holds(zone: Zone, text: str) -> bool:
 
 
 def _found_in(value: str, text: str) -> bool:
-    return text in _composed(value) or text in visible(value)
+    composed = _composed(value)
+    return text in composed or text in without_bar(composed) or text in visible(value)
 
 
 def _composed(value: str) -> str:

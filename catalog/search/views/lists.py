@@ -89,7 +89,7 @@ def index(request: HttpRequest) -> HttpResponse:
     start = request.GET.get("from", "")
     cursor = cursor_in(request)
     if cursor == START and "after" not in request.GET:
-        cursor = alphabetical.starting_at(types, start)
+        cursor = alphabetical.starting_at(start)
     context = {
         "start": start,
         "chosen": chosen,
