@@ -1,11 +1,12 @@
 """Coded values in words. Labels of the format are French, and so are its dates."""
 
 import re
+from datetime import UTC, datetime
 from itertools import groupby
 from typing import NamedTuple
 
 from rules.schema.definitions import Element, Kind
-from rules.schema.ruleset import Ruleset
+from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.places import visible
 
 _MONTHS = (
@@ -13,6 +14,11 @@ _MONTHS = (
     *("septembre", "octobre", "novembre", "décembre"),
 )
 _YEAR = re.compile(r"\d[\d.]{3}")
+_DATE = re.compile(r"([\d.]{4})-?([\d. ]{2})-?([\d. ]{2})\s*")
+_DEGREES = re.compile(r"([NSEW])(\d{3})(\d\d)(\d\d)")
+_POINTS = {"N": "nord", "S": "sud", "E": "est", "W": "ouest"}
+# Codes have neither spaces nor capitalised words.
+_WORDS = re.compile(r"[A-ZÀ-Ý][a-zà-ÿ]{2}|[^\W\d] +\S")
 _LONGEST_IN_SUMMARY = 45
 
 
@@ -35,6 +41,40 @@ def in_words(rules: Ruleset, element: Element, value: str) -> str:
     return rules.label_of(element, value) or value
 
 
+def for_readers(rules: Ruleset, element: Element, value: str) -> str:
+    """A subfield's value in words; empty if it is a code whose meaning is not known."""
+    options = element.options
+    if options.get("reads") == "nothing":
+        return ""
+    if options.get("reads") == "degrees" and (found := _DEGREES.fullmatch(value)):
+        units = zip(map(int, found.groups()[1:]), "°′″", strict=True)
+        angle = " ".join(f"{count}{unit}" for count, unit in units if count or unit == "°")
+        return f"{angle} {_POINTS[found[1]]}"
+    if options.get("reads") == "date" and (found := _DATE.fullmatch(value)):
+        return _date(*found.groups()) or value
+    if options.get("show") == "count" and element.positions:
+        known = len(value) == element.length and rules.label_of(element.positions[0], value[:2])
+        return in_words(rules, element, value) if known else ""
+    if not (element.values or "codes" in options):
+        return in_words(rules, element, value)
+    if label := rules.label_of(element, value) or rules.label_of(element, value.strip()):
+        return label
+    code, _, words = value.partition(" ")
+    if words and rules.label_of(element, code) == words:
+        return words
+    is_text = _WORDS.search(value) or (
+        any(map(str.isalpha, value)) and _lists_words(rules, options.get("codes", ""))
+    )
+    return value if is_text else ""
+
+
+@per_ruleset
+def _lists_words(rules: Ruleset, name: str) -> bool:
+    """Whether a code list is a vocabulary: most of its codes are their own labels."""
+    codes = rules.codes.get(name, {}).values()
+    return 2 * sum(code.code.lower() == code.label.lower() for code in codes) > len(codes)
+
+
 def decode(rules: Ruleset, kind: Kind, element: Element, value: str) -> list[Decoded]:
     """What the positions of a fixed-length value say; blanks that say nothing are left out."""
     rows = []
@@ -48,6 +88,8 @@ def decode(rules: Ruleset, kind: Kind, element: Element, value: str) -> list[Dec
             label, meaning = name, "" if blank else _run_in_words(rules, run, value)
         else:
             label, meaning = name.label, rules.label_of(name, code)
+            if not name.values and _YEAR.fullmatch(code) and not meaning:
+                meaning = _date(code, "", "")
             if blank and not (name.status(kind) in ("", "O") and name.values and meaning):
                 continue
         if (meaning or not blank) and not (blank and "dots" in element.options):
@@ -103,20 +145,30 @@ def _run_in_words(rules: Ruleset, run: list[Element], value: str) -> str:
     words = []
     for position in run:
         text = value[position.place.start : position.place.end]
-        if "form" in position.options:
+        if text.strip() == "?" and not position.values.get(text):
+            words.append("?")
+        elif "form" in position.options:
             date[position.options["form"]] = text
         elif text.strip(" .") and "number" not in position.options:
-            words.append(rules.label_of(position, text) or text)
-    if len(date["year"]) == 2:  # The century is not recorded.
-        return "/".join((date["day"], date["month"], date["year"]))
-    return ", ".join(filter(None, (_date(**date), *words)))
+            words.append(rules.label_of(position, text))
+    if len(date["year"]) == 2:
+        date["year"] = _with_century(date["year"])
+    return ", ".join(filter(None, (_date(**date), *words))).replace(", ?", " ?")
+
+
+def _with_century(year: str) -> str:
+    """The latest year that ends in these two digits and is not more than a year ahead."""
+    if not year.isdecimal():
+        return ""
+    latest = datetime.now(UTC).year + 1
+    return str(latest - (latest - int(year)) % 100)
 
 
 def _date(year: str, month: str, day: str) -> str:
     """A date in French words, or an empty string if the parts make no date."""
     month, day = month.strip(" .").lstrip("0"), day.strip(" .").lstrip("0")
     if not month:
-        return "" if day else year.strip()
+        return "" if day or not year.strip(" .0") else year.strip()
     if not (month.isdecimal() and 1 <= int(month) <= 12):
         return ""
     return " ".join(filter(None, ("1er" if day == "1" else day, _MONTHS[int(month) - 1], year)))

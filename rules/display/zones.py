@@ -1,18 +1,23 @@
 """One zone as a line of text, with its links."""
 
+import re
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from stdnum import isbn
 
-from rules.display.decoding import in_words
+from rules.display.decoding import for_readers
 from rules.links.elements import codes_marked, number_of, rule_for, split, system_codes
 from rules.links.eligibility import target_types
 from rules.links.reciprocals import reciprocal_of, wording_code
 from rules.record import Subfield, Zone
 from rules.schema.definitions import AUTHORITY, Element, Kind, LinkRule
-from rules.schema.punctuation import scheme
+from rules.schema.punctuation import joined, scheme
 from rules.schema.ruleset import Ruleset
 from rules.values.filing import shown
+
+_LAST_WORD = re.compile(r"(?<![\w.])(\w{2,}|\d)\.$|[])?!]\.$")
 
 
 class Part(NamedTuple):
@@ -45,29 +50,52 @@ def phrase(rules: Ruleset, kind: Kind, zone: Zone) -> str:
 
 
 def parts(rules: Ruleset, kind: Kind, zone: Zone) -> list[Part]:
-    if zone.value is not None:
-        return [Part(zone.value)]
+    """What the public sees of a zone; nothing if it cannot be put in words."""
+    table = rules.zone(kind, zone.tag)
+    if not table or table.options.get("reads") == "nothing":
+        return []
+    return [part for part in _parts(rules, kind, table, zone) if part.text]
+
+
+def text(rules: Ruleset, kind: Kind, zone: Zone) -> str:
+    """A zone in one string, even if the public view leaves it out."""
     table = rules.zone(kind, zone.tag)
     if not table:
-        return [Part(value, caption=f"${code}") for code, value in zone.subfields]
+        return zone.value or " ; ".join(value for _, value in zone.subfields)
+    found = _parts(rules, kind, table, zone)
+    separator = " ; " if any(part.caption for part in found) else ""
+    return separator.join(part.text for part in found)
+
+
+def _parts(rules: Ruleset, kind: Kind, table: Element, zone: Zone) -> list[Part]:
+    if zone.value is not None:
+        return [Part(zone.value)]
     if rule := rules.links(kind).get(zone.tag):
         return _link_parts(rules, kind, table, rule_for(rule, dict(zone.subfields)), zone)
     subfields = _decoded(rules, table, list(zone.subfields))
     marks = scheme(rules, kind.format, zone.tag)
-    texts = [s for s in subfields if s[0] != "w" and s[1].strip()]
     role = table.options.get("role")
     plain = role in ("rejected", "title") or zone.tag in rules.heading_tags(kind)
-    if marks.marks or plain or all(code == "a" for code, _ in texts):
-        suffixes = [value.options.get("suffix") for value in _indicator_values(table, zone)]
-        return [Part(" ".join(filter(None, (marks.join(subfields), *suffixes))))]
-    labels = {code: subfield.label for code, subfield in table.subfields.items()}
-    return [Part(shown(value), caption=labels.get(code) or f"${code}") for code, value in texts]
+    if not (marks.punctuated or plain):
+        return _captioned(table, subfields)
+    suffixes = [value.options.get("suffix") for value in _indicator_values(table, zone)]
+    line = marks.join(subfields)
+    return [Part(" ".join(filter(None, (line, *suffixes))))] if line else []
 
 
-def text(rules: Ruleset, kind: Kind, zone: Zone) -> str:
-    found = parts(rules, kind, zone)
-    separator = " ; " if any(part.caption for part in found) else ""
-    return separator.join(part.text for part in found)
+def _captioned(table: Element, subfields: list[Subfield]) -> list[Part]:
+    """The subfields of a zone that has no punctuation. Neighbours of one code share a caption."""
+    known = [s for s in subfields if s[0] in table.subfields and s[0] != "w" and s[0] > "9"]
+    found = []
+    for code, run in groupby(known, key=itemgetter(0)):
+        element = table.subfields[code]
+        line = ""
+        for _, value in run:
+            line = joined(line, " ; ", shown(value))
+        # The zone's own label introduces a lone $a, unless it could be one of several places.
+        alone = all(other == "a" for other, _ in known) and element.options.get("show") != "place"
+        found.append(Part(line, caption="" if alone else element.label))
+    return found
 
 
 def designation_notes(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
@@ -123,8 +151,8 @@ def _decoded(rules: Ruleset, table: Element, subfields: list[Subfield]) -> list[
             follows = found and found[-1][0] == code
             text = f"{found.pop()[1]} ({country.label})" if follows else country.label
             found.append((code, text))
-        else:
-            found.append((code, _readable(rules, subfield, value) if subfield else value))
+        elif (words := _readable(rules, subfield, value) if subfield else value).strip():
+            found.append((code, words))
     return found
 
 
@@ -132,7 +160,20 @@ def _readable(rules: Ruleset, subfield: Element, value: str) -> str:
     # The hyphens of a wrong number cannot be known, and those that were typed are kept.
     if subfield.options.get("check") == "isbn" and "-" not in value and isbn.is_valid(value):
         return str(isbn.format(value))
-    return in_words(rules, subfield, value)
+    if subfield.options.get("reads") == "title":
+        return _without_full_stop(rules, value)
+    return for_readers(rules, subfield, value)
+
+
+def _without_full_stop(rules: Ruleset, title: str) -> str:
+    """A title without the full stop that closes it. An abbreviation keeps its own."""
+    title = title.rstrip()
+    last = _LAST_WORD.search(title, max(len(title) - 40, 0))
+    return (
+        title[:-1]
+        if last and (last[1] or "").lower() not in rules.codes["abbreviations"]
+        else title
+    )
 
 
 def _link_parts(
@@ -145,15 +186,23 @@ def _link_parts(
     for element in split(zone, rule):
         number = number_of(element)
         if "no-copy" in rule.options:
-            name, local = marks.join(s for s in element if s[0] != wording), []
+            own = [s for s in element if s[0] != wording]
+            name, local = marks.join(_decoded(rules, table, own)), []
         else:
-            name = copy_text(rules, kind, rule, [s for s in element if s[0] in copied], bool(found))
-            local = [s for s in element if s[0] not in copied and s[0] != wording]
+            # In a subject, what follows the cataloguer's own words ($7) qualifies those words.
+            codes = [code for code, _ in element]
+            end = codes.index("7") if "subject" in rule.options and "7" in codes else len(codes)
+            copy = [s for s in element[:end] if s[0] in copied]
+            name = copy_text(rules, kind, rule, copy, bool(found))
+            local = [s for s in element[:end] if s[0] not in copied and s[0] != wording]
+            local += element[end:]
         if found:
             found.append(Part(" -- "))
-        found.append(Part(name or number, number))
-        if rest := marks.join(_decoded(rules, table, local), start=name or " ")[len(name or " ") :]:
-            found.append(Part(rest))
+        name = name or (f"Notice {number}" if number else "")
+        whole = marks.join(_decoded(rules, table, local), start=name)
+        if not whole.startswith(name):  # Its last mark has given way to the next one.
+            name = name.rstrip(" ,;:/=")
+        found += [Part(each, to) for each, to in ((name, number), (whole[len(name) :], "")) if each]
     return found
 
 
@@ -170,7 +219,8 @@ def copy_text(
         for tag in only or tables.types[code].headings
     ]
     if not tags:
-        return scheme(rules, kind.format, rule.tag).join(copy)
+        titled = [(c, _without_full_stop(rules, v) if c == "t" else v) for c, v in copy]
+        return scheme(rules, kind.format, rule.tag).join(titled)
     heading_tag = codes_marked(rules, kind, rule.tag, "heading-tag")
     stated = [value for code, value in copy if code in heading_tag and value in tables.zones]
     if "own-heading" not in rule.options and any(tag in tables.titles for tag in stated or tags):

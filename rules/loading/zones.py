@@ -18,6 +18,8 @@ _CHOICES = {
     "facet": ("status", "language"),
     "form": ("year", "month", "day"),
     "role": ("rejected", "title", "identifier", "author", "contributor"),
+    "paragraph": ("notes", "numbers"),
+    "reads": ("date", "degrees", "title", "nothing"),
     "show": ("date", "count", "place"),
     "stamp": ("created", "modified"),
 }

@@ -1,5 +1,6 @@
 """Joins subfields with the punctuation that the tables give them."""
 
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -9,10 +10,37 @@ from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.values.filing import has_sort_key, shown
 from rules.values.places import tag_matches
 
+PARALLEL_CODE = "="
+"""The code of a stand-in subfield, which holds a parallel zone inside the zone it doubles."""
+
 _DEFAULT = ". %"
+_MAY_END_IN_MARK = frozenset(".?!…,;:/=")
+_MAY_START_WITH_MARK = frozenset(".,;:/=([")
+# A stroke or an equals sign is a mark only after a space, for addresses end with them too.
+_LAST_MARK = re.compile(r"(?:\s*[,;:]|\s+[/=])+$")
+_FIRST_MARK = re.compile(r"[,;]|[.:/=] ")
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _REMEMBERED = 2000
 _Step = tuple[str, str, str, list[str], str]
 """A pattern, and what it puts before a value, before a first one, between repeats and after."""
+
+
+def joined(text: str, separator: str, more: str) -> str:
+    """Two texts with a separator between them, which never doubles a mark that either has."""
+    if not text or not more:
+        return text or more
+    words = separator.lstrip(" ,.;:/=-")
+    if not words and _FIRST_MARK.match(more):
+        separator = f" {more[0]} " if more[0] in ";:/=" else f"{more[0]} "
+        more = more[1:].lstrip()
+    if separator.removesuffix(words).strip():
+        if text[-1] == ":":
+            return f"{text} {words}{more}"
+        if last := _LAST_MARK.search(text, max(len(text) - 8, 1)):
+            text = text[: last.start()]
+        if text[-1] in ".?!…":
+            separator = separator.removeprefix(".")
+    return text + separator + more
 
 
 class Scheme:
@@ -27,6 +55,8 @@ class Scheme:
         self.opening, _, self.closing = (whole[0].pattern if whole else "%").partition("%")
         others = self.marks.get("other")
         self.default = others[0].pattern if others else _DEFAULT
+        self.punctuated = bool(marks)
+        """Whether the tables punctuate this zone at all."""
         self._step = lru_cache(_REMEMBERED)(self._find_step)
 
     def _find_step(self, code: str, previous: str) -> _Step:
@@ -37,6 +67,8 @@ class Scheme:
         )
         # Digits and $w hold numbers and codes, not text.
         pattern = next(fitting, "" if code == "w" or code.isdigit() else self.default)
+        if code == PARALLEL_CODE:
+            pattern = " = %"
         before, *between, after = (pattern or " %").split("%")
         return pattern, before, before.lstrip(" ,.;:/=+-"), between, after
 
@@ -51,13 +83,19 @@ class Scheme:
             value = shown(value) if not raw and ("|" in value or "+" in value) else value.strip()
             if not value:
                 continue
+            marked = not raw and value[0] in _MAY_START_WITH_MARK
+            if marked and after == value[-1] and _BRACKETED.fullmatch(value):
+                value = value[1:-1]
             if between and pattern == open_pattern:
-                text = text.removesuffix(after) + between[0] + value + after
+                text = text.removesuffix(after)
+                text = (
+                    text + between[0] + value if raw else joined(text, between[0], value)
+                ) + after
             elif not text:
                 text = f"{at_start}{value}{after}"
+            elif marked or (text[-1] in _MAY_END_IN_MARK and not raw):
+                text = joined(text, before, value) + after
             else:
-                if text[-1] in ".?!" and before.startswith(".") and not raw:
-                    before = before[1:]
                 text = f"{text}{before}{value}{after}"
             previous, open_pattern = code, pattern
         if text and self.opening and not start and not (text[0] == self.opening and not raw):

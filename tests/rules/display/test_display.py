@@ -119,6 +119,5 @@ def test_the_public_does_not_see_confidential_notes():
 
 
 def test_link_takes_the_words_that_only_its_other_end_has():
-    record = authority("PEP", "322 1# $3 90000002 $9 144 $t Tosca")
-    (entry,) = display(RULES, record).sections["links"]
-    assert entry.lines[0].notes == ["Librettiste"]
+    line = "322 1# $3 90000002 $9 144 $t Tosca"
+    assert shown(authority("PEP"), line) == ("Librettiste de :", "Tosca")
