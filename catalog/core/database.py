@@ -16,7 +16,8 @@ _ADVISORY_LOCK = 0x56454445
 _LOCK_NOT_AVAILABLE = "55P03"
 _awaiting_lock: set[int] = set()
 _LOADED = [
-    f"catalog_{name}" for name in ("record", "revision", "zone", "link", "form", "storedfinding")
+    f"catalog_{name}"
+    for name in ("record", "revision", "zone", "link", "form", "text", "storedfinding")
 ]
 
 

@@ -5,7 +5,13 @@ from catalog.models.drafts import Draft, RecordTemplate
 from catalog.models.findings import StoredFinding
 from catalog.models.jobs import Job, JobItem, JobPart
 from catalog.models.people import Presence, Profile
-from catalog.models.records import StoredDesignation, StoredLink, StoredRecord, StoredZone
+from catalog.models.records import (
+    SearchText,
+    StoredDesignation,
+    StoredLink,
+    StoredRecord,
+    StoredZone,
+)
 from catalog.models.revisions import Hiding, Reason, Revision
 from catalog.models.secrets import SharedKey
 from catalog.models.tallies import RecordTally, worst_finding
@@ -26,6 +32,7 @@ __all__ = [
     "RecordTally",
     "RecordTemplate",
     "Revision",
+    "SearchText",
     "SharedKey",
     "StoredDesignation",
     "StoredFinding",

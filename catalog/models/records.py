@@ -45,6 +45,9 @@ class StoredRecord(models.Model):
     document_type = models.CharField(max_length=8, blank=True)
     heading = models.TextField(blank=True)
     author = models.TextField(blank=True)
+    publisher = models.TextField(blank=True)
+    # A document's year, with a dot for each unknown digit.
+    year = KeyField(max_length=4, blank=True)
     sort_key = KeyField(max_length=KEY_LENGTH, blank=True)
     # `a` or `b` for the format, then Guide/06.
     status = models.CharField(max_length=2, blank=True)
@@ -75,6 +78,7 @@ class StoredRecord(models.Model):
             models.Index(fields=["sort_key", "id"], name="record_by_key"),
             models.Index(fields=["type", "sort_key", "id"], name="record_by_type"),
             models.Index(fields=["updated_at", "id", "format", "type"], name="record_by_date"),
+            models.Index(fields=["year", "id"], name="record_by_year"),
             models.Index(fields=["origin"], name="record_by_origin", condition=Q(origin__gt="")),
             models.Index(
                 fields=["merged_into"], name="record_merged", condition=Q(merged_into__isnull=False)
@@ -173,6 +177,18 @@ class StoredDesignation(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+
+class SearchText(models.Model):
+    """All that a search can find in the live record that has this id: see `storage.text_index`."""
+
+    words = models.TextField()
+
+    class Meta:
+        db_table = "catalog_text"
+
+    def __str__(self) -> str:
+        return self.words
 
 
 class FormerIdentifier(models.Model):

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from catalog.actions.backlog import Upkeep, live_numbers
-from catalog.models import Job, JobPart, RecordTally, StoredDesignation, StoredRecord
+from catalog.models import Job, JobPart, RecordTally, SearchText, StoredRecord, StoredZone
 from catalog.models.packing import unpack
 from catalog.models.quality import CheckState
 from catalog.models.tallies import FACETS
@@ -60,8 +60,8 @@ def problems() -> Iterator[str]:
             for record, _, link, reciprocal in missing_reciprocals(live)
             if relinking.isdisjoint((record.number, link.number))
         )
-    tallies = RecordTally.objects.exclude(count=0).values_list(*FACETS, "count")
-    if {row[:4]: row[4] for row in tallies} != dict(counted()):
+    tallies = RecordTally.objects.exclude(count=0).values_list(*FACETS.values(), "count")
+    if {row[:-1]: row[-1] for row in tallies} != dict(counted()):
         yield f"The counts of records by facet are wrong{_REBUILD}"
     for job in Job.objects.filter(state=Job.State.FAILED, kind__in=_LINK_JOBS):
         yield f"{job.subject or f'Job {job.pk}'}: {_LINK_JOBS[job.kind]} failed: {job.error}"
@@ -82,18 +82,23 @@ def _numbers_reached(jobs: list[Job]) -> set[str]:
 
 
 def _derived_rows(records: dict[StoredRecord, Derived], *, outdated: bool) -> Iterator[str]:
+    ids = [record.pk for record in records]
+    texts = dict(SearchText.objects.filter(pk__in=ids).values_list("pk", "words"))
+    names = ["guide", "identifier", "type", "status", "language"]
+    names += [] if outdated else ["heading", "sort_key", "document_type", "publisher", "year"]
     for record, derived in records.items():
-        for name in ("guide", "identifier", "type", "heading", "sort_key", "status", "language"):
+        for name in names:
             if not record.deleted and getattr(record, name) != derived.columns[name]:
                 yield f"{record.number}: its {name} does not match its content{_REBUILD}"
-        if not outdated and record.words != ("" if record.deleted else derived.columns["words"]):
+        terms = ("", "") if record.deleted else (derived.columns["words"], derived.text)
+        if not outdated and (record.words, texts.get(record.pk, "")) != terms:
             yield f"{record.number}: its search terms do not match its content{_REBUILD}"
     for at, (model, (owner, *columns)) in enumerate(DERIVED_COLUMNS.items()):
-        if outdated and model is StoredDesignation:
+        if outdated and model is not StoredZone:  # The others hold sort keys.
             continue
         what = model._meta.db_table.removeprefix("catalog_") + "s"
         stored = defaultdict(list)
-        rows = model._base_manager.filter(**{f"{owner}__in": [record.pk for record in records]})
+        rows = model._base_manager.filter(**{f"{owner}__in": ids})
         for id_, *row in rows.values_list(owner, *columns):
             stored[id_].append(tuple(row))
         for record, derived in records.items():

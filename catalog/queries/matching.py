@@ -18,10 +18,11 @@ from rules.schema.definitions import AUTHORITY
 from rules.values.checksums import NUMBER, ark_number, typed_number
 from rules.values.filing import BREAK, fold, fold_with_breaks
 
-LONGEST_QUERY, _MOST_WORDS, _MOST_DATES = 2000, 40, 6
+LONGEST_QUERY, MOST_WORDS, _MOST_DATES = 2000, 40, 6
 _ARK = re.compile(r"ark:/?\w+/(\w+)", re.ASCII | re.IGNORECASE)
 _LABELLED = re.compile(
-    r"(?:isni|issn|isbn(?:[- ]?1[03](?=[\s:]))?|\S*isni\.org/(?:isni/)?)[\s:]*(\d[\d\sx-]{7,})/?",
+    r"(?:isni|issn|ismn|ean|isbn(?:[- ]?1[03](?=[\s:]))?|\S*isni\.org/(?:isni/)?)"
+    r"[\s:]*(\d[\d\sx-]{7,})/?",
     re.IGNORECASE,
 )
 # This character sorts after any text that begins the same.
@@ -41,7 +42,10 @@ class Match(NamedTuple):
     format: str
     sort_key: str
     words: str
+    heading: str
     type: str
+    document_type: str
+    year: str
     status: str
     language: str
     error_count: int
@@ -58,6 +62,17 @@ def heirs_of(identifier: str, **conditions: object) -> list[int]:
         term=glued(identifier), record__merged_into__deleted=False, **conditions
     )
     return list(found.values_list("record__merged_into", flat=True))
+
+
+def identifier_spellings(text: str) -> list[str]:
+    """A text closed up. An ISBN also in its other length, and a UPC with and without its 0."""
+    found = [whole := glued(text)]
+    if isbn.is_valid(text):
+        long = isbn.to_isbn13(isbn.compact(text))
+        found += [long, glued(isbn.to_isbn10(long))] if long[:3] == "978" else []
+    elif re.fullmatch("0?[0-9]{12}", whole):
+        found += [whole[-12:], whole.zfill(13)]
+    return list(filter(None, dict.fromkeys(found)))
 
 
 class Query:
@@ -80,15 +95,14 @@ class Query:
         self._identifier = glued(text) if ark or re.search("[0-9]", text) else ""
         self.key = fold(text)
         self.text = spaced(self.key)
-        self.words = self.text.split()[-_MOST_WORDS:]
-        closed_up = spaced(fold_with_breaks(text).replace(BREAK, "")).split()[-_MOST_WORDS:]
+        self.words = self.text.split()[-MOST_WORDS:]
+        closed_up = spaced(fold_with_breaks(text).replace(BREAK, "")).split()[-MOST_WORDS:]
         self.readings = [self.words] if closed_up == self.words else [self.words, closed_up]
         self.prefix = prefix
         # An identifier typed with its hyphens or spaces, or an acronym with its stops.
-        self.alternatives = [glued(text)] if len(self.words) > 1 else []
-        if isbn.is_valid(text):
-            long = isbn.to_isbn13(isbn.compact(text))
-            self.alternatives += [long, glued(isbn.to_isbn10(long))] if long[:3] == "978" else []
+        spellings = identifier_spellings(text)
+        self.alternatives = [each for each in spellings if [each] != self.words]
+        self.identifiers = spellings if self.words else []
         end = "" if prefix else " "
         self._needed = [[f" {term} "] for term in self.alternatives] + [
             [*(f" {word} " for word in words[:-1]), f" {words[-1]}{end}"]

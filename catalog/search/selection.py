@@ -2,19 +2,25 @@
 
 from array import array
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from urllib.parse import urlencode
 
 from django.contrib.auth.models import AnonymousUser, User
-from django.db.models import Q, QuerySet
+from django.db.models import CharField, F, OrderBy, Q, QuerySet, Value
+from django.db.models.functions import NullIf
 
 from catalog.core.deadline import deadline
 from catalog.core.permissions import sees_confidential
 from catalog.models import StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
-from catalog.queries.matching import LONGEST_QUERY, Query
+from catalog.queries.matching import LONGEST_QUERY
+from catalog.queries.searching import RecordQuery, years_in
 from catalog.search import structure
 from catalog.storage.bulk import among
 
+RELEVANCE = "relevance"
+SORTS = {"title": ("sort_key", False), "year": ("year", True), "changed": ("updated_at", True)}
+"""The other orders, each with its column and whether the highest value comes first."""
 MOST_TESTS = 6
 LONGEST_LISTING = 60
 """The seconds that staff have to list a whole set. Others have those of any request."""
@@ -27,11 +33,22 @@ _WORST_FINDING = {
 }
 
 
+def ordering(sort: str, *, descending: bool | None = None) -> list[str | OrderBy]:
+    """The arguments of `order_by` for one of `SORTS`, by default in its usual direction.
+    Records with no year come last either way, and records that are equal go by title."""
+    column, usual = SORTS.get(sort) or SORTS["title"]
+    value = NullIf(column, Value(""), output_field=CharField()) if sort == "year" else F(column)
+    falling = usual if descending is None else descending
+    first = OrderBy(value, descending=falling, nulls_last=sort == "year" or None)
+    return [first, "sort_key", "pk"]
+
+
 class Selection:
     def __init__(self, parameters: Mapping[str, object], user: User | AnonymousUser | None) -> None:
         """Read the parameters, less those that the user may not use. No user means a command."""
         self.staff = user is None or sees_confidential(user)
-        names = ["q", *FACETS, *_FINDING_FILTERS] if self.staff else ["q", *FACETS[:-1]]
+        self.facet_names = [name for name in FACETS if self.staff or name != "findings"]
+        names = ["q", *self.facet_names, *(_FINDING_FILTERS if self.staff else ())]
         ranks = [
             n for n in range(1, MOST_TESTS + 1) if str(parameters.get(f"place{n}", "")).strip()
         ]
@@ -41,7 +58,12 @@ class Selection:
             for name in names
             if parameters.get(name)
         }
-        self.query = Query(asked["q"]) if asked.get("q", "").strip() else None
+        sort = str(parameters.get("sort", ""))
+        self.sort = sort if sort in SORTS else RELEVANCE
+        """With no words to be relevant to, a list is in the order of titles."""
+        if sort in SORTS:
+            asked["sort"] = sort
+        self.query = RecordQuery(asked["q"]) if asked.get("q", "").strip() else None
         self.facets = {name: asked[name].split() for name in FACETS if asked.get(name, "").split()}
         self.finding = {name: asked[name] for name in _FINDING_FILTERS if name in asked}
         self.tests = [
@@ -58,6 +80,12 @@ class Selection:
         except structure.FaultyFilterError as error:
             self.fault, self._structure = str(error), Q(pk__in=[])
 
+    @cached_property
+    def wanted(self) -> dict[str, list[str]]:
+        """The stored values that each chosen facet accepts, with spans of years spelled out."""
+        years = [year for each in self.facets.get("year", ())[:20] for year in years_in(each)]
+        return self.facets | ({"year": years} if "year" in self.facets else {})
+
     @property
     def query_string(self) -> str:
         return urlencode(self.parameters)
@@ -65,25 +93,25 @@ class Selection:
     def filtered(self) -> QuerySet[StoredRecord]:
         """The records that pass every filter but the words."""
         records = StoredRecord.objects.filter(self._structure)
-        for name, values in self.facets.items():
+        for name, values in self.wanted.items():
             if name == "findings":
                 worst = (_WORST_FINDING.get(value, Q(pk__in=[])) for value in values)
                 records = records.filter(Q(*worst, _connector=Q.OR))
             else:
-                records = records.filter(Q((f"{name}__in", values)))
+                records = records.filter(Q((f"{FACETS[name]}__in", values)))
         if self.finding:
             found = StoredFinding.objects.filter(**self.finding)
             records = records.filter(pk__in=found.values("record"))
         return records
 
-    def ids(self, *order: str) -> Sequence[int]:
+    def ids(self, *order: str | OrderBy) -> Sequence[int]:
         """List the whole set, so that a download or a job begins only once the search is over."""
         with deadline(LONGEST_LISTING if self.staff else None):
             return array("q", self.records().order_by(*order).values_list("pk", flat=True))
 
     def freeze(self) -> None:
         """Run the search now, under its deadline. From then on, `records` searches no more."""
-        if self.parameters:
+        if self.parameters.keys() - {"sort"}:
             self._frozen = self.ids()
 
     def records(self) -> QuerySet[StoredRecord]:

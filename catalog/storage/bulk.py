@@ -80,12 +80,15 @@ def add_counts(table: str, keys: Sequence[str], changes: Mapping[Any, int]) -> N
     """Add to the `count` of each row named by its keys, which is made if need be."""
     if rows := [(*key, change) for key, change in changes.items() if change]:
         names = ", ".join(keys)
+        start = f"INSERT INTO {table} ({names}, count)"
+        end = f"ON CONFLICT ({names}) DO UPDATE SET count = {table}.count + excluded.count"
         with connection.cursor() as cursor:
-            cursor.executemany(
-                f"INSERT INTO {table} ({names}, count) VALUES ({'%s, ' * len(keys)}%s) "
-                f"ON CONFLICT ({names}) DO UPDATE SET count = {table}.count + excluded.count",
-                rows,
-            )
+            if connection.vendor == "postgresql":
+                given = [dict(zip((*keys, "count"), row, strict=True)) for row in rows]
+                source = f"SELECT {names}, count FROM json_populate_recordset(NULL::{table}, %s)"
+                cursor.execute(f"{start} {source} {end}", [json.dumps(given)])
+            else:
+                cursor.executemany(f"{start} VALUES ({'%s, ' * len(keys)}%s) {end}", rows)
 
 
 def delete_rows(table: str, column: str, values: Collection[int]) -> None:

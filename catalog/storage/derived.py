@@ -10,9 +10,12 @@ from catalog import models
 from catalog.core.tables import tables
 from catalog.models.packing import pack, zone_rows
 from catalog.models.records import KEY_LENGTH
+from catalog.models.tallies import FACETS
 from catalog.storage.terms import NAME, exact_term, facet_term, glued, indexed_text, spaced
+from catalog.storage.text_index import text_of
 from rules.display.headings import HEADING, IDENTIFIER, Designation, designations
 from rules.display.identifiers import held_identifiers
+from rules.display.search_fields import searchable
 from rules.display.summaries import Summary, summary
 from rules.links.elements import links_in
 from rules.links.roles import role_of
@@ -53,6 +56,8 @@ class Derived(NamedTuple):
     columns: dict[str, Any]
     rows: tuple[Rows, ...]
     """The rows for each table of `DERIVED_COLUMNS`, without the column that names the record."""
+    text: str
+    """What the index of whole texts holds."""
     findings: list[Finding]
 
 
@@ -71,16 +76,20 @@ def derive(content: Record) -> Derived:
     errors = sum(finding.severity == ERROR for finding in findings) if findings else 0
     status = about.status and kind.format[0] + about.status[:1]
     worst = models.worst_finding(errors, len(findings) - errors)
-    facets = _facet_terms(kind.type, status, about.language[:3], worst)
+    passages, publisher, year = searchable(rules, kind.format, content)
+    document_type = "" if is_authority else kind.column
+    facets = _facet_terms(kind.type, document_type, year, status, about.language[:3], worst)
     sort_key = (first and first.sort_key[:KEY_LENGTH]) or NO_HEADING
     columns = {
         "guide": content.guide,
         "identifier": identifier,
         "format": kind.format,
         "type": kind.type,
-        "document_type": "" if is_authority else kind.column,
+        "document_type": document_type,
         "heading": first.text if first else "",
         "author": about.author,
+        "publisher": publisher,
+        "year": year,
         "sort_key": sort_key,
         "status": status,
         "language": about.language[:3],
@@ -102,9 +111,8 @@ def derive(content: Record) -> Derived:
         else (group, role, text, folded, key[:KEY_LENGTH])
         for (role, text, key), folded in zip(found, words, strict=True)
     ]
-    return Derived(
-        number, pack(content, zones), columns, (zones, link_rows, designation_rows), findings
-    )
+    rows = zones, link_rows, designation_rows
+    return Derived(number, pack(content, zones), columns, rows, text_of(passages, facets), findings)
 
 
 def identifier_rows(content: Record) -> list[dict[str, Any]]:
@@ -134,7 +142,7 @@ def _last_part(address: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _facet_terms(*values: str) -> str:
-    return " ".join(map(facet_term, ("type", "status", "language", "findings"), values))
+    return " ".join(facet_term(*pair) for pair in zip(FACETS, values, strict=True) if pair[1])
 
 
 def _search_text(

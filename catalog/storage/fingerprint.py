@@ -43,6 +43,11 @@ def rules_have_changed(state: CheckState) -> bool:
     )
 
 
+def awaits_recheck() -> bool:
+    """Whether some records may still be indexed as former tables or an earlier release had it."""
+    return rules_have_changed(CheckState.current())
+
+
 def note_first_rules(**signal: Any) -> None:
     """Note the rules of an empty catalogue, so that its first load is not validated twice."""
     if CheckState._meta.db_table not in connection.introspection.table_names():

@@ -1,6 +1,7 @@
-"""The database's own full-text index over `StoredRecord.words`: FTS5, or PostgreSQL's GIN."""
+"""The database's own full-text indexes, FTS5 or PostgreSQL's GIN, and the search of the one over
+`StoredRecord.words`. The other is searched by `text_index`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -14,15 +15,16 @@ from catalog.storage.terms import Terms
 # GIN gathers every match before it returns one. The migration therefore indexes ranges of ids
 # apart, and a search for common words stops after the first, small one.
 _RANGES = list(pairwise((0, 2**14, 2**16, 2**18, 2**20, 2**22, 2**62)))
-_ADD = "INSERT INTO catalog_search (rowid, words) VALUES (?, ?)"
-_FORGET = "INSERT INTO catalog_search (catalog_search, rowid, words) VALUES ('delete', ?, ?)"
+DESIGNATIONS, TEXTS = "catalog_search", "catalog_text_search"
+_ADD = "INSERT INTO {0} (rowid, words) VALUES (?, ?)"
+_FORGET = "INSERT INTO {0} ({0}, rowid, words) VALUES ('delete', ?, ?)"
 _LONGEST_INDEXED_PREFIX, _MOST_COMPLETIONS = 4, 12
 _SHORT_PREFIX, _FEW_ROWS = 3, 500
 _COMPLETIONS = """
     WITH RECURSIVE found(word) AS (
-        SELECT (SELECT term FROM catalog_search_terms WHERE term >= %s LIMIT 1)
+        SELECT (SELECT term FROM {0}_terms WHERE term >= %s LIMIT 1)
         UNION ALL
-        SELECT (SELECT term FROM catalog_search_terms WHERE term >= word || char(1) LIMIT 1)
+        SELECT (SELECT term FROM {0}_terms WHERE term >= word || char(1) LIMIT 1)
         FROM found WHERE substr(word, 1, %s) = %s LIMIT %s
     ) SELECT word FROM found
 """
@@ -32,13 +34,13 @@ def _on_sqlite() -> bool:
     return connection.vendor == "sqlite"
 
 
-def forget(rows: list[tuple[int, str]]) -> None:
+def forget(rows: list[tuple[int, str]], index: str = DESIGNATIONS) -> None:
     """Take records out of the index. Each row is an id and the text that was indexed for it."""
-    _change(_FORGET, rows)
+    _change(_FORGET.format(index), rows)
 
 
-def add(rows: list[tuple[int, str]]) -> None:
-    _change(_ADD, rows)
+def add(rows: list[tuple[int, str]], index: str = DESIGNATIONS) -> None:
+    _change(_ADD.format(index), rows)
 
 
 def _change(statement: str, rows: list[tuple[int, str]]) -> None:
@@ -48,32 +50,33 @@ def _change(statement: str, rows: list[tuple[int, str]]) -> None:
 
 
 def rebuild() -> None:
+    """Build again each index that the database has: a restored backup may be of an older one."""
     if _on_sqlite():
         with connection.cursor() as cursor:
-            cursor.execute("INSERT INTO catalog_search (catalog_search) VALUES ('rebuild')")
+            for index in {DESIGNATIONS, TEXTS} & set(connection.introspection.table_names()):
+                cursor.execute(f"INSERT INTO {index} ({index}) VALUES ('rebuild')")
 
 
 def reset_if_empty(**signal: Any) -> None:
-    """Empty the index after Django's `flush`, which does not know its table."""
-    has_index = "catalog_search" in connection.introspection.table_names()
+    """Empty the indexes after Django's `flush`, which does not know their tables."""
+    has_index = DESIGNATIONS in connection.introspection.table_names()
     if has_index and not StoredRecord.with_deleted.exists():
         rebuild()
 
 
 def fault() -> str:
-    """What is wrong with the index, if anything. On SQLite, writers wait meanwhile."""
+    """What is wrong with the indexes, if anything. On SQLite, writers wait meanwhile."""
     with connection.cursor() as cursor:
         if not _on_sqlite():
             cursor.execute(
                 "SELECT count(*) FROM pg_index WHERE indisvalid "
-                "AND indexrelid::regclass::text ~ '^catalog_search_'"
+                "AND indexrelid::regclass::text ~ '^catalog_(text_)?search_'"
             )
-            is_whole = cursor.fetchone()[0] == len(_RANGES)
+            is_whole = cursor.fetchone()[0] == 2 * len(_RANGES)
             return "" if is_whole else "part of it is missing, so restore a backup"
         try:
-            cursor.execute(
-                "INSERT INTO catalog_search (catalog_search, rank) VALUES ('integrity-check', 1)"
-            )
+            for index in (DESIGNATIONS, TEXTS):
+                cursor.execute(f"INSERT INTO {index} ({index}, rank) VALUES ('integrity-check', 1)")
         except DatabaseError:
             return "it does not match the records; check_catalog --rebuild mends it"
     return ""
@@ -81,23 +84,38 @@ def fault() -> str:
 
 def matching(terms: Terms, *, after: int = 0, limit: int | None = None) -> RawSQL:
     """The ids of the matching records, as a subquery; with `limit`, the lowest past `after`."""
-    order = f" ORDER BY 1 LIMIT {limit:d}" if limit else ""
     if _on_sqlite():
         query = _expression(terms, '"{}"', _fts5_prefix, " AND ", " OR ")
-        sql = "SELECT rowid FROM catalog_search WHERE catalog_search MATCH %s AND rowid > %s"
-        return RawSQL(sql + order, [query, after])
+        return in_fts5(DESIGNATIONS, query, after, limit)
     query = _expression(terms, "'{}'", "'{}':*".format, " & ", " | ")
+    test = "catalog_terms(words) @@ %s::tsquery"
     if limit and (ids := _narrowed_by_whole_words(terms, after)) is not None:
         sql = "SELECT id FROM catalog_record WHERE id = ANY(%s::bigint[])"
-        return RawSQL(f"{sql} AND catalog_terms(words) @@ %s::tsquery{order}", [ids, query])
+        return RawSQL(f"{sql} AND {test}{_first(limit)}", [ids, query])
+    return in_ranges("catalog_record", test, [query], after, limit)
+
+
+def _first(limit: int | None) -> str:
+    return f" ORDER BY 1 LIMIT {limit:d}" if limit else ""
+
+
+def in_fts5(index: str, query: str, after: int, limit: int | None) -> RawSQL:
+    sql = f"SELECT rowid FROM {index} WHERE {index} MATCH %s AND rowid > %s"
+    return RawSQL(sql + _first(limit), [query, after])
+
+
+def in_ranges(
+    table: str, test: str, values: Sequence[str], after: int, limit: int | None
+) -> RawSQL:
+    """The ids that pass a test, from each of PostgreSQL's partial indexes in turn."""
     parts = [
-        f"(SELECT id FROM catalog_record WHERE id > {max(low, after):d} AND id <= {high} "
-        f"AND catalog_terms(words) @@ %s::tsquery{order})"
+        f"(SELECT id FROM {table} WHERE id > {max(low, after):d} AND id <= {high} "
+        f"AND {test}{_first(limit)})"
         for low, high in _RANGES
         if high > after
     ]
     return RawSQL(
-        " UNION ALL ".join(parts) + (f" LIMIT {limit:d}" if limit else ""), [query] * len(parts)
+        " UNION ALL ".join(parts) + (f" LIMIT {limit:d}" if limit else ""), [*values] * len(parts)
     )
 
 
@@ -114,13 +132,17 @@ def _narrowed_by_whole_words(terms: Terms, after: int) -> list[int] | None:
 
 
 def _fts5_prefix(start: str) -> str:
-    """Spell a long prefix out as whole words, which FTS5 streams instead of gathering."""
-    if len(start) > _LONGEST_INDEXED_PREFIX:
-        following = select(_COMPLETIONS, [start, len(start), start, _MOST_COMPLETIONS + 1])
-        words = [word for (word,) in following if word and word.startswith(start)]
-        if len(words) <= _MOST_COMPLETIONS:
-            return "(" + " OR ".join(f'"{word}"' for word in words or [start]) + ")"
-    return f'"{start}"*'
+    return completed(start, DESIGNATIONS) if len(start) > _LONGEST_INDEXED_PREFIX else f'"{start}"*'
+
+
+def completed(start: str, index: str) -> str:
+    """Spell a prefix out as whole words if they are few, which FTS5 streams and not gathers."""
+    asked = [start, len(start), start, _MOST_COMPLETIONS + 1]
+    following = select(_COMPLETIONS.format(index), asked)
+    words = [word for (word,) in following if word and word.startswith(start)]
+    if len(words) > _MOST_COMPLETIONS:
+        return f'"{start}"*'
+    return "(" + " OR ".join(f'"{word}"' for word in words or [start]) + ")"
 
 
 def _expression(

@@ -2,27 +2,31 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from operator import attrgetter
+from typing import Any
 
 from django.db.models import Count
 
 from catalog.models import RecordTally, StoredRecord, worst_finding
+from catalog.models.tallies import FACETS
 from catalog.storage.bulk import add_counts
 
-Combination = tuple[str, str, str, str]
-FACET_COLUMNS = ("type", "status", "language", "error_count", "warning_count")
+Combination = tuple[str, ...]
+"""A value for each of `FACETS`."""
+FACET_COLUMNS = (*list(FACETS.values())[:-1], "error_count", "warning_count")
+_facet_columns = attrgetter(*FACET_COLUMNS)
 
 
-def combination(
-    type_code: str, status: str, language: str, errors: int, warnings: int
-) -> Combination:
-    return type_code, status, language, worst_finding(errors, warnings)
+def combination(*columns: Any) -> Combination:
+    """The facets of a record that has these values in its `FACET_COLUMNS`."""
+    return *columns[:-2], worst_finding(*columns[-2:])
 
 
 def counted() -> Counter[Combination]:
     """Count each combination of facets from the records themselves, which is slow."""
     found: Counter[Combination] = Counter()
     for row in StoredRecord.objects.values_list(*FACET_COLUMNS).annotate(records=Count("pk")):
-        found[combination(*row[:5])] += row[5]
+        found[combination(*row[:-1])] += row[-1]
     return found
 
 
@@ -38,12 +42,8 @@ def retally(old: Iterable[StoredRecord], new: Iterable[StoredRecord]) -> None:
 
 
 def _tallied(records: Iterable[StoredRecord]) -> Counter[Combination]:
-    return Counter(
-        combination(r.type, r.status, r.language, r.error_count, r.warning_count)
-        for r in records
-        if not r.deleted
-    )
+    return Counter(combination(*_facet_columns(r)) for r in records if not r.deleted)
 
 
 def _add(changes: Counter[Combination]) -> None:
-    add_counts("catalog_recordtally", ("type", "status", "language", "findings"), changes)
+    add_counts("catalog_recordtally", list(FACETS.values()), changes)

@@ -14,7 +14,7 @@ from rules.values.filing import BREAK, fold_with_breaks
 
 _SEPARATOR, NAME = " | ", "_"
 # PostgreSQL's limits are 2 kB for a term and 1 MB for a text; a character takes up to 4 bytes.
-LONGEST_TERM, _LONGEST_TEXT = 120, 200_000
+LONGEST_TERM, LONGEST_TEXT = 120, 200_000
 _OVERLONG = re.compile(rf"(\S{{{LONGEST_TERM}}})\S+")
 # Thai, Lao, Khmer, kana and Han put no space between words: each character is a term.
 _UNSPACED = re.compile("([\u0e00-\u0eff\u1780-\u17ff\u3040-\u9fff\U00020000-\U0003ffff])")
@@ -44,7 +44,7 @@ def glued(text: str) -> str:
 
 def facet_term(facet: str, value: str) -> str:
     """The term for a facet's value. No word holds `_`, so nobody can type such a term."""
-    return f"_{facet[0]}{value.lower()}"
+    return f"_{facet[0]}{value.lower().replace('.', '_')}"
 
 
 def exact_term(words: str) -> str:
@@ -55,5 +55,5 @@ def indexed_text(folded: Sequence[str], texts: Iterable[str], others: list[str])
     """The text to index: `folded` designations, and `texts` without punctuation (`jeanpaul`)."""
     chunks = fold_with_breaks(" ".join(texts)).split()
     closed_up = [c.replace(BREAK, "") for c in chunks if BREAK in c and BREAK in c.strip(BREAK)]
-    text = spaced(_SEPARATOR.join([*folded, " ".join(closed_up)]))[:_LONGEST_TEXT]
+    text = spaced(_SEPARATOR.join([*folded, " ".join(closed_up)]))[:LONGEST_TEXT]
     return " ".join(filter(None, [text.strip().replace("  ", " "), *others]))

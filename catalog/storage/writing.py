@@ -16,7 +16,7 @@ from django.db.models import Max, Model
 from django.utils import timezone
 
 from catalog import models
-from catalog.storage import deferred_indexes, search_index
+from catalog.storage import deferred_indexes, search_index, text_index
 from catalog.storage.bulk import among, delete_rows, insert_rows, select, update_rows
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, Rows, derive
 from catalog.storage.findings import replace_findings
@@ -26,7 +26,7 @@ from rules.record import Record
 _RECORD_COLUMNS = (
     *FACET_COLUMNS,
     *("words", "guide", "version", "deleted", "merged_into_id", "import_digest", "edited_here"),
-    *("origin", "identifier", "format", "document_type", "heading", "author", "sort_key", "number"),
+    *("origin", "identifier", "format", "publisher", "heading", "author", "sort_key", "number"),
 )
 _values = itemgetter(*_RECORD_COLUMNS)
 _first, _rest = itemgetter(0), itemgetter(slice(1, None))
@@ -140,6 +140,7 @@ def _write(
     )
     _update([(old[r.id], r) for r in records if r.id in old], stamp)
     search_index.add([(record.id, record.words) for record in reworded])
+    text_index.replace({r.id: "" if r.deleted else d.text for r, d in written}, old_ids)
     for at, model in enumerate(DERIVED_COLUMNS):
         wanted = {r.id: () if r.deleted else derived.rows[at] for r, derived in written}
         _replace_rows(model, wanted, old_ids)

@@ -11,6 +11,7 @@ from rules.values.places import Place, Test
 
 AUTHORITY = "authority"
 BIBLIOGRAPHIC = "bibliographic"
+SEARCH_FIELDS = ("title", "author", "subject", "series", "publisher", "year", "identifier", "note")
 
 
 class Standing(StrEnum):
@@ -214,6 +215,13 @@ class Mapping(NamedTuple):
     pattern: str
 
 
+class SearchSource(NamedTuple):
+    """The field of a search that covers a place, and whether lists show the place's value."""
+
+    field: str
+    shown: bool
+
+
 class Code(NamedTuple):
     code: str
     label: str
@@ -242,6 +250,7 @@ class Format:
     marks: list[Mark] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
     mappings: dict[str, list[Mapping]] = field(default_factory=dict)
+    search: dict[Place, SearchSource] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[str]:

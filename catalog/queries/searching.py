@@ -1,0 +1,215 @@
+"""A search of whole records: its fields and phrases, and the zone in which it finds them."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, Q
+from django.db.models.expressions import RawSQL
+
+from catalog.core.tables import tables
+from catalog.models import RecordTally, SearchText, StoredRecord
+from catalog.queries.matching import LONGEST_QUERY, MOST_WORDS, Query, identifier_spellings
+from catalog.storage import search_index, text_index
+from catalog.storage.fingerprint import awaits_recheck
+from catalog.storage.reading import with_contents
+from catalog.storage.terms import spaced
+from catalog.storage.text_index import AllOf, AnyOf, Condition, Run
+from rules.display.search_fields import searchable
+from rules.schema.definitions import SEARCH_FIELDS
+from rules.values.filing import fold, shown
+
+FIELD_NAMES = {
+    "author": ("auteur",),
+    "title": ("titre",),
+    "subject": ("sujet",),
+    "series": ("collection", "serie"),
+    "publisher": ("editeur",),
+    "year": ("annee", "date"),
+    "note": ("notes",),
+    "identifier": ("identifiant", "id", "numero", "number", "isbn", "issn", "ismn", "isni", "ean"),
+}
+"""The other names that each field has in a query, folded."""
+SHORTEST_PREFIX = 4
+"""With fewer letters, the start of a word is looked for only in designations and names."""
+_FIELDS = {name: field for field, names in FIELD_NAMES.items() for name in (field, *names)}
+_DESIGNATING = ("", "author", "title", "identifier")
+_FIELD = re.compile(r"([\w\u0300-\u036f]+):\s*(?=\S)")
+_QUOTED = re.compile(r'["“„«]([^"“”»]*)["“”»]')
+_UNQUOTED = re.compile(r"\S+")
+_SPACED_NUMBER = re.compile(r"\S+(?: +(?:[0-9][0-9.-]*[xX]?|[xX])(?!\S))*")
+_YEARS = re.compile(r"([0-9]{4})?(?:-|–|\.\.)([0-9]{4})?")
+
+
+class Clause(NamedTuple):
+    field: str
+    """One of `SEARCH_FIELDS`, or empty for any."""
+    text: str
+    is_phrase: bool = False
+
+
+def _clauses(text: str) -> Iterator[Clause]:
+    at = 0
+    while following := _UNQUOTED.search(text, at):
+        at = following.start()
+        named = _FIELD.match(text, at)
+        field = _FIELDS.get(fold(named[1]), "") if named else ""
+        at = named.end() if named and field else at
+        plain = _SPACED_NUMBER if field == "identifier" else _UNQUOTED
+        found = _QUOTED.match(text, at) or plain.match(text, at) or following
+        is_phrase = found.re is _QUOTED
+        if fold(words := found[1] if is_phrase else found[0]):
+            yield Clause(field, words, is_phrase)
+        at = found.end()
+
+
+def years_in(text: str) -> list[str]:
+    """The catalogue's years within a span such as `1990-1999` or `1990-`; any other text as is."""
+    span = _YEARS.fullmatch(text)
+    if not span or not any(span.groups()):
+        return [text]
+    first, last = sorted((span[1] or "0000", span[2] or "9999"))
+    held = RecordTally.objects.filter(year__range=(first[0], last))
+    years = held.filter(count__gt=0).values_list("year", flat=True).distinct()
+    return [year for year in years if first <= year.replace(".", "0")]
+
+
+def _condition(clause: Clause, fields: Sequence[str], *, prefix: bool) -> Condition:
+    field, text, is_phrase = clause
+    words = spaced(fold(text)).split()[-MOST_WORDS:]
+    if field == "year" and (years := years_in(text)) != [text]:
+        return AnyOf([Run(field, [year]) for year in years if year.isdigit()])
+    fields = [field] if field else fields
+
+    def anywhere(run: list[str], *, is_prefix: bool) -> list[Condition]:
+        is_number = run[-1].isdigit()
+        return [
+            Run(each, run, is_prefix and not is_number)
+            for each in fields
+            if each != "year" or is_number
+        ]
+
+    if is_phrase:
+        ways = anywhere(words, is_prefix=prefix)
+        if "author" in fields and len(words) > 1:  # A heading puts the surname first.
+            ways.append(Run("author", [words[-1], *words[:-1]]))
+    else:
+        last = len(words) - 1
+        each_word = [
+            AnyOf(anywhere([word], is_prefix=prefix and at == last))
+            for at, word in enumerate(words)
+        ]
+        ways = [AllOf(each_word)]
+    if "identifier" in fields and (field or re.search("[0-9]", text)):
+        ways += [Run("identifier", [each]) for each in identifier_spellings(text)]
+    return AnyOf(ways)
+
+
+def field_condition(field: str, text: str, *, phrase: bool = False, prefix: bool = False) -> Q:
+    """The records that have these words in a field of `SEARCH_FIELDS`, or with "" in any."""
+    if not fold(text := text[:LONGEST_QUERY]):
+        return Q(pk__in=[])
+    condition = _condition(Clause(field, text, phrase), SEARCH_FIELDS, prefix=prefix)
+    return Q(pk__in=text_index.matching(condition))
+
+
+class RecordQuery(Query):
+    """What someone typed in the search box. As a `Query`, it is the same words without fields."""
+
+    def __init__(self, text: str) -> None:
+        text = text[:LONGEST_QUERY].replace("\0", " ")
+        clauses, room = [], MOST_WORDS
+        for clause in reversed(list(_clauses(text))):
+            if room > 0:
+                clauses.append(clause)
+                room -= len(spaced(fold(clause.text)).split())
+        self.clauses = clauses[::-1]
+        self.is_plain = not any(field or is_phrase for field, _, is_phrase in clauses)
+        bare = text if self.is_plain else " ".join(each.text for each in self.clauses)
+        super().__init__(bare, prefix=not (clauses and clauses[0].is_phrase))
+        # One identifier may also be the record's own number, its 001 or its ARK.
+        self._is_identifier = [each.field for each in clauses] == ["identifier"]
+        self._is_ark = self._is_identifier and "ark:" in bare
+
+    def numbered(self) -> list[int]:
+        return super().numbered() if self.is_plain or self._is_identifier else []
+
+    def in_fields(self, fields: Sequence[str] = SEARCH_FIELDS) -> Condition:
+        """The condition on whole texts, where words with no field may be in any of `fields`."""
+        is_prefix = self.prefix and len(self.words[-1]) >= SHORTEST_PREFIX
+        *others, last = self.clauses or [Clause("", self.text)]
+        parts = [_condition(clause, fields, prefix=False) for clause in others]
+        parts.append(_condition(last, fields, prefix=is_prefix))
+        whole = self.identifiers if self.is_plain else []
+        return AnyOf([AllOf(parts), *(Run("identifier", [each]) for each in whole)])
+
+    def subqueries(
+        self, facets: Sequence[Sequence[str]] = (), *, after: int = 0, limit: int | None = None
+    ) -> Iterator[RawSQL]:
+        """Subqueries whose ids together are the matches, each with its lowest `limit`."""
+        wanted = AllOf([self.in_fields(), *map(AnyOf, facets)])
+        yield text_index.matching(wanted, after=after, limit=limit)
+        if self.is_plain or self._is_ark:
+            yield search_index.matching(self.terms(facets), after=after, limit=limit)
+
+    def condition(self) -> Q:
+        if not self.words:
+            return Q(pk__in=[])
+        parts = list(self.subqueries())
+        if numbered := self.numbered():
+            listed = ", ".join(map(str, numbered))
+            parts.append(RawSQL(f"SELECT id FROM catalog_record WHERE id IN ({listed})", []))
+        union = " UNION ALL ".join(part.sql for part in parts)
+        found = Q(pk__in=RawSQL(union, [value for part in parts for value in part.params]))
+        if self.needs_designations:
+            unindexed = ~Exists(SearchText.objects.filter(pk=OuterRef("pk")))
+            return found | Q(unindexed, pk__in=search_index.matching(self.terms()))
+        return found
+
+    @property
+    def needs_designations(self) -> bool:
+        """Whether designations must stand in for the fields of records that have no text yet."""
+        designating = all(each.field in _DESIGNATING for each in self.clauses)
+        return designating and not self.is_plain and awaits_recheck()
+
+
+class MatchedZone(NamedTuple):
+    field: str
+    tag: str
+    label: str
+    text: str
+
+
+def matched_zones(
+    query: RecordQuery | None, records: Collection[StoredRecord]
+) -> dict[int, MatchedZone]:
+    """By id, the zone that holds most of what the record's heading lacks of the query, if any."""
+    if not query or not query.words:
+        return {}
+    rules = tables()
+    runs = {run.needle: " ".join(run.words) for run in text_index.runs_in(query.in_fields())}
+    unexplained = [
+        record
+        for record in records
+        if not (query.is_plain and query.is_in(record.words.partition("|")[0]))
+    ]
+    found = {}
+    for record, content in with_contents(unexplained):
+        heading = rules.heading_zone(content)
+        held = []
+        for passage in searchable(rules, record.format, content).passages:
+            terms = text_index.marked(passage) + " "
+            if words := {words for needle, words in runs.items() if needle in terms}:
+                held.append((passage, words))
+        own = [
+            words
+            for (field, tag, text), words in held
+            if heading and tag == heading.tag and f" {fold(text)[:20]}" in f" {record.words}"
+            if record.is_authority or field == "title"
+        ]
+        seen = own[0] if own else set()
+        if others := [(passage, words - seen) for passage, words in held if words - seen]:
+            field, tag, text = max(others, key=lambda o: (len(o[1]), o[0][0] != "note"))[0]
+            label = rules.formats[record.format].zones[tag].label
+            found[record.pk] = MatchedZone(field, tag, label, shown(text))
+    return found

@@ -1,0 +1,154 @@
+"""The full-text index over `SearchText.words`: all that a search can find in a record.
+
+Each term is the initial of its field, `_` and a folded word, as in `p_fayard`. Passages keep their
+words in order and stand between lone `_`, so that a phrase never runs from one into the next.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from django.db import connection
+from django.db.models.expressions import RawSQL
+
+from catalog.storage import search_index
+from catalog.storage.bulk import among, delete_rows, insert_rows, select
+from catalog.storage.terms import LONGEST_TERM, LONGEST_TEXT, glued, spaced
+from rules.display.search_fields import Passage
+from rules.schema.definitions import SEARCH_FIELDS
+from rules.values.filing import fold
+
+# A series takes the initial of "collection", as a subject has its own.
+_MARKS = {field: f"{field[0]}_" for field in SEARCH_FIELDS} | {"series": "c_"}
+_JOINERS = {field: f" {mark}" for field, mark in _MARKS.items()}
+_RUNS = re.compile(r"[0-9]+|[^0-9]+")
+
+
+class Run(NamedTuple):
+    """Words that follow one another in one passage of a field."""
+
+    field: str
+    words: Sequence[str]
+    prefix: bool = False
+    """Whether the last word may be only the start of one."""
+
+    @property
+    def terms(self) -> list[str]:
+        return [_MARKS[self.field] + word for word in self.words]
+
+    @property
+    def needle(self) -> str:
+        """What an indexed text holds if it has this run."""
+        return f" {' '.join(self.terms)}{'' if self.prefix else ' '}"
+
+
+class AllOf(NamedTuple):
+    parts: Sequence["Condition"]
+
+
+class AnyOf(NamedTuple):
+    parts: Sequence["Condition"]
+
+
+Condition = AllOf | AnyOf | Run | str
+"""What a text must hold. A string is a facet's term."""
+
+
+def marked(passage: Passage) -> str:
+    """The terms of a passage, each after a space."""
+    field, _, text = passage
+    words = _spellings(text) if field == "identifier" else fold(text)
+    if not words.isascii() or len(words) > LONGEST_TERM:
+        words = spaced(words)
+    return words and f" {words}".replace(" ", _JOINERS[field])
+
+
+def _spellings(identifier: str) -> str:
+    """An identifier closed up, less any remark in brackets; if it has letters, also in parts."""
+    whole = glued(identifier.partition("(")[0]) or glued(identifier)
+    if whole[:-1].isdigit():
+        return whole
+    return " ".join(dict.fromkeys([whole, *fold(identifier).split(), *_RUNS.findall(whole)]))
+
+
+def text_of(passages: Iterable[Passage], facets: str) -> str:
+    return (facets + " _".join(map(marked, passages)))[:LONGEST_TEXT].rstrip() + " _"
+
+
+def replace(texts: Mapping[int, str], old_ids: list[int]) -> None:
+    """Store and index the text of each record, by id. A deleted record's is empty."""
+    stored: dict[int, str] = {}
+    if old_ids:
+        listed = among(old_ids)
+        statement = f"SELECT id, words FROM catalog_text WHERE id IN ({listed.sql})"
+        stored = dict(select(statement, listed.params))
+    outdated = [(id_, text) for id_, text in stored.items() if text != texts[id_]]
+    fresh = [(id_, text) for id_, text in texts.items() if text and text != stored.get(id_)]
+    search_index.forget(outdated, search_index.TEXTS)
+    delete_rows("catalog_text", "id", [id_ for id_, _ in outdated])
+    insert_rows("catalog_text", ("id", "words"), fresh)
+    search_index.add(fresh, search_index.TEXTS)
+
+
+def among_texts(condition: Condition, ids: Collection[int]) -> RawSQL:
+    """Which of a few records match, as a subquery. Their texts are read, and not the index."""
+    listed = among(ids)
+    values: list[str] = []
+    test = _in_text(condition, values)
+    statement = f"SELECT id FROM catalog_text WHERE id IN ({listed.sql}) AND {test}"
+    return RawSQL(statement, [*listed.params, *values])
+
+
+def matching(condition: Condition, *, after: int = 0, limit: int | None = None) -> RawSQL:
+    """The ids of the matching records, as a subquery; with `limit`, the lowest past `after`."""
+    if connection.vendor == "sqlite":
+        return search_index.in_fts5(search_index.TEXTS, _fts5(condition), after, limit)
+    test, values = "catalog_terms(words) @@ %s::tsquery", [_tsquery(condition)]
+    # GIN knows no positions, so the order of words is read from the text.
+    for part in _with_phrases(condition):
+        test += " AND " + _in_text(part, values)
+    return search_index.in_ranges("catalog_text", test, values, after, limit)
+
+
+def _fts5(condition: Condition) -> str:
+    if isinstance(condition, str):
+        return f'"{condition}"'
+    if not isinstance(condition, Run):
+        operator = " AND " if isinstance(condition, AllOf) else " OR "
+        return f"({operator.join(map(_fts5, condition.parts))})" if condition.parts else '"_none"'
+    if condition.prefix and len(condition.words) == 1:
+        return search_index.completed(condition.terms[0], search_index.TEXTS)
+    return f'"{" ".join(condition.terms)}"{"*" * condition.prefix}'
+
+
+def _tsquery(condition: Condition) -> str:
+    if isinstance(condition, str):
+        return f"'{condition}'"
+    if isinstance(condition, Run):
+        terms = " & ".join(f"'{term}'" for term in condition.terms)
+        return f"({terms}{':*' * condition.prefix})"
+    operator = " & " if isinstance(condition, AllOf) else " | "
+    return f"({operator.join(map(_tsquery, condition.parts))})" if condition.parts else "'_none'"
+
+
+def _with_phrases(condition: Condition) -> list[Condition]:
+    """The parts of a condition that must all hold, and that have a run of several words."""
+    if isinstance(condition, AllOf):
+        return [found for part in condition.parts for found in _with_phrases(part)]
+    return [condition] if any(len(run.words) > 1 for run in runs_in(condition)) else []
+
+
+def runs_in(condition: Condition) -> list[Run]:
+    if isinstance(condition, AllOf | AnyOf):
+        return [run for part in condition.parts for run in runs_in(part)]
+    return [condition] if isinstance(condition, Run) else []
+
+
+def _in_text(condition: Condition, values: list[str]) -> str:
+    """The condition in SQL, without the index. Its parameters are added to `values`."""
+    if isinstance(condition, AllOf | AnyOf):
+        operator = " AND " if isinstance(condition, AllOf) else " OR "
+        parts = [_in_text(part, values) for part in condition.parts]
+        return f"({operator.join(parts) or 'false'})"
+    values.append(condition.needle if isinstance(condition, Run) else f"{condition} ")
+    return f"{'instr' if connection.vendor == 'sqlite' else 'strpos'}(words, %s) > 0"
