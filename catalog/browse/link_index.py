@@ -55,7 +55,7 @@ class Sources:
 
     def __init__(self, record: StoredRecord, without: StoredRecord | None = None) -> None:
         self._record = record.pk
-        self._without = (without or record).pk
+        self.left_out = (record.pk, (without or record).pk)
 
     def counts(self, groups: Sequence[Sequence[Run]]) -> list[int]:
         """How many records each group has; a figure above `COUNT_LIMIT` means "more"."""
@@ -84,7 +84,7 @@ class Sources:
             selects, values = [], []
             for index, run in chunk:
                 where = "target = %s AND role = %s AND source_id NOT IN (%s, %s)"
-                values += [run.target, run.role, self._record, self._without]
+                values += [run.target, run.role, *self.left_out]
                 if cursor not in (START, END):
                     where += f" AND (source_key, source_id) {sign} (%s, %s)"
                     values += cursor[:2]

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy
 
 from catalog.core.tables import tables
 from rules.display import zones
+from rules.display.placing import row_of
 from rules.links.elements import Link
 from rules.links.reciprocals import reciprocal_of
 from rules.links.roles import FUNCTIONS, LinkRole, functions_in
@@ -44,6 +45,8 @@ class Name(NamedTuple):
     """The label reads from the other record to this one."""
     unanswered: bool = False
     """The other record states the link, and this one lacks the reciprocal."""
+    numbered_by: str = ""
+    """The code of the subfield that numbers the members, as `$v` does in a collection."""
 
 
 def kind_of(format_name: str, rule: LinkRule) -> LinkKind:
@@ -103,8 +106,12 @@ def _zone_name(prefix: str, kind: Kind, zone: Zone, rule: LinkRule) -> Name:
         return Name(f"{prefix}-{sort}", sort, label)
     if prefix != "incoming" and (words := "".join(zones.notes_at_other_end(rules, kind, zone))):
         return Name(_key(prefix, "back", words), sort, words, is_french=True, inward=True)
-    table = rules.zone(kind, zone.tag)
     key = f"{prefix}-{kind.format}-{zone.tag}"
+    if (row := row_of(rules, kind, zone.tag)) and row.label:
+        options = row.options if prefix == "incoming" else {}
+        label, code = options.get("incoming") or row.label, options.get("numbered", "")[1:]
+        return Name(key, sort, label, is_french=True, numbered_by=code)
+    table = rules.zone(kind, zone.tag)
     return Name(key, sort, table.label if table else "", is_french=True, tag=zone.tag)
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from catalog.browse.link_index import COUNT_LIMIT, Run, Sources, roles_at
 from catalog.browse.link_names import PARTS, LinkKind, Name, incoming_names, own_name
+from catalog.browse.numbered_members import numbered_members
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from catalog.queries.links import numbers_of, parts_of
@@ -35,6 +36,8 @@ class Member:
     record: StoredRecord | None = None
     expandable: bool = False
     details: list[str] = field(default_factory=list)
+    volume: str = ""
+    """Its number in a collection or a set."""
 
 
 class Steps(NamedTuple):
@@ -56,6 +59,8 @@ class Group:
     members: list[Member] = field(default_factory=list)
     """The page that has been read, if any."""
     steps: Steps = field(default_factory=Steps)
+    by_number: bool = False
+    """The members are in the order of their numbers, and not in filing order."""
 
 
 def slice_at(length: int, size: int, at: str) -> tuple[slice, Steps]:
@@ -111,7 +116,23 @@ class Neighbours:
         records = resolve(member.number for member in waiting)
         for member in waiting:
             member.record = records.get(member.number)
-        self._read_runs([group for group in groups if group.runs], size, at)
+        for group in groups:
+            if group.name.numbered_by:
+                self._read_numbered(group, size, at)
+        self._read_runs([group for group in groups if group.runs and not group.by_number], size, at)
+
+    def _read_numbered(self, group: Group, size: int, at: str) -> None:
+        found = numbered_members(group.runs, group.name.numbered_by) or []
+        found = [(id_, volume) for id_, volume in found if id_ not in self._sources.left_out]
+        if any(volume for _id, volume in found):
+            page, group.steps = slice_at(len(found), size, at)
+            records = StoredRecord.objects.in_bulk([id_ for id_, _volume in found[page]])
+            group.members = [
+                Member(records[id_].number, record=records[id_], volume=volume)
+                for id_, volume in found[page]
+                if id_ in records
+            ]
+            group.count, group.overflows, group.by_number = len(found), False, True
 
     def _read_runs(self, groups: Sequence[Group], size: int, at: str) -> None:
         way, *place = at.split(".", 2)

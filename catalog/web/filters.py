@@ -2,9 +2,12 @@
 
 import json
 import re
+from collections.abc import Container
 
 from django import template
 from django.contrib.auth.models import AnonymousUser, User
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
@@ -12,6 +15,7 @@ from catalog.core import permissions
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from catalog.models.jobs import MERGE_OUTCOMES, NOT_ALLOWED
+from catalog.web.navigation import entry_of
 from rules.display.decoding import is_coded
 from rules.record import Subfield, Zone
 from rules.reporting.causes import in_language, unpack_cause
@@ -147,6 +151,20 @@ def shown_subfields(zone: Zone, format_name: str) -> list[Subfield]:
     return [(code, visible(value) if coded(code) else value) for code, value in zone.subfields]
 
 
+@register.simple_tag(takes_context=True)
+def current(context: template.Context, route: str) -> str:
+    """The attribute that marks a link of the navigation, on its own page and those under it."""
+    request = context.get("request")
+    if not request or entry_of(request) != route:
+        return ""
+    return format_html('aria-current="{}"', "page" if request.path == reverse(route) else "true")
+
+
 @register.filter
 def as_json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
+
+
+@register.filter
+def outside(numbers: list[str], known: Container[str] | None) -> list[str]:
+    return [number for number in numbers if number not in (known or ())]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rules.record import Record
 from rules.schema.cures import Prescription
 from rules.schema.derivations import Derivation, Scope
+from rules.schema.page import PageRow
 from rules.values.places import Place, Test
 
 AUTHORITY = "authority"
@@ -249,6 +250,7 @@ class Format:
     titles: dict[str, TitleRule] = field(default_factory=dict)
     marks: list[Mark] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
+    page: list[PageRow] = field(default_factory=list)
     mappings: dict[str, list[Mapping]] = field(default_factory=dict)
     search: dict[Place, SearchSource] = field(default_factory=dict)
 

@@ -53,18 +53,19 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
     findings = all_findings(content, targets, neighbours.numbers)
     revision = record.revisions.select_related("user").get(version=record.version)
     server = server_for(request.user)
+    tagged = request.GET.get("view") == "tagged"
     context = {
         "record": record,
         "content": content,
         "display": display(tables(), _outside_tree(content, neighbours.numbers)),
         "resolved": targets.keys(),
-        "tab": "tagged" if request.GET.get("view") == "tagged" else "labelled",
+        "tab": "tagged" if tagged else "labelled",
         "findings": sorted(
             (found for found in findings if found.rule != UNRESOLVED),
             key=lambda found: found.severity != ERROR,
         ),
         "parent": StoredRecord.objects.filter(number=record.parent_number).first(),
-        **_link_sections(neighbours),
+        **({} if tagged else _link_sections(neighbours)),
         "jobs": jobs_under_way(neighbours.numbers),
         "absorbed_numbers": neighbours.numbers[1:],
         "submissions": submissions_on(record),
@@ -89,7 +90,7 @@ def _link_sections(neighbours: Neighbours) -> dict[str, Sequence[Group]]:
         kind = group.name.kind
         if kind in HIERARCHY:
             sections["tree"].append(group)
-        elif group.name.key in (WORKS, PARTS):
+        elif group.name.key in (WORKS, PARTS) or group.name.numbered_by:
             sections["contents"].append(group)
         elif group.runs:
             is_use = kind in (LinkKind.NAME, LinkKind.SUBJECT)

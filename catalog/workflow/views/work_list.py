@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from catalog.core import permissions
-from catalog.models import Assignment, Comment, Draft, Revision
+from catalog.models import Assignment, Comment, Draft, Revision, StoredRecord
 from catalog.models.revisions import BY_PEOPLE
 from catalog.search.views.lists import record_list
 from catalog.web.access import READERS, access
@@ -18,8 +18,9 @@ from catalog.workflow.reviews import visible_drafts, waiting_for
 @access(READERS)
 def home(request: HttpRequest) -> HttpResponse:
     user = request.user
+    is_empty = not StoredRecord.objects.exists()
     if not isinstance(user, User) or not user.has_perm(permissions.DRAFT):
-        return record_list(request)
+        return render(request, "web/empty.html") if is_empty else record_list(request)
     own = Draft.objects.filter(author=user).defer("fields", "snapshot").order_by("-updated_at")
     returned = list(own.filter(state=Draft.State.RETURNED))
     reasons = Comment.objects.filter(draft__in=returned, event=Comment.Event.RETURNED)
@@ -28,6 +29,7 @@ def home(request: HttpRequest) -> HttpResponse:
     assigned = Assignment.objects.filter(visible, assignee=user, done=False)
     recent = Revision.objects.filter(BY_PEOPLE).select_related("record", "user").defer("snapshot")
     context = {
+        "is_empty": is_empty,
         "drafts": own.filter(state=Draft.State.OPEN),
         "returned": [(draft, last_reason.get(draft.pk)) for draft in returned],
         "submitted": own.filter(state=Draft.State.SUBMITTED),
