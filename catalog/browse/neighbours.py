@@ -61,6 +61,7 @@ class Group:
     steps: Steps = field(default_factory=Steps)
     by_number: bool = False
     """The members are in the order of their numbers, and not in filing order."""
+    too_long_to_number: bool = False
 
 
 def slice_at(length: int, size: int, at: str) -> tuple[slice, Steps]:
@@ -122,7 +123,10 @@ class Neighbours:
         self._read_runs([group for group in groups if group.runs and not group.by_number], size, at)
 
     def _read_numbered(self, group: Group, size: int, at: str) -> None:
-        found = numbered_members(group.runs, group.name.numbered_by) or []
+        found = numbered_members(group.runs, group.name.numbered_by)
+        if found is None:
+            group.too_long_to_number = True
+            return
         found = [(id_, volume) for id_, volume in found if id_ not in self._sources.left_out]
         if any(volume for _id, volume in found):
             page, group.steps = slice_at(len(found), size, at)

@@ -62,7 +62,7 @@ def test_documents_are_listed_by_role(cataloguer):
     assert groups(cataloguer, hugo, section="uses") == {
         "Auteur du texte 2": [added, both],
         "Préfacier 1": [both],
-        "600 Vedette matière nom de personne 1": [about],
+        "Sur ce sujet 1": [about],
     }
     assert groups(cataloguer, drawing) == {"As a subject subdivision 1": [about]}
     assert "Paris : Hetzel" in words(fetch(cataloguer, f"/records/{hugo}/"))
@@ -133,7 +133,7 @@ def test_the_tree_unfolds_both_ways_whichever_end_states_a_link(cataloguer):
         }
 
     page = fetch(cataloguer, f"/records/{middle}/")
-    assert "502" not in words(page.find_class("entries")[0])
+    assert "Arts" not in " ".join(map(words, page.find_class("entries")))
     tree = branches(page.get_element_by_id("hierarchy"))
     assert (list(tree), tree[arts], tree[song]) == ([arts, opera, song], "", "")
     assert numbers(fetch(cataloguer, tree[opera], fragment=True)) == ["10000002"]
@@ -201,7 +201,7 @@ def test_parts_carry_their_description(cataloguer):
     zones = [f"100 ## $3 {hugo} $4 0070", "245 1# $a Préface $f par Victor", "280 ## $a 12 p."]
     part = create_record(None, content("ANL", *zones), parent=whole).number
     section = fetch(cataloguer, f"/records/{whole}/").get_element_by_id("parts")
-    assert words(section[1]) == "ANL Préface par Victor. - 12 p. Hugo. Auteur du texte"
+    assert words(section[1]) == "Préface par Victor. - 12 p. Hugo. Auteur du texte"
     assert groups(cataloguer, part, "graph/")["Part of 1"] == [whole]
 
 

@@ -52,7 +52,8 @@ def test_recent_authority_is_displayed_in_words():
         for section in sections.values()
         for paragraph in section
     }
-    assert shown["603"][1] == [["Sète (France)", "Liège (Belgique)"]]
+    places = {each.label: each.lines[-1].text for each in sections["summary"]}
+    assert (places["Naissance"], places["Mort"]) == ("Sète (France)", "Liège (Belgique)")
     assert shown["643"][1] == [["Romancière ; dramaturge"]]
     assert shown["031"][1][0][-1] == "18 août 2017"
     assert shown["320"][0] == "Voir aussi :"
