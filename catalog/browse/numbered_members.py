@@ -50,4 +50,6 @@ def _order(number: str) -> tuple[int, tuple[int, ...], str]:
 def _roman(numeral: str) -> int:
     values = [_ROMAN_VALUES[letter] for letter in numeral]
     following = [*values[1:], 0]
-    return sum(-value if value < then else value for value, then in zip(values, following, strict=False))
+    return sum(
+        -value if value < then else value for value, then in zip(values, following, strict=False)
+    )

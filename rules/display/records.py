@@ -173,7 +173,9 @@ def _phrase(rules: Ruleset, kind: Kind, zone: Zone) -> str:
     phrase = zones.phrase(rules, kind, zone).removesuffix(" :")
     if phrase or zone.tag not in rules.links(kind):
         return phrase
-    return "".join(zones.link_notes(rules, kind, zone) or zones.notes_at_other_end(rules, kind, zone))
+    return "".join(
+        zones.link_notes(rules, kind, zone) or zones.notes_at_other_end(rules, kind, zone)
+    )
 
 
 def _line(row: PageRow, parts: list[Part], notes: list[str]) -> Line:

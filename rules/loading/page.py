@@ -18,7 +18,9 @@ def add_page_row(rules: Ruleset, row: Row) -> None:
     check_known(types.split(), [*tables.types, *tables.document_types], "type")
     check_known([section], SECTIONS, f"part of the page ({', '.join(SECTIONS)})")
     options = parse_options(written, _OPTIONS)
-    if "address" in options and not re.fullmatch(r"https?://[^%/]+/[^%]*%[^%]*", options["address"]):
+    if "address" in options and not re.fullmatch(
+        r"https?://[^%/]+/[^%]*%[^%]*", options["address"]
+    ):
         raise ValueError("an address starts with http:// or https://, and holds % once in its path")
     if "numbered" in options and not re.fullmatch(r"\$\w", options["numbered"]):
         raise ValueError("numbered takes a subfield, as in numbered=$v")

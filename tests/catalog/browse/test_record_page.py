@@ -31,7 +31,7 @@ def series(*volumes):
 
 
 def test_an_authority_opens_with_who_it_is_then_its_documents_and_works(cataloguer):
-    hugo = person("Hugo", "031 ## $a 0000000121200982", "400 ## $a Olympio", "603 ## $a Besançon")
+    hugo = person("Hugo", "031 ## $a 0000000121200982", "603 ## $a Besançon")
     book(f"100 ## $3 {hugo} $4 0070")
     work("Odes", author=hugo)
     work("Pastiche", f"321 1# $3 {hugo}")

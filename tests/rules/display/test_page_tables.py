@@ -16,7 +16,9 @@ def local(folder, text):
 
 
 def test_a_row_joins_positions_and_zones_and_says_nothing_twice():
-    record = authority("PEP", "040 ## $a fr $a be", "603 ## $a Ixelles", at={12: "fr", 28: "19280530"})
+    record = authority(
+        "PEP", "040 ## $a fr $a be", "603 ## $a Ixelles", at={12: "fr", 28: "19280530"}
+    )
     shown = labelled(RULES, record, "summary")
     assert shown["Naissance"] == ["30 mai 1928", "Ixelles"]
     assert shown["Pays"] == ["France, Belgique"]
