@@ -14,7 +14,7 @@ _MONTHS = (
     *("septembre", "octobre", "novembre", "décembre"),
 )
 _YEAR = re.compile(r"\d[\d.]{3}")
-_DATE = re.compile(r"([\d.]{4})-?([\d. ]{2})-?([\d. ]{2})\s*")
+_DATE = re.compile(r"([\d.]{4})-?([\d. ]{2})-?([\d. ]{2}|)\s*")
 _DEGREES = re.compile(r"([NSEW])(\d{3})(\d\d)(\d\d)")
 _POINTS = {"N": "nord", "S": "sud", "E": "est", "W": "ouest"}
 # Codes have neither spaces nor capitalised words.
@@ -50,7 +50,8 @@ def for_readers(rules: Ruleset, element: Element, value: str) -> str:
         units = zip(map(int, found.groups()[1:]), "°′″", strict=True)
         angle = " ".join(f"{count}{unit}" for count, unit in units if count or unit == "°")
         return f"{angle} {_POINTS[found[1]]}"
-    if options.get("reads") == "date" and (found := _DATE.fullmatch(value)):
+    is_date = "date" in (options.get("reads"), options.get("show"))
+    if is_date and (found := _DATE.fullmatch(value)):
         return _date(*found.groups()) or value
     if options.get("show") == "count" and element.positions:
         known = len(value) == element.length and rules.label_of(element.positions[0], value[:2])

@@ -33,7 +33,7 @@ def with_one_colon(phrase: str) -> str:
 
 
 def phrase(rules: Ruleset, kind: Kind, zone: Zone) -> str:
-    """What introduces the zone: its own wording, or the phrase of an indicator. Never stored."""
+    """What introduces the zone: its own wording, or a phrase of the tables. Never stored."""
     table = rules.zone(kind, zone.tag)
     if not table:
         return ""
@@ -46,7 +46,7 @@ def phrase(rules: Ruleset, kind: Kind, zone: Zone) -> str:
     for code, _ in zone.subfields:
         if code in table.subfields and (found := table.subfields[code].options.get("phrase", "")):
             return with_one_colon(found)
-    return ""
+    return with_one_colon(found) if (found := table.option("phrase", kind)) else ""
 
 
 def parts(rules: Ruleset, kind: Kind, zone: Zone) -> list[Part]:

@@ -99,6 +99,10 @@ class Scheme:
                 text = f"{text}{before}{value}{after}"
             previous, open_pattern = code, pattern
         if text and self.opening and not start and not (text[0] == self.opening and not raw):
+            if not raw and open_pattern == " [%]" and " [" in text:
+                # A last subfield in square brackets stands after the zone's.
+                inside, mark, last = text.rpartition(" [")
+                return f"{self.opening}{inside}{self.closing}{mark}{last}"
             return self.opening + text + self.closing
         return text
 

@@ -53,7 +53,7 @@ def test_a_link_to_a_work_shows_author_and_title_as_one_hyperlink():
             "(France) Paris, Sorbonne, 3 juin 1911",
         ),
         ("314 3# $d 19690000 $d 19770501", "Tournage :", "1969 ; 1er mai 1977"),
-        ("314 3# $d 199000", "Tournage :", "199000"),
+        ("314 3# $d 199000", "Tournage :", "1990"),
         ("048 0# $a sa01 $a ka01", "", "violon (1), piano (1)"),
         ("700 ## $3 90000002 $a Satie $m Erik $4 0220", "", "Satie, Erik. Compositeur"),
         (
