@@ -16,7 +16,7 @@ from catalog.queries.links import numbers_of, parts_of
 from catalog.storage.reading import resolve
 from catalog.web.paging import END, START, Cursor, keyset_page
 from rules.display import zones
-from rules.display.records import confidential_tags
+from rules.display.records import confidential_tags, link_sort_key
 from rules.links.elements import links_in
 from rules.links.roles import LinkRole
 from rules.record import Record
@@ -36,6 +36,7 @@ class Member:
     record: StoredRecord | None = None
     expandable: bool = False
     details: list[str] = field(default_factory=list)
+    sort_key: str = ""
     volume: str = ""
     """Its number in a collection or a set."""
 
@@ -172,8 +173,13 @@ class Neighbours:
             note = "".join(typed).strip(" ,.")
             if link.number not in self._passed and (name.key, link.number, note) not in seen:
                 seen.add((name.key, link.number, note))
-                member = Member(link.number, text, note=note)
+                member = Member(
+                    link.number, text, note=note, sort_key=link_sort_key(rules, kind, zone)
+                )
                 groups.setdefault(name.key, Group(name)).listed.append(member)
+        # A document names its authors and subjects in an order that has a meaning.
+        for group in groups.values() if self.record.is_authority else ():
+            group.listed.sort(key=lambda member: member.sort_key)
         return groups.values()
 
     def _family(self) -> list[Group]:

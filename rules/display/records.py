@@ -16,7 +16,7 @@ from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Kind
 from rules.schema.page import FORMS, INTERMARC, LINKS, NOTES, SECTIONS, PageRow
 from rules.schema.ruleset import Ruleset, per_ruleset
-from rules.values.filing import filed, fold
+from rules.values.filing import filed, filing_key
 from rules.values.places import Place
 
 _WEB_ADDRESS = re.compile(r"https?://[^\s<>]+")
@@ -127,11 +127,11 @@ def display(rules: Ruleset, record: Record) -> Display:
 def _placed_positions(
     rules: Ruleset, kind: Kind, zone: Zone, rows: list[Decoded]
 ) -> Iterator[_Placed]:
-    meanings = {int(row.positions[:2]): row.meaning for row in rows}
+    decoded = {int(row.positions[:2]): row for row in rows}
     for place, ranks in placings(rules, kind).get(zone.tag, {}).items():
-        if place.end and (meaning := meanings.get(place.start)):
-            row = rules.formats[kind.format].page[ranks[0]]
-            yield _Placed(ranks, row, zone, "", Line([Part(meaning)], [], [""]))
+        row, found = rules.formats[kind.format].page[ranks[0]], decoded.get(place.start)
+        if place.end and found and found.code not in row.options.get("except", "").split():
+            yield _Placed(ranks, row, zone, "", Line([Part(found.meaning)], [], [""]))
 
 
 def _placed_zone(rules: Ruleset, kind: Kind, zone: Zone) -> Iterator[_Placed]:
@@ -200,7 +200,7 @@ def _sections(rules: Ruleset, kind: Kind, placed: list[_Placed]) -> dict[str, li
     for (section, label, confidential), group in groups.items():
         _, row, zone, phrase, _ = group[0]
         if section == LINKS:
-            group.sort(key=lambda each: _filing_key(rules, kind, each.zone))
+            group.sort(key=lambda each: link_sort_key(rules, kind, each.zone))
         joined = "joined" in row.options
         paragraph = Paragraph(zone.tag, label, bool(phrase), confidential, joined, _lines(group))
         sections.setdefault(section, []).append(paragraph)
@@ -218,7 +218,8 @@ def _lines(group: list[_Placed]) -> list[Line]:
     return list({(*line.parts, *line.notes): line for line in lines}.values())
 
 
-def _filing_key(rules: Ruleset, kind: Kind, zone: Zone) -> str:
+def link_sort_key(rules: Ruleset, kind: Kind, zone: Zone) -> str:
+    """The key by which a link files: its copy, without the wording that introduces it."""
     unfiled = ("w", wording_code(rules, kind, zone.tag))
     values = (value for code, value in zone.subfields if code.isalpha() and code not in unfiled)
-    return fold(" ".join(map(filed, values)))
+    return filing_key(" ".join(map(filed, values)))

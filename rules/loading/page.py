@@ -8,7 +8,7 @@ from rules.schema.page import SECTIONS, PageRow
 from rules.schema.ruleset import Ruleset
 from rules.values.places import Place
 
-_OPTIONS = ("address", "incoming", "joined", "numbered")
+_OPTIONS = ("address", "except", "incoming", "joined", "numbered")
 
 
 def add_page_row(rules: Ruleset, row: Row) -> None:

@@ -135,7 +135,7 @@ def test_the_tree_unfolds_both_ways_whichever_end_states_a_link(cataloguer):
     page = fetch(cataloguer, f"/records/{middle}/")
     assert "Arts" not in " ".join(map(words, page.find_class("entries")))
     tree = branches(page.get_element_by_id("hierarchy"))
-    assert (list(tree), tree[arts], tree[song]) == ([arts, opera, song], "", "")
+    assert (list(tree), tree[arts], tree[song]) == ([arts, song, opera], "", "")
     assert numbers(fetch(cataloguer, tree[opera], fragment=True)) == ["10000002"]
     url = "/records/10000002/links/?kind=broader"
     for expected in (opera, middle, arts):

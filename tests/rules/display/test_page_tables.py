@@ -24,6 +24,10 @@ def test_a_row_joins_positions_and_zones_and_says_nothing_twice():
     assert shown["Pays"] == ["France, Belgique"]
 
 
+def test_a_code_that_says_nothing_is_left_out():
+    assert "Pays" not in labelled(RULES, authority("PEP", at={12: "xx"}), "summary")
+
+
 def test_a_library_moves_a_zone_and_its_own_zones_show_without_a_row(tmp_path):
     rules = local(
         tmp_path,
