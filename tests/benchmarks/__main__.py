@@ -27,6 +27,11 @@ def options():
     parser.add_argument("--only", choices=("SQLite", "PostgreSQL"))
     parser.add_argument("--waits", action="store_true", help="measure only how long people wait")
     parser.add_argument("--editor", action="store_true", help="measure only the editor's page")
+    parser.add_argument(
+        "--search",
+        action="store_true",
+        help="measure only the first import of --large records, the picker, searches and sorts",
+    )
     parser.add_argument("--links", type=int, default=20_000, help="to the person who is merged")
     return parser.parse_args()
 
@@ -39,7 +44,7 @@ def main():
     )
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vedette-bench-")))
-        if not asked.waits:
+        if not (asked.waits or asked.search):
             editor.measure(Site(folder / "editor"), folder)
         if asked.editor:
             return
@@ -50,6 +55,10 @@ def main():
             ).new_database
         elif asked.only != "SQLite":
             print("PostgreSQL is not measured: its initdb was not found.")
+        if asked.search:
+            for name, new_database in databases.items():
+                import_and_search(folder, name, new_database, asked)
+            return
         report.title("While colleagues work")
         files = waiting.write_files(folder, asked.links)
         for name, new_database in databases.items():
@@ -74,10 +83,29 @@ def main():
             sites[name, asked.medium].run("check_catalog")
 
 
+def file_of(size, folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (path := folder / f"{size}.mrc").exists():
+        synthetic.write_file(partial := path.with_suffix(".partial"), size)
+        partial.rename(path)
+    return path
+
+
+def import_and_search(folder, name, new_database, asked):
+    small, large = (Site(folder / f"{name}-{each}", new_database()) for each in ("small", "large"))
+    build(folder, SMALL, {name: small}, asked)
+    path = file_of(asked.large, asked.files or folder)
+    report.title(f"{name}, {asked.large:,} records")
+    # pymarc's rate does not depend on the length of the file, so a large one is spared.
+    timed = min(asked.large, asked.medium)
+    baseline = commands.pymarc(path, timed)
+    baseline = baseline._replace(seconds=baseline.seconds * asked.large / timed)
+    commands.load(large, name, path, asked.large, baseline)
+    pages.compare(small, large, (SMALL, asked.large), asked.samples, f"picker|{pages.SEARCHES}")
+
+
 def build(folder, size, sites, asked):
-    path, bare = (asked.files or folder) / f"{size}.mrc", Site(folder / "none")
-    if not path.exists():
-        synthetic.write_file(path, size)
+    path, bare = file_of(size, asked.files or folder), Site(folder / "none")
     if size == SMALL:
         for site in sites.values():
             site.run("import_records", path)
@@ -100,4 +128,5 @@ def build(folder, size, sites, asked):
             commands.background_check(site, name, size)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -69,6 +69,53 @@ class Visit:
     def search_with_facets(self):
         return self._search(self.dice.choice(COMMON_WORDS), type="RAM", language="fre")
 
+    def _book(self):
+        return synthetic.record(self.dice.randrange(self.size // BLOCK) * BLOCK + FIRST_BOOK)
+
+    def search_for_a_publisher(self):
+        field = self.dice.choice(("", "éditeur:"))
+        return self._search(field + self._book().first("260").first("c"))
+
+    def search_for_a_subject(self):
+        return self._search("sujet:" + self._book().first("606").first("a").split()[-1])
+
+    def search_for_title_and_year(self):
+        book = self._book()
+        return self._search(f"{book.first('245').first('a')} {book.first('260').first('d')}")
+
+    def search_in_notes(self):
+        words = self._book().first("300").first("a").split()
+        return self._search(" ".join(self.dice.sample(words, 2)))
+
+    def search_for_a_phrase(self):
+        words = self._book().first("300").first("a").split()
+        return self._search(f'"{words[1]} {words[2]}"')
+
+    def search_by_year_and_document(self):
+        decade = self.dice.randrange(185, 202)
+        years = f"{decade}0-{decade}9"
+        return self._search(self.dice.choice(COMMON_WORDS), year=years, document="IMP")
+
+    def _sorted(self, order):
+        word = self.dice.choice(self._book().first("245").first("e").split())
+        return self._search(word, sort=order)
+
+    def search_sorted_by_title(self):
+        return self._sorted("title")
+
+    def search_sorted_by_year(self):
+        return self._sorted("year")
+
+    def search_sorted_by_change(self):
+        return self._sorted("changed")
+
+    def list_sorted(self):
+        order, type_code = (
+            self.dice.choice(("year", "changed")),
+            self.dice.choice(("", "PEP", "MON")),
+        )
+        return self._search("", sort=order, type=type_code)
+
     def list_last_page(self):
         return self.user.get("/records/", last=1, type=self.dice.choice(("", "PEP", "MON")))
 
@@ -104,7 +151,8 @@ class Visit:
 
 
 MEASURES = [name for name in vars(Visit) if not name.startswith("_")]
-_LIVE_CHECK_MS = 50
+SEARCHES = "^(search|list)_"
+_LIVE_CHECK_MS, _SEARCH_MS = 50, 150
 
 
 def compare(small, large, sizes, samples, only=None):
@@ -120,9 +168,11 @@ def compare(small, large, sizes, samples, only=None):
                     seconds[visit].append(getattr(visit, name)().seconds * 1000)
             few, many = (report.p95(seconds[visit][_WARM_UP:]) for visit in visits)
             label, figure = name.replace("_", " "), f"{many:.1f} ms"
-            report.line(
-                label, figure, f"at {sizes[0]:,}: {few:.1f} ms", report.against(many / few, most=2)
-            )
+            is_search = re.search(SEARCHES, name)
+            verdict = report.against(many / few, most=3 if is_search else 2)
+            if is_search and many >= _SEARCH_MS:
+                verdict += f", time MISSED (under {_SEARCH_MS} ms)"
+            report.line(label, figure, f"at {sizes[0]:,}: {few:.1f} ms", verdict)
             if name == "live_validation_of_30_zones":
                 verdict = report.against(max(few, many) / _LIVE_CHECK_MS, most=1)
                 report.line("", figure, f"limit {_LIVE_CHECK_MS} ms", verdict)

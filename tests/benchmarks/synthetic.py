@@ -4,8 +4,10 @@ Of every 20 records, 6 are persons, 1 a body, 1 a subject, 1 a work and 11 books
 on its rank alone, so copies and reciprocals are right without anything being kept in memory.
 """
 
+import io
 import random
 import re
+from concurrent.futures import ProcessPoolExecutor
 from functools import lru_cache
 from itertools import accumulate
 
@@ -22,6 +24,7 @@ LONG_BOOK = 5009
 """The rank of a book of 30 zones, half of them links."""
 COMMON_WORDS = ("de", "la", "et", "histoire", "des", "france", "du", "les", "étude", "société")
 
+_PART = 10_000
 _seeded = random.Random(1)
 _SYLLABLES = [
     a + b
@@ -184,7 +187,18 @@ def record(rank, prolific_books=PROLIFIC_BOOKS):
     return Record(guide, (Zone.control("001", identifier), *zones, former))
 
 
+def _encoded(ranks):
+    stream = io.BytesIO()
+    assert not write_records(map(record, ranks), stream, "iso2709")
+    return stream.getvalue()
+
+
 def write_file(path, count):
+    """Write the first records to an ISO 2709 file; if they are many, using every core."""
+    parts = [range(start, min(start + _PART, count)) for start in range(0, count, _PART)]
     with path.open("wb") as stream:
-        skipped = write_records(map(record, range(count)), stream, "iso2709")
-    assert not skipped
+        if len(parts) == 1:
+            stream.write(_encoded(parts[0]))
+            return
+        with ProcessPoolExecutor() as pool:
+            stream.writelines(pool.map(_encoded, parts))

@@ -9,11 +9,11 @@ import pytest
 from catalog.actions.save_record import create_record
 from catalog.models import (
     Revision,
+    SearchText,
     StoredDesignation,
     StoredFinding,
     StoredLink,
     StoredRecord,
-    StoredZone,
 )
 from catalog.queries.matching import search
 from catalog.storage.derived import DERIVED_COLUMNS
@@ -46,7 +46,7 @@ def columns(model):
 
 def everything(site):
     found = {}
-    for model in (StoredRecord, Revision, StoredZone, StoredLink, StoredDesignation, StoredFinding):
+    for model in (StoredRecord, Revision, SearchText, StoredFinding, *DERIVED_COLUMNS):
         names = ", ".join(f'"{name}"' for name in columns(model))
         found[model] = Counter(site.rows(f"SELECT {names} FROM {model._meta.db_table}"))
     return found
