@@ -17,10 +17,16 @@ MOST_COUNTED = 10_000
 TITLES = ""
 """The `StoredDesignation.type` of bibliographic records."""
 
-_LINKED = (
-    "SELECT count(*) FROM (SELECT DISTINCT source_id FROM catalog_link "
-    f"WHERE target = catalog_record.number LIMIT {MOST_COUNTED}) AS sources"
-)
+
+def linked_count(most: int, *, only_documents: bool = False) -> RawSQL:
+    """How many records link to the row of `catalog_record`, counted no further than `most`."""
+    # A link's role begins with the letter of its source's format.
+    role = "AND role >= 'b' AND role < 'c'" if only_documents else ""
+    return RawSQL(
+        "SELECT count(*) FROM (SELECT DISTINCT source_id FROM catalog_link "
+        f"WHERE target = catalog_record.number {role} LIMIT {most:d}) AS sources",
+        [],
+    )
 
 
 class IndexEntry(NamedTuple):
@@ -35,7 +41,7 @@ class IndexEntry(NamedTuple):
         return self.form.role != HEADING
 
 
-def _keys(types: Sequence[str], cursor: Cursor, limit: int) -> list[tuple[str, int]]:
+def nearest_keys(types: Sequence[str], cursor: Cursor, limit: int) -> list[tuple[str, int]]:
     """The sort keys and ids nearest to the cursor, merged from each type's own order."""
     way = "DESC" if cursor.backwards else "ASC"
     order = f"ORDER BY sort_key {way}, id {way} LIMIT {limit:d}"
@@ -55,10 +61,10 @@ def starting_at(text: str) -> Cursor:
 
 
 def index_page(types: Sequence[str], cursor: Cursor) -> KeysetPage:
-    page = keyset_page(cursor, _keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
-    if page.previous and not cursor.backwards and not _keys(types, page.previous, 1):
+    page = keyset_page(cursor, nearest_keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
+    if page.previous and not cursor.backwards and not nearest_keys(types, page.previous, 1):
         page = page._replace(previous=None)
-    rows = StoredDesignation.objects.select_related("record").annotate(linked=RawSQL(_LINKED, []))
+    rows = StoredDesignation.objects.select_related("record").annotate(linked=linked_count(MOST_COUNTED))
     found = rows.in_bulk(page.rows)
     entries = [IndexEntry(found[id_], found[id_].linked) for id_ in page.rows if id_ in found]
     return page._replace(rows=entries)

@@ -9,6 +9,12 @@ form.addEventListener("htmx:configRequest", ({ detail }) => {
   }
 });
 
+// The advanced form opens on the search as it now stands.
+form.addEventListener("htmx:afterRequest", () => {
+  const link = form.querySelector("[data-advanced]");
+  if (link) link.search = location.search;
+});
+
 // One empty line of the structure filter is shown after those in use.
 function showTests() {
   let used = true;
@@ -24,7 +30,7 @@ showTests();
 
 document.addEventListener("keydown", (event) => {
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  const stops = [form.querySelector("[type=search]"), ...document.querySelectorAll("[data-hit]")];
+  const stops = [form.querySelector("[type=search]"), ...document.querySelectorAll("[data-hit], [data-nearest]")];
   const at = stops.indexOf(event.target);
   if (!step || at < 0 || !stops[at + step]) return;
   event.preventDefault();

@@ -11,7 +11,8 @@ from cql.parser import CQLParser12, CQLSearchClause, CQLTriple
 from django.db.models import Q
 
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
-from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES, Index, Order, Words, either
+from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES, RANGES, Index, Order, Words, either
+from catalog.protocols.sru.sorting import SortKey, sort_by_key
 from rules.values.filing import fold
 
 LONGEST_QUERY, MOST_BOOLEANS, MOST_WORDS, DEEPEST = 2000, 20, 40, 5
@@ -50,8 +51,8 @@ def _parser() -> _Parser:
     return parser
 
 
-def condition_of(query: str) -> Q:
-    """The condition that a CQL query states. Raises `DiagnosticError` if it is not supported."""
+def read_query(query: str) -> tuple[Q, list[SortKey]]:
+    """The condition and the order that a CQL query states, or a `DiagnosticError`."""
     if len(query) > LONGEST_QUERY:
         raise DiagnosticError(Fault.TOO_MANY_CHARACTERS_IN_QUERY, LONGEST_QUERY)
     try:
@@ -60,14 +61,16 @@ def condition_of(query: str) -> Q:
     except CQLLexerError:
         quote = query.rfind('"')
         raise DiagnosticError(Fault.INVALID_OR_UNSUPPORTED_USE_OF_QUOTES, quote) from None
-    if root.sortSpecs:
-        raise DiagnosticError(Fault.SORT_NOT_SUPPORTED, "sortBy")
+    keys = [
+        sort_by_key(str(spec.index), (str(modifier.name) for modifier in spec.modifiers or ()))
+        for spec in root.sortSpecs or ()
+    ]
     terms = _terms(root)
     if len(terms) - 1 > MOST_BOOLEANS:
         raise DiagnosticError(Fault.TOO_MANY_BOOLEAN_OPERATORS_IN_QUERY, MOST_BOOLEANS)
     if len(" ".join(terms).split()) > MOST_WORDS:
         raise DiagnosticError(Fault.QUERY_FEATURE_UNSUPPORTED, f"more than {MOST_WORDS} words")
-    return _condition(root, {name: name for name in CONTEXT_SETS}, 0)
+    return _condition(root, {name: name for name in CONTEXT_SETS}, 0), keys
 
 
 def _terms(root: Node) -> list[str]:
@@ -132,12 +135,14 @@ def _clause(clause: CQLSearchClause, sets: dict[str, str]) -> Q:
     index = _index(name, sets)
     relation = str(clause.relation.comparitor if clause.relation else "=").lower()
     relation = relation.removeprefix("cql.")
-    if relation not in RELATIONS:
+    if relation not in RELATIONS and not (index.by_range and relation in RANGES):
         raise DiagnosticError(Fault.UNSUPPORTED_RELATION, relation)
     if clause.relation and clause.relation.modifiers:
         raise DiagnosticError(
             Fault.UNSUPPORTED_RELATION_MODIFIER, clause.relation.modifiers[0].name
         )
+    if index.by_range and relation in RANGES:
+        return index.by_range(relation, clause.term)
     if not (index.by_words or index.by_value):
         return Q(pk__gt=0)
     term = _unescaped(clause.term)
@@ -146,7 +151,7 @@ def _clause(clause: CQLSearchClause, sets: dict[str, str]) -> Q:
         raise DiagnosticError(Fault.EMPTY_TERM_UNSUPPORTED, clause.term)
     found = []
     if index.by_words:
-        found = [index.by_words(words) for words in _words(term, relation)]
+        found = [either(map(index.by_words, _readings(words))) for words in _words(term, relation)]
     elif index.by_value:
         if "*" in term:
             raise DiagnosticError(Fault.MASKING_CHARACTER_NOT_SUPPORTED, f"* in {name}")
@@ -176,6 +181,12 @@ def _refuse_character_mask(term: str, by_words: bool, order: Order) -> None:
     if re.search(masks if by_words else r"\?", term, re.DOTALL):
         advice = r"? cannot stand for a character. End a word with *, or write \? for the mark."
         raise DiagnosticError(Fault.MASKING_CHARACTER_NOT_SUPPORTED, advice)
+
+
+def _readings(words: Words) -> list[Words]:
+    """The words as typed, and closed up if an apostrophe may be a mark of transliteration."""
+    closed_up = re.sub(r"(?<=\w)['’](?=\w)", "", words.text)
+    return [words] if closed_up == words.text else [words, words._replace(text=closed_up)]
 
 
 def _words(term: str, relation: str) -> list[Words]:

@@ -13,17 +13,21 @@ from django.db.models.functions import Concat
 from stdnum import ean, isbn
 
 from catalog.core.tables import tables
-from catalog.models import StoredDesignation, StoredLink, StoredRecord
+from catalog.models import SearchText, StoredDesignation, StoredLink, StoredRecord
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
 from catalog.queries.matching import Query, heirs_of, matching_designations
+from catalog.queries.searching import field_condition
 from catalog.storage.terms import NAME, spaced
+from catalog.storage.text_index import marked
 from rules.display.headings import HEADING, IDENTIFIER, PARALLEL, REJECTED, TITLE
 from rules.loading.mappings import DUBLIN_CORE
 from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC
 from rules.values.filing import fold
 
 NOTHING = Q(pk__in=[])
+RANGES = {"<": "lt", "<=": "lte", ">": "gt", ">=": "gte", "within": "range"}
 _NAMES = HEADING + PARALLEL + REJECTED
+_SERIALS = ("PER", "COL")
 _ISBN = "([0-9]{3})?[0-9]{9}[0-9x]"
 # The stored statuses of elementary authorities: the format's letter, then Guide/06.
 _SPARSE = Q(status__in=["a3", "a4"])
@@ -49,6 +53,8 @@ class Index(NamedTuple):
     format: str
     by_words: Callable[[Words], Q] | None = None
     by_value: Callable[[str], Q] | None = None
+    by_range: Callable[[str, str], Q] | None = None
+    """The condition for one of `RANGES` and a term."""
 
 
 def either(conditions: Iterable[Q]) -> Q:
@@ -107,12 +113,53 @@ def _author(words: Words) -> Q:
     return either([_named_author(words), _linked_author(words)])
 
 
+def _in_field(field: str, words: Words) -> Q:
+    """Match in a field of the search page, or with "" in any."""
+    is_phrase = words.order is not Order.ANY
+    found = field_condition(field, words.text, phrase=is_phrase, prefix=words.prefix)
+    if words.order is not Order.WHOLE:
+        return found
+    # A passage stands between terms that begin with `_`. Terms hold no character of a pattern.
+    terms = marked((field, "", words.text)) + ("[^ ]*" if words.prefix else "")
+    whole = SearchText.objects.filter(found, words__regex=f"(^| )_[^ ]*{terms} _")
+    return Q(pk__in=whole.values("pk"))
+
+
+def _serial_title(words: Words) -> Q:
+    """Match the members of a series, and, as at the BnF, the record of the serial itself."""
+    serials = _designated(HEADING + TITLE, words) & Q(type__in=_SERIALS)
+    return either([_in_field("series", words), serials])
+
+
+def _identifier(value: str) -> Q:
+    return field_condition("identifier", value, phrase=True)
+
+
+def _years(text: str, count: int) -> list[str]:
+    years = text.split()
+    if len(years) != count or not all(re.fullmatch("[0-9]{4}", year) for year in years):
+        advice = f'{text[:40]}: write a year as 1985, and a span as within "1980 1989"'
+        raise DiagnosticError(Fault.TERM_IN_INVALID_FORMAT_FOR_INDEX_OR_RELATION, advice)
+    return years
+
+
+def _year(value: str) -> Q:
+    return field_condition("year", *_years(value, 1))
+
+
+def _year_range(relation: str, term: str) -> Q:
+    bound = sorted(_years(term, 2)) if relation == "within" else _years(term, 1)[0]
+    return Q((f"year__{RANGES[relation]}", bound), year__gt="")
+
+
 def _anywhere(format_name: str, words: Words) -> Q:
     if words.order is Order.ANY:
         found = [Query(words.text, prefix=words.prefix).condition()]
     else:
         found = [_designated(_NAMES + TITLE + IDENTIFIER, words), _named_author(words)]
         found.append(Q(pk__in=heirs_of(words.text)))
+    if words.order is not Order.WHOLE:
+        found.append(_in_field("", words))
     return either([*found, _linked_author(words)] if format_name == BIBLIOGRAPHIC else found)
 
 
@@ -146,9 +193,14 @@ def _standard_number(shape: str, value: str) -> Q:
     )
 
 
+def _isbn(value: str) -> Q:
+    """Match a record's ISBN, or one that it gives as wrong or cancelled."""
+    return either([_standard_number(_ISBN, value), _identifier(value)])
+
+
 def _fuzzy_isbn(value: str) -> Q:
     """Match an ISBN as it is given, or as it would be with the right check digit."""
-    as_given = _standard_number(_ISBN, value)
+    as_given = _isbn(value)
     stem = fold(value).replace(" ", "")[:-1]
     sound = [stem + digit for digit in "0123456789x" if isbn.is_valid(stem + digit)]
     if isbn.is_valid(value) or not sound:
@@ -185,8 +237,13 @@ def _document_type(value: str) -> Q:
 
 
 A, B = AUTHORITY, BIBLIOGRAPHIC
+_SUBJECTS = Index("Subjects", B, partial(_in_field, "subject"))
+_PUBLISHERS = Index("Publishers", B, partial(_in_field, "publisher"))
+_NOTES = Index("Notes", B, partial(_in_field, "note"))
+_YEARS = Index("Years", B, by_value=_year, by_range=_year_range)
+_IDENTIFIERS = Index("Identifiers of any kind", B, by_value=_identifier)
 INDEXES = {
-    "aut.anywhere": Index("Forms and identifiers", A, partial(_anywhere, A)),
+    "aut.anywhere": Index("Forms, notes and identifiers", A, partial(_anywhere, A)),
     "aut.accesspoint": Index("Headings and rejected forms", A, partial(_designated, _NAMES)),
     "aut.recordid": Index("Record number", A, by_value=_number),
     "aut.persistentid": Index("ARK", A, by_value=_ark),
@@ -195,10 +252,19 @@ INDEXES = {
         "Status", A, by_value=partial(_coded, {"validated": ~_SPARSE, "sparse": _SPARSE})
     ),
     "aut.isni": Index("ISNI", A, by_value=partial(_standard_number, "[0-9]{15}[0-9x]")),
-    "bib.anywhere": Index("Titles, authors and identifiers", B, partial(_anywhere, B)),
+    "aut.note": _NOTES._replace(format=A),
+    "aut.otherid": _IDENTIFIERS._replace(format=A),
+    "bib.anywhere": Index("Every indexed field", B, partial(_anywhere, B)),
     "bib.title": Index("Titles", B, partial(_designated, HEADING + TITLE)),
     "bib.author": Index("Authors and contributors", B, _author),
-    "bib.isbn": Index("ISBN", B, by_value=partial(_standard_number, _ISBN)),
+    "bib.subject": _SUBJECTS,
+    "bib.serialtitle": Index("Series, and titles of serials", B, _serial_title),
+    "bib.publisher": _PUBLISHERS,
+    "bib.date": _YEARS,
+    "bib.publicationdate": _YEARS,
+    "bib.note": _NOTES,
+    **dict.fromkeys(("bib.otherid", "bib.comref", "bib.ismn", "bib.isrc"), _IDENTIFIERS),
+    "bib.isbn": Index("ISBN", B, by_value=_isbn),
     "bib.fuzzyISBN": Index("ISBN, whatever its check digit", B, by_value=_fuzzy_isbn),
     "bib.ean": Index("EAN or UPC", B, by_value=_ean),
     "bib.issn": Index("ISSN", B, by_value=partial(_standard_number, "[0-9]{7}[0-9x]")),
@@ -208,6 +274,11 @@ INDEXES = {
     "bib.doctype": Index("Type of document", B, by_value=_document_type),
     "dc.title": Index("Titles", B, partial(_designated, HEADING + TITLE)),
     "dc.creator": Index("Authors and contributors", B, _author),
+    "dc.subject": _SUBJECTS,
+    "dc.publisher": _PUBLISHERS,
+    "dc.date": _YEARS,
+    "dc.description": _NOTES,
+    "dc.identifier": _IDENTIFIERS,
     "cql.serverChoice": Index("As the search page, in both formats", "", partial(_anywhere, "")),
     "cql.allRecords": Index("Every record", ""),
 }
@@ -215,5 +286,6 @@ CONTEXT_SETS = {
     "aut": "urn:x-vedette:cql:aut",
     "bib": "urn:x-vedette:cql:bib",
     "dc": "info:srw/cql-context-set/1/dc-v1.1",
+    "rec": "info:srw/cql-context-set/2/rec-1.1",
     "cql": "info:srw/cql-context-set/1/cql-v1.2",
 }

@@ -12,11 +12,13 @@ from catalog.core.deadline import deadline
 from catalog.models import StoredRecord
 from catalog.protocols.markup import Markup, element
 from catalog.protocols.metadata import MARCXCHANGE, MARCXML, SRU_DC, Client, Schema, marc, metadata
-from catalog.protocols.sru.cql_query import RELATIONS, condition_of
+from catalog.protocols.sru.cql_query import RELATIONS, read_query
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
-from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES
+from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES, RANGES
 from catalog.protocols.sru.soap import SRW
+from catalog.protocols.sru.sorting import MOST_KEYS, SORT_COLUMNS, SortKey, in_order, parse_sort_keys
 from catalog.queries.links import parts_of
+from catalog.storage.bulk import among
 from catalog.storage.reading import contents, resolve, with_contents
 from rules.errors import UnwritableRecordError
 
@@ -27,12 +29,11 @@ _EXPLAIN = "http://explain.z3950.org/dtd/2.0/"
 _DIAGNOSTIC = "info:srw/schema/1/diagnostics-v1.1"
 _REFUSED = {
     "stylesheet": Fault.STYLESHEETS_NOT_SUPPORTED,
-    "sortKeys": Fault.SORT_NOT_SUPPORTED,
     "recordXPath": Fault.XPATH_RETRIEVAL_UNSUPPORTED,
 }
 _PARAMETERS = {
     *("operation", "version", "query", "startRecord", "maximumRecords", "recordPacking"),
-    *("recordSchema", "resultSetTTL"),
+    *("recordSchema", "resultSetTTL", "sortKeys"),
 }
 
 Parameters = Mapping[str, str]
@@ -123,18 +124,34 @@ def _schema(asked: Parameters) -> RecordSchema:
     raise DiagnosticError(Fault.UNKNOWN_SCHEMA_FOR_RETRIEVAL, name)
 
 
-def _matching_ids(query: str, schema: RecordSchema) -> list[int]:
-    """The ids that match, in order of arrival so that new records do not shift the pages. All
-    are read, since counting them apart would run the search twice."""
-    records = StoredRecord.objects.filter(condition_of(query)).order_by("pk")
+def _matching_ids(asked: Parameters, schema: RecordSchema) -> list[int]:
+    """The ids that match, by default in order of arrival so that new records do not shift the
+    pages. All are read, since counting them apart would run the search twice."""
+    condition, keys = read_query(asked["query"])
+    if keys and asked.get("sortKeys"):
+        raise DiagnosticError(Fault.SORT_SPEC_INCLUDED_BOTH_IN_QUERY_AND_PROTOCOL, "sortKeys")
+    keys = keys or parse_sort_keys(asked.get("sortKeys", ""))
+    if len(keys) > MOST_KEYS:
+        raise DiagnosticError(Fault.TOO_MANY_SORT_KEYS_TO_SORT, MOST_KEYS)
+    records = StoredRecord.objects.filter(condition).order_by("pk")
     try:
         with deadline(LONGEST_SEARCH):
             if schema.with_parts:
-                return _wholes(dict(records.values_list("pk", "number")[: LARGEST_RESULT + 1]))
-            return list(records.values_list("pk", flat=True)[: LARGEST_RESULT + 1])
+                ids = _wholes(dict(records.values_list("pk", "number")[: LARGEST_RESULT + 1]))
+            else:
+                ids = list(records.values_list("pk", flat=True)[: LARGEST_RESULT + 1])
+            return _sorted(ids, keys) if keys and ids else ids
     except TimeoutError:
         cause = f"The search took over {LONGEST_SEARCH} seconds. Use fewer or rarer words."
         raise DiagnosticError(Fault.TOO_MANY_MATCHING_RECORDS, cause) from None
+
+
+def _sorted(ids: list[int], keys: list[SortKey]) -> list[int]:
+    if len(ids) > LARGEST_RESULT:
+        raise DiagnosticError(Fault.TOO_MANY_RECORDS_TO_SORT, LARGEST_RESULT)
+    records = StoredRecord.objects.filter(pk__in=among(ids)).order_by("pk")
+    rows = records.values_list("pk", *(key.column for key in keys))
+    return [row[0] for row in in_order(list(rows), keys)]
 
 
 def _wholes(numbers: dict[int, str]) -> list[int]:
@@ -152,7 +169,7 @@ def _search(client: Client, asked: Parameters) -> list[Markup]:
     start = _whole_number(asked, "startRecord", 1, 1)
     size = min(_whole_number(asked, "maximumRecords", DEFAULT_RECORDS, 0), MOST_RECORDS)
     schema = _schema(asked)
-    ids = _matching_ids(asked["query"], schema)
+    ids = _matching_ids(asked, schema)
     count = min(len(ids), LARGEST_RESULT)
     parts = [element("srw:numberOfRecords", count)]
     if size and start > max(count, 1):
@@ -172,7 +189,8 @@ def _search(client: Client, asked: Parameters) -> list[Markup]:
 def _records(
     client: Client, asked: Parameters, schema: RecordSchema, ids: list[int], start: int
 ) -> Iterator[Markup]:
-    records = with_contents(StoredRecord.objects.filter(pk__in=ids).order_by("pk"))
+    live = StoredRecord.objects.in_bulk(ids)
+    records = with_contents(live[id_] for id_ in ids if id_ in live)
     for position, (record, content) in enumerate(records, start):
         try:
             identifier = schema.identifier
@@ -213,10 +231,12 @@ def _explain(client: Client, asked: Parameters) -> Markup:
     }
     about = [element("title", settings.VEDETTE_NAME), element("contact", settings.VEDETTE_CONTACT)]
     indexes = [element("set", "", {"name": n, "identifier": i}) for n, i in CONTEXT_SETS.items()]
-    for name, index in INDEXES.items():
+    titles = {name: index.title for name, index in INDEXES.items()}
+    for name, title in (titles | {"rec.lastModificationDate": "Date of the last change"}).items():
         prefix, short = name.split(".")
         mapped = element("map", element("name", short, {"set": prefix}))
-        indexes.append(element("index", [element("title", index.title), mapped]))
+        uses = {"search": str(name in INDEXES).lower(), "sort": str(name in SORT_COLUMNS).lower()}
+        indexes.append(element("index", [element("title", title), mapped], uses))
     schemas = [
         element("schema", element("title", title), {"identifier": identifier, "name": name})
         for title, _, identifier, names, _ in _SCHEMAS
@@ -227,7 +247,9 @@ def _explain(client: Client, asked: Parameters) -> Markup:
         element("default", "marcxchange", {"type": "retrieveSchema"}),
         element("default", "bib", {"type": "contextSet"}),
         element("setting", MOST_RECORDS, {"type": "maximumRecords"}),
-        *(element("supports", name, {"type": "relation"}) for name in RELATIONS),
+        *(element("supports", name, {"type": "relation"}) for name in (*RELATIONS, *RANGES)),
+        element("supports", "sortKeys", {"type": "sort"}),
+        element("supports", "sortBy", {"type": "sort"}),
         element("supports", "*", {"type": "maskingCharacter"}),
     ]
     sections = [

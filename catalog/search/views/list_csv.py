@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 
 from catalog.core.permissions import sees_confidential
 from catalog.models import StoredFinding, StoredRecord
-from catalog.search.selection import Selection
+from catalog.search.selection import Selection, ordering
 from catalog.storage.reading import chunks
 from catalog.web.access import READERS, access
 from catalog.web.rule_titles import rule_title
@@ -25,7 +25,9 @@ def list_csv(request: HttpRequest) -> HttpResponseBase:
     header += [_("Last changed"), _("Address")]
     if staff:
         header += [_("Errors"), _("Warnings"), _("Findings")]
-    ids = Selection(request.GET, request.user).ids("sort_key", "pk")
+    header += [_("Author"), _("Publisher"), _("Year")]
+    selection = Selection(request.GET, request.user)
+    ids = selection.ids(*ordering(selection.sort))
     rows = _rows(ids, request.build_absolute_uri("/")[:-1], staff)
     return csv_response("records", header, rows)
 
@@ -40,7 +42,8 @@ def _rows(ids: Sequence[int], site: str, staff: bool) -> Iterator[Cells]:
             changed = f"{r.updated_at.astimezone(zone):%Y-%m-%d %H:%M}"
             row = (r.number, r.type, r.document_type, r.heading, r.identifier, changed)
             quality = r.error_count, r.warning_count, " | ".join(findings.get(r.pk, ()))
-            yield (*row, site + r.get_absolute_url(), *(quality if staff else ()))
+            imprint = r.author, r.publisher, r.year
+            yield (*row, site + r.get_absolute_url(), *(quality if staff else ()), *imprint)
 
 
 def _findings(records: list[StoredRecord]) -> dict[int, list[str]]:

@@ -11,11 +11,12 @@ from django.views.decorators.http import require_safe
 
 from catalog.core.deadline import DeadlineError, deadline
 from catalog.core.tables import tables
-from catalog.models import StoredFinding
 from catalog.models.findings import NO_RECIPROCAL, STALE_COPY
-from catalog.queries.matching import hits
 from catalog.search import alphabetical, results
 from catalog.search.facets import facets
+from catalog.search.forms import SORT_LABELS
+from catalog.search.nearest import nearest_headings
+from catalog.search.rows import MOST_DOCUMENTS, result_rows
 from catalog.search.selection import MOST_TESTS, Selection
 from catalog.search.structure import TESTS
 from catalog.web.access import READERS, access, is_htmx
@@ -41,7 +42,7 @@ def _page_or_part(
 def record_list(request: HttpRequest) -> HttpResponse:
     selection = Selection(request.GET, request.user)
     spare = [("", "has", "")] * (MOST_TESTS - len(selection.tests))
-    context = {"selection": selection, "tests": [*selection.tests, *spare], "test_names": TESTS}
+    context = {"selection": selection, "tests": [*selection.tests, *spare], "test_names": TESTS, "sorts": SORT_LABELS}
     try:
         with deadline():
             found = _found(request, selection)
@@ -64,17 +65,25 @@ def _found(request: HttpRequest, selection: Selection) -> dict[str, Any]:
         counts = possible = results.tallies(selection)
         keyset = results.in_filing_order(selection, counts.total(), cursor_in(request))
         ids, context = keyset.rows, {"keyset": keyset}
-    faults: dict[int, StoredFinding] = {}
-    if selection.finding:
-        for found in StoredFinding.objects.filter(**selection.finding, record__in=ids):
-            faults.setdefault(found.record_id, found)
+    if selection.query and not ids:
+        context |= _ways_out(selection, " ".join(each.text for each in selection.query.clauses))
     rule, tag = (selection.finding.get(name, "") for name in ("rule", "tag"))
     return context | {
-        "rows": [(*hit, faults.get(hit.record.pk)) for hit in hits(selection.query, ids)],
+        "rows": result_rows(selection, ids),
+        "most_documents": MOST_DOCUMENTS,
         "repairable": rule in (NO_RECIPROCAL, STALE_COPY),
         "curable": has_batch_cure(tables(), rule, tag),
         "total": counts.total(),
         "facets": facets(selection, counts, possible),
+    }
+
+
+def _ways_out(selection: Selection, words: str) -> dict[str, Any]:
+    """What to propose for words that found nothing."""
+    return {
+        "nearest": nearest_headings(words, selection.facets.get("type", [])),
+        "words": words,
+        "is_narrowed": bool(selection.facets or selection.finding or selection.tests),
     }
 
 

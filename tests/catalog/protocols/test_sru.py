@@ -133,7 +133,7 @@ def test_diagnostics(ask):
         },
         **{"aut.status = x": 36, "bib.ean = 12": 36, "bib.fuzzyISBN = x": 36},
         **{"bib.isbn = 12": 36, " or ".join("a" * 22): 38, "a prox b": 39, "a and/x b": 46},
-        **{f'"{"a " * 41}"': 48, "ab*cd": 49, 'title adj "ab* cd"': 49, "a sortBy title": 80},
+        **{f'"{"a " * 41}"': 48, "ab*cd": 49, 'title adj "ab* cd"': 49, "a sortBy colour": 88},
         "a or (b not (c or (d not (e or (f not g)))))": 13,
     }
     assert {query: fault(ask(query)) for query in queries} == queries
@@ -141,7 +141,7 @@ def test_diagnostics(ask):
         *[("operation", "scan", 4), ("operation", "x", 4), ("version", "2.0", 5)],
         *[("startRecord", "0", 6), ("maximumRecords", "-1", 6), ("startRecord", "9" * 99, 6)],
         *[("colour", "red", 8), ("startRecord", "2", 61), ("recordSchema", "mods", 66)],
-        *[("recordPacking", "zip", 71), ("sortKeys", "title", 80), ("stylesheet", "a.xsl", 110)],
+        *[("recordPacking", "zip", 71), ("sortKeys", "colour", 88), ("stylesheet", "a.xsl", 110)],
     ]:
         assert fault(ask("hugo", **{name: value})) == number
     assert texts(ask('"<b>&\x0b" = a'), "//diag:details") == ["<b>& "]
@@ -230,7 +230,7 @@ def test_a_search_that_runs_too_long_is_stopped(ask, monkeypatch):
     endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
     with monkeypatch.context() as patch:
         patch.setattr(service, "LONGEST_SEARCH", 0.05)
-        patch.setattr(service, "condition_of", lambda query: Q(pk__in=RawSQL(endless, [])))
+        patch.setattr(service, "read_query", lambda query: (Q(pk__in=RawSQL(endless, [])), []))
         assert fault(ask("hugo")) == 60
     assert numbers(ask("hugo")) == [hugo]
 

@@ -1,0 +1,97 @@
+import csv
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from catalog.search import results, rows
+from tests.catalog.helpers import authority, book
+from tests.catalog.search.test_search import listed, page_of
+from tests.factories import person
+
+pytestmark = pytest.mark.django_db
+
+
+def texts(page, path):
+    return [" ".join(each.text_content().split()) for each in page.xpath(path)]
+
+
+def about(client, query):
+    return texts(page_of(client, "/search/", q=query), "//p[contains(@class, 'about')]")
+
+
+def test_a_result_tells_itself_apart(cataloguer, monkeypatch):
+    hugo = person("Hugo", "601 ## $a Secret", "600 ## $a Écrivain <b>")
+    for title in ("Odes", "Ballades"):
+        imprint = "260 ## $a Paris $c Fayard $d 1985"
+        book(f"100 ## $3 {hugo} $4 0070", f"600 ## $3 {hugo}", imprint, title=title)
+    assert about(cataloguer, "hugo")[0] == "2 documents Écrivain <b>"
+    imprint, matched = about(cataloguer, "odes fayard")
+    assert imprint.endswith("Fayard, 1985")
+    assert matched.startswith("260")
+    assert texts(page_of(cataloguer, "/search/", q="odes fayard"), "//mark") == ["Fayard"]
+    assert about(cataloguer, "secret") == []
+    monkeypatch.setattr(rows, "MOST_DOCUMENTS", 1)
+    assert about(cataloguer, "hugo")[0].startswith("1 document ")
+
+
+def test_details_cost_the_same_queries_for_any_number_of_rows(cataloguer):
+    counts = []
+    for batch in range(2):
+        for n in range(2 + 3 * batch):
+            author = person(f"Nom {batch}{n}", "600 ## $a Marin breton")
+            book(f"100 ## $3 {author} $4 0070", "300 ## $a Conte breton", title=f"T {batch}{n}")
+        with CaptureQueriesContext(connection) as queries:
+            assert about(cataloguer, "breton")
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+
+
+@pytest.mark.parametrize("typed", ["baudelere", "charles baudelere", "auteur:bauledaire"])
+def test_a_query_that_finds_nothing_proposes_the_nearest_heading(cataloguer, typed):
+    for name in ("Balzac $m Honoré de", "Baudelaire $m Charles", "Beckett $m Samuel"):
+        person(name)
+    page = page_of(cataloguer, "/search/", q=typed)
+    assert texts(page, "//a[@data-nearest]") == ["Baudelaire, Charles"]
+    assert not page_of(cataloguer, "/search/", q="xyzzy").xpath("//a[@data-nearest]")
+
+
+def test_the_advanced_form_writes_a_query_and_reads_it_back(cataloguer):
+    odes = book("260 ## $a Paris $c Le Livre de poche $d 1985", title="Odes et ballades")
+    book("260 ## $a Paris $c Fayard $d 1985", title="Odes")
+    boxes = {"anywhere": "", "title": "ballades odes", "publisher": '"de poche"', "years": "1980-"}
+    address = cataloguer.get("/search/advanced/", boxes | {"sort": "year"}).url
+    asked = dict(parse_qsl(urlsplit(address).query))
+    query = 'title:ballades title:odes publisher:"de poche" year:1980-'
+    assert asked == {"q": query, "sort": "year"}
+    assert listed(cataloguer, **asked) == [odes]
+    form = page_of(cataloguer, "/search/advanced/", **asked).xpath("//main//form")[0]
+    assert {name: form.fields[name] or "" for name in boxes} == boxes
+    refused = cataloguer.get("/search/advanced/", boxes | {"years": "85"})
+    assert refused.status_code == 400
+    assert "four figures" in refused.text
+
+
+def test_the_csv_follows_the_sort_and_the_page_states_its_limit(cataloguer, monkeypatch):
+    years = ["1990", "2001", "1985"]
+    made = [book(f"260 ## $a Paris $c Fayard $d {year}", title="Odes") for year in years]
+    asked = {"q": "editeur:fayard", "sort": "year"}
+    text = b"".join(cataloguer.get("/search/csv/", asked).streaming_content).decode("utf-8-sig")
+    lines = list(csv.reader(text.splitlines()))[1:]
+    assert [line[-1] for line in lines] == ["2001", "1990", "1985"]
+    assert [line[0] for line in lines] == listed(cataloguer, **asked) == [made[1], *made[::2]]
+    monkeypatch.setattr(results, "SORT_LIMIT", 2)
+    assert "sorted 2 at a time" in cataloguer.get("/search/", asked).text
+
+
+def test_the_index_files_numbers_by_value_and_a_period_under_its_words(cataloguer):
+    for name in ("KV 1000", "KV 6", "KV 27", "+* 0500......- 1500......+:Moyen âge:"):
+        authority("RAM", name)
+
+    def entries(start):
+        return texts(page_of(cataloguer, "/index/", **{"from": start}), "//tbody/tr/td[2]")
+
+    assert entries("k") == ["KV 6", "KV 27", "KV 1000", "Moyen âge"]
+    assert entries("kv 7") == ["KV 27", "KV 1000", "Moyen âge"]
+    assert entries("500")[0] == "Moyen âge"
