@@ -64,7 +64,9 @@ def index_page(types: Sequence[str], cursor: Cursor) -> KeysetPage:
     page = keyset_page(cursor, nearest_keys(types, cursor, PAGE_SIZE + 1), PAGE_SIZE)
     if page.previous and not cursor.backwards and not nearest_keys(types, page.previous, 1):
         page = page._replace(previous=None)
-    rows = StoredDesignation.objects.select_related("record").annotate(linked=linked_count(MOST_COUNTED))
+    rows = StoredDesignation.objects.select_related("record").annotate(
+        linked=linked_count(MOST_COUNTED)
+    )
     found = rows.in_bulk(page.rows)
     entries = [IndexEntry(found[id_], found[id_].linked) for id_ in page.rows if id_ in found]
     return page._replace(rows=entries)

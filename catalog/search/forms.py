@@ -20,6 +20,16 @@ SORT_LABELS = {
     "year": _("Year, latest first"),
     "changed": _("Last changed"),
 }
+FIELD_LABELS = {
+    "title": _("Title"),
+    "author": _("Author"),
+    "subject": _("Subject"),
+    "series": _("Series"),
+    "publisher": _("Publisher"),
+    "note": _("Note"),
+    "identifier": _("Identifier"),
+    "year": _("Year"),
+}
 _PIECE = re.compile(r'["“„«]([^"“”»]*)["“”»]|([^\s"“”„«»]+)')
 _LONGEST_BOX = 500
 
@@ -33,16 +43,18 @@ def _box(label: Any, help_text: Any = "") -> forms.CharField:
 
 class AdvancedSearchForm(forms.Form):
     anywhere = _box(_("Anywhere in the record"))
-    title = _box(_("Title"))
-    author = _box(_("Author"))
-    subject = _box(_("Subject"))
-    series = _box(_("Series"))
-    publisher = _box(_("Publisher"))
-    note = _box(_("Note"))
-    identifier = _box(_("Identifier"), _("ISBN, ISSN, bar code, commercial number, ISNI…"))
+    title = _box(FIELD_LABELS["title"])
+    author = _box(FIELD_LABELS["author"])
+    subject = _box(FIELD_LABELS["subject"])
+    series = _box(FIELD_LABELS["series"])
+    publisher = _box(FIELD_LABELS["publisher"])
+    note = _box(FIELD_LABELS["note"])
+    identifier = _box(
+        FIELD_LABELS["identifier"], _("ISBN, ISSN, bar code, commercial number, ISNI…")
+    )
     years = forms.RegexField(
         r"^([0-9]{4}|[0-9]{4} ?[-–] ?([0-9]{4})?|[-–] ?[0-9]{4})$",
-        label=_("Year"),
+        label=FIELD_LABELS["year"],
         help_text=_("1985, 1980-1989, 1980- or -1989"),
         error_messages={"invalid": _("Write a year in four figures, or two with a hyphen.")},
         required=False,

@@ -8,6 +8,7 @@ from catalog.models import StoredFinding, StoredRecord
 from catalog.queries.matching import hits
 from catalog.queries.searching import MatchedZone, matched_zones
 from catalog.search.alphabetical import linked_count
+from catalog.search.forms import FIELD_LABELS
 from catalog.search.selection import Selection
 from catalog.storage.reading import with_contents
 from rules.loading.mappings import DUBLIN_CORE
@@ -22,6 +23,7 @@ _NOTE = "description"
 
 
 class Excerpt(NamedTuple):
+    field: str
     tag: str
     label: str
     words: list[tuple[str, bool]]
@@ -92,4 +94,5 @@ def _excerpt(zone: MatchedZone, asked: list[str]) -> Excerpt:
     end = start + _WORDS_SHOWN
     kept = [(word[:_LONGEST_NOTE], is_asked(word)) for word in words[start:end]]
     gap = [("…", False)]
-    return Excerpt(zone.tag, zone.label, gap * (start > 0) + kept + gap * (end < len(words)))
+    kept = gap * (start > 0) + kept + gap * (end < len(words))
+    return Excerpt(str(FIELD_LABELS[zone.field]), zone.tag, zone.label, kept)

@@ -16,7 +16,13 @@ from catalog.protocols.sru.cql_query import RELATIONS, read_query
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
 from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES, RANGES
 from catalog.protocols.sru.soap import SRW
-from catalog.protocols.sru.sorting import MOST_KEYS, SORT_COLUMNS, SortKey, in_order, parse_sort_keys
+from catalog.protocols.sru.sorting import (
+    MOST_KEYS,
+    SORT_COLUMNS,
+    SortKey,
+    in_order,
+    parse_sort_keys,
+)
 from catalog.queries.links import parts_of
 from catalog.storage.bulk import among
 from catalog.storage.reading import contents, resolve, with_contents

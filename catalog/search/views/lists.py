@@ -42,7 +42,12 @@ def _page_or_part(
 def record_list(request: HttpRequest) -> HttpResponse:
     selection = Selection(request.GET, request.user)
     spare = [("", "has", "")] * (MOST_TESTS - len(selection.tests))
-    context = {"selection": selection, "tests": [*selection.tests, *spare], "test_names": TESTS, "sorts": SORT_LABELS}
+    context = {
+        "selection": selection,
+        "tests": [*selection.tests, *spare],
+        "test_names": TESTS,
+        "sorts": SORT_LABELS,
+    }
     try:
         with deadline():
             found = _found(request, selection)

@@ -48,7 +48,7 @@ def test_the_fields_of_the_search_page_are_indexes(ask):
     }
     assert {query: numbers(ask(query)) for query in expected} == expected
     assert [fault(ask(q)) for q in ("bib.date = x", "dc.date within 1985")] == [36, 36]
-    for leaf in ('bib.anywhere any "gor\'kij l\'a"', 'bib.serialtitle == "l\'a"'):
+    for leaf in ("bib.anywhere any \"gor'kij l'a\"", 'bib.serialtitle == "l\'a"'):
         deep = f"{leaf} not (" * 4 + f"{leaf} or {leaf}" + ")" * 4
         assert numbers(ask(deep)) == numbers(ask(leaf))
 
@@ -72,4 +72,6 @@ def test_sorting(ask):
     assert {keys: fault(ask("tome", sortKeys=keys)) for keys in refused} == refused
     assert fault(ask("tome sortBy title", sortKeys="title")) == 96
     sortable = "//*[local-name()='index'][@sort='true']//*[local-name()='name']"
-    assert {"title", "date", "lastModificationDate"} <= set(texts(ask(operation="explain"), sortable))
+    assert {"title", "date", "lastModificationDate"} <= set(
+        texts(ask(operation="explain"), sortable)
+    )

@@ -29,7 +29,7 @@ def test_a_result_tells_itself_apart(cataloguer, monkeypatch):
     assert about(cataloguer, "hugo")[0] == "2 documents Écrivain <b>"
     imprint, matched = about(cataloguer, "odes fayard")
     assert imprint.endswith("Fayard, 1985")
-    assert matched.startswith("260")
+    assert matched == "Publisher 260 Paris Fayard"
     assert texts(page_of(cataloguer, "/search/", q="odes fayard"), "//mark") == ["Fayard"]
     assert about(cataloguer, "secret") == []
     monkeypatch.setattr(rows, "MOST_DOCUMENTS", 1)
@@ -78,7 +78,7 @@ def test_the_csv_follows_the_sort_and_the_page_states_its_limit(cataloguer, monk
     made = [book(f"260 ## $a Paris $c Fayard $d {year}", title="Odes") for year in years]
     asked = {"q": "editeur:fayard", "sort": "year"}
     text = b"".join(cataloguer.get("/search/csv/", asked).streaming_content).decode("utf-8-sig")
-    lines = list(csv.reader(text.splitlines()))[1:]
+    lines = list(csv.reader(text.splitlines(), delimiter=";"))[1:]
     assert [line[-1] for line in lines] == ["2001", "1990", "1985"]
     assert [line[0] for line in lines] == listed(cataloguer, **asked) == [made[1], *made[::2]]
     monkeypatch.setattr(results, "SORT_LIMIT", 2)
