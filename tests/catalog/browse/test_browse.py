@@ -95,7 +95,7 @@ def test_links_are_named_by_their_phrase_at_each_end(cataloguer):
     assert groups(cataloguer, hugo, "graph/") == {
         "On lui attribue 1": [poem],
         "Voir aussi 1": [reply],
-        "Auteur du texte 1": [opera],
+        "Auteur du texte de 1": [opera],
     }
     assert groups(cataloguer, poem, "graph/") == {"Attribué à 1": [hugo]}
     assert groups(cataloguer, reply, "graph/") == {"Dédié à 1": [hugo]}
@@ -116,7 +116,7 @@ def test_a_link_stated_at_one_end_shows_at_both(cataloguer, hugo):
     assert groups(cataloguer, hugo, section="mentions") == expected
     absent = fetch(cataloguer, "/records/10000002/graph/").xpath("//li[@data-number='19999999']")
     assert [(words(each), each.xpath(".//a|.//button")) for each in absent] == [
-        ("19999999 unresolved", [])
+        ("Notice 19999999 unresolved", [])
     ]
 
 
