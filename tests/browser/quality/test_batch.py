@@ -56,9 +56,7 @@ def test_figure_leads_to_a_batch_fix_and_its_undoing(open_page):
     settle()
     expect(page.get_by_role("link", name="changed · 3")).to_be_visible()
     expect(figure()).to_have_text("1")  # It also lacks $c.
-    mended = list(
-        StoredRecord.objects.filter(revisions__reason="batch").exclude(findings__tag="045")
-    )
+    mended = list(StoredRecord.objects.filter(revisions__reason="batch", error_count=0))
     assert len(mended) == 2
 
     edit(mended[0].number, "600 ## $a Vérifié")

@@ -13,7 +13,7 @@ def test_a_report_is_translated_in_its_page_and_its_csv_and_old_rows_stay(client
     client.force_login(member("reviewer"))
     job = run(client, upload(client, DAMAGED + file_of(*authors(1), format="text")))
     JobItem.objects.create(job=job, outcome="unreadable", detail="the file is empty")
-    for language, words in (("fr", "ne commence pas par"), ("en", "does not start with")):
+    for language, words in (("fr", "n’est pas une zone"), ("en", "is not a zone")):
         client.cookies["django_language"] = language
         for view in ("job", "job-csv"):
             text = client.get(reverse(view, args=[job.pk])).getvalue().decode()
