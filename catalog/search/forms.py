@@ -92,8 +92,8 @@ class AdvancedSearchForm(forms.Form):
         return cls(initial=selection.parameters | initial)
 
     def clean(self) -> None:
-        query = self._query()
-        if len(query) > LONGEST_QUERY or len(fold(query).split()) > 2 * MOST_WORDS:
+        typed = " ".join(self.cleaned_data.get(name, "") for name in ("anywhere", *FIELD_NAMES))
+        if len(self._query()) > LONGEST_QUERY or len(fold(typed).split()) > MOST_WORDS:
             message = _("A search takes %(count)s words at most.")
             raise forms.ValidationError(message, params={"count": MOST_WORDS})
 
@@ -106,7 +106,7 @@ class AdvancedSearchForm(forms.Form):
         typed = self.cleaned_data
         clauses = [typed.get("anywhere", "")]
         for field, names in FIELD_NAMES.items():
-            name = names[0] if get_language().startswith("fr") else field
+            name = names[0] if (get_language() or "").startswith("fr") else field
             text = typed.get("years", "").replace(" ", "") if field == "year" else typed.get(field)
             pieces = _PIECE.findall(text or "")
             if field == "identifier" and len(pieces) > 1:

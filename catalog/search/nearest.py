@@ -1,6 +1,5 @@
 """The headings that come nearest to a query that found nothing, by look-ups in their index."""
 
-from collections import Counter
 from difflib import SequenceMatcher
 
 from catalog.core.tables import tables
@@ -13,6 +12,7 @@ from rules.values.filing import filing_key
 
 _MOST_PROPOSED, _NEIGHBOURS, _MOST_WORDS, _LONGEST_KEY = 3, 12, 3, 60
 _LEAST_LIKENESS, _MARGIN = 0.6, 0.05
+_EARLY = 6
 
 
 def nearest_headings(text: str, types: list[str]) -> list[StoredDesignation]:
@@ -37,14 +37,16 @@ def nearest_headings(text: str, types: list[str]) -> list[StoredDesignation]:
     }
     forms = StoredDesignation.objects.select_related("record").annotate(linked=linked_count(100))
     found = list(forms.filter(pk__in=beside))
-    if not any(_likeness(keys, each.sort_key) > 1 - 3 * _MARGIN for each in found):
-        # An early slip files far away. It is sought in the types that are commonest hereabouts.
-        common = Counter(each.type for each in found).most_common(2)
-        slips = [row[0] for code, _ in common for k in keys for row in slipped(code, k, [k[:4]])]
-        found += forms.filter(pk__in=slips)
+    # An early slip files far away. It is sought among the likest form's type, and the first type.
+    likest = max(found, key=lambda each: _likeness(keys, each.sort_key), default=None)
+    sought = dict.fromkeys([groups[0], likest.type if likest else groups[0]])
+    slips = [
+        row[0] for code in sought for key in keys for row in slipped(code, key, [key[:_EARLY]])
+    ]
+    found += forms.filter(pk__in=slips)
     scored = [(_likeness(keys, each.sort_key), each) for each in found]
     least = max([_LEAST_LIKENESS, *(score - _MARGIN for score, _ in scored)])
-    scored.sort(key=lambda pair: (-pair[0], -pair[1].linked, pair[1].role, pair[1].sort_key))
+    scored.sort(key=lambda pair: (-pair[0], not pair[1].type, -pair[1].linked, pair[1].role))
     best: dict[int, StoredDesignation] = {}
     for score, each in scored:
         if score >= least:
