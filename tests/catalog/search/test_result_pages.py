@@ -4,13 +4,21 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from lxml import html
 
 from catalog.search import results, rows
 from tests.catalog.helpers import authority, book
-from tests.catalog.search.test_search import listed, page_of
 from tests.factories import person
 
 pytestmark = pytest.mark.django_db
+
+
+def page_of(client, url, **query):
+    return html.fromstring(client.get(url, query).text)
+
+
+def listed(client, **query):
+    return texts(page_of(client, "/search/", **query), "//tbody//td[@class='number']")
 
 
 def texts(page, path):
