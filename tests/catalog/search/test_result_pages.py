@@ -56,7 +56,9 @@ def test_details_cost_the_same_queries_for_any_number_of_rows(cataloguer):
     assert counts[0] == counts[1]
 
 
-@pytest.mark.parametrize("typed", ["baudelere", "charles baudelere", "charles abudelaire", "auteur:bauledaire"])
+@pytest.mark.parametrize(
+    "typed", ["baudelere", "charles baudelere", "charles abudelaire", "auteur:bauledaire"]
+)
 def test_a_query_that_finds_nothing_proposes_the_nearest_heading(cataloguer, typed):
     for name in ("Balzac $m Honoré de", "Baudelaire $m Charles", "Beckett $m Samuel"):
         person(name)
