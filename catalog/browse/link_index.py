@@ -22,21 +22,21 @@ COUNT_LIMIT = 1000
 _RUNS_A_QUERY = 400
 
 
-class Run(NamedTuple):
+class LinkRun(NamedTuple):
     target: str
     role: str
     reciprocal: str = ""
     """The tag of the reciprocal: sources that the record names in it are left out."""
 
 
-def roles_at(numbers: Sequence[str]) -> list[Run]:
+def roles_at(numbers: Sequence[str]) -> list[LinkRun]:
     """The runs of links to these numbers, found by hopping from role to role in the index."""
     marks = ", ".join(["%s"] * len(numbers))
     following = (
         "SELECT role FROM catalog_link WHERE target = {} AND role > {} ORDER BY role LIMIT 1"
     )
     return [
-        Run(*row)
+        LinkRun(*row)
         for row in select(
             f"""WITH RECURSIVE runs(target, role) AS (
                 SELECT number, ({following.format("number", "''")}) FROM catalog_record
@@ -57,7 +57,7 @@ class Sources:
         self._record = record.pk
         self.left_out = (record.pk, (without or record).pk)
 
-    def counts(self, groups: Sequence[Sequence[Run]]) -> list[int]:
+    def counts(self, groups: Sequence[Sequence[LinkRun]]) -> list[int]:
         """How many records each group has; a figure above `COUNT_LIMIT` means "more"."""
         found: Counter[int] = Counter()
         for union, values in self._unions(groups, COUNT_LIMIT + 1):
@@ -66,7 +66,7 @@ class Sources:
         return [found[index] for index in range(len(groups))]
 
     def read(
-        self, groups: Sequence[Sequence[Run]], size: int, cursor: Cursor
+        self, groups: Sequence[Sequence[LinkRun]], size: int, cursor: Cursor
     ) -> list[list[tuple[str, int]]]:
         """The sort key and id of each group's next records, nearest to the cursor first."""
         found = defaultdict(set)
@@ -76,7 +76,7 @@ class Sources:
         return [sorted(found[at], reverse=cursor.backwards)[:size] for at in range(len(groups))]
 
     def _unions(
-        self, groups: Sequence[Sequence[Run]], size: int, cursor: Cursor = START
+        self, groups: Sequence[Sequence[LinkRun]], size: int, cursor: Cursor = START
     ) -> Iterable[tuple[str, list[Any]]]:
         sign, order = ("<", "DESC") if cursor.backwards else (">", "ASC")
         runs = ((index, run) for index, group in enumerate(groups) for run in group)

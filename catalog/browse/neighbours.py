@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from catalog.browse.link_index import COUNT_LIMIT, Run, Sources, roles_at
+from catalog.browse.link_index import COUNT_LIMIT, LinkRun, Sources, roles_at
 from catalog.browse.link_names import PARTS, LinkKind, Name, incoming_names, own_name
-from catalog.browse.numbered_members import numbered_members
+from catalog.browse.numbered_members import numbered_members, offset_of
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from catalog.queries.links import numbers_of, parts_of
@@ -22,6 +22,8 @@ from rules.links.roles import LinkRole
 from rules.record import Record
 
 FIRST, LAST = "first", "last"
+FROM = "after.0."
+"""Before a filing key, makes the cursor of the page that starts there."""
 CURSOR = re.compile(r"first|last|[0-9]{1,9}|(?:after|before)\.[0-9]{1,18}\.[^\0]{0,300}")
 
 
@@ -54,7 +56,7 @@ class Group:
 
     name: Name
     listed: list[Member] = field(default_factory=list)
-    runs: list[Run] = field(default_factory=list)
+    runs: list[LinkRun] = field(default_factory=list)
     count: int = 0
     overflows: bool = False
     members: list[Member] = field(default_factory=list)
@@ -130,6 +132,8 @@ class Neighbours:
             return
         found = [(id_, volume) for id_, volume in found if id_ not in self._sources.left_out]
         if any(volume for _id, volume in found):
+            if at.startswith(FROM):
+                at = str(offset_of(found, at.removeprefix(FROM)))
             page, group.steps = slice_at(len(found), size, at)
             records = StoredRecord.objects.in_bulk([id_ for id_, _volume in found[page]])
             group.members = [

@@ -1,12 +1,13 @@
 """The members of a collection or a set, in the order of their numbers."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 
-from catalog.browse.link_index import Run
+from catalog.browse.link_index import LinkRun
 from catalog.models.packing import unpack_zone
 from catalog.storage.bulk import select
-from rules.values.filing import fold, shown
+from rules.values.filing import filing_key, fold, shown
 
 NUMBERED_LIMIT = 5000
 """No index holds the numbers, so they are read and sorted for each page: this bounds the cost."""
@@ -16,7 +17,7 @@ _ROMAN = re.compile(r"\b(?=[IVXL])C{0,3}(?:XC|XL|L?X{0,3})(?:IX|IV|V?I{0,3})\b")
 _ROMAN_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100}
 
 
-def numbered_members(runs: Sequence[Run], code: str) -> list[tuple[int, str]] | None:
+def numbered_members(runs: Sequence[LinkRun], code: str) -> list[tuple[int, str]] | None:
     """The id and number of each member, or None if there are too many to sort."""
     rows: list[tuple[str, int, str, str, str]] = []
     for run in runs:
@@ -39,6 +40,16 @@ def numbered_members(runs: Sequence[Run], code: str) -> list[tuple[int, str]] | 
     for *_, id_, number in sorted(set(found)):
         members.setdefault(id_, []).append(number)
     return [(id_, ", ".join(filter(None, numbers))) for id_, numbers in members.items()]
+
+
+def offset_of(members: Sequence[tuple[int, str]], key: str) -> int:
+    """Where the members start whose number files at this key or after it."""
+
+    def is_reached(member: tuple[int, str]) -> bool:
+        _, values, _ = _order(member[1])
+        return not values or filing_key(str(values[0])) >= key
+
+    return bisect_left(members, True, key=is_reached)
 
 
 def _order(number: str) -> tuple[int, tuple[int, ...], str]:

@@ -12,7 +12,7 @@ from rules.display.isbd import description, further_paragraphs, further_tags
 from rules.display.placing import placings
 from rules.display.zones import Part
 from rules.links.reciprocals import wording_code
-from rules.record import GUIDE_TAG, Record, Zone
+from rules.record import GUIDE_TAG, Record, Subfield, Zone
 from rules.schema.definitions import Kind
 from rules.schema.page import FORMS, INTERMARC, LINKS, NOTES, SECTIONS, PageRow
 from rules.schema.ruleset import Ruleset, per_ruleset
@@ -141,8 +141,8 @@ def _placed_zone(rules: Ruleset, kind: Kind, zone: Zone) -> Iterator[_Placed]:
     for place, ranks in places.items():
         row = page[ranks[0]] if ranks[0] < len(page) else _default_row(rules, kind, zone)
         if place.code:
-            for subfield in (each for each in zone.subfields if each[0] == place.code):
-                parts = zones.parts(rules, kind, zone.with_subfields([subfield]))
+            for subfields in _values_at(rules, kind, zone, place):
+                parts = zones.parts(rules, kind, zone.with_subfields(subfields))
                 # The row's label says what the caption would.
                 bare = [part._replace(caption="") for part in parts]
                 yield _Placed(ranks, row, zone, "", _line(row, bare, []))
@@ -154,6 +154,15 @@ def _placed_zone(rules: Ruleset, kind: Kind, zone: Zone) -> Iterator[_Placed]:
             notes = zones.designation_notes(rules, kind, zone) if is_form else []
             line = _line(row, zones.parts(rules, kind, rest), notes)
             yield _Placed(ranks, row, zone, _phrase(rules, kind, zone), line)
+
+
+def _values_at(rules: Ruleset, kind: Kind, zone: Zone, place: Place) -> list[list[Subfield]]:
+    """The repeats of a subfield, one to a line; but a town stays with the country after it."""
+    found = [each for each in zone.subfields if each[0] == place.code]
+    element = rules.element(kind.format, place)
+    if found and element and element.options.get("show") == "place":
+        return [found]
+    return [[each] for each in found]
 
 
 def _default_row(rules: Ruleset, kind: Kind, zone: Zone) -> PageRow:

@@ -10,13 +10,13 @@ from django.views.decorators.vary import vary_on_headers
 
 from catalog.browse.link_lists import GRAPH, LIST, STYLES, TREE, Style, page_of_groups, unfold
 from catalog.browse.link_names import HIERARCHY, LinkKind
-from catalog.browse.neighbours import CURSOR, FIRST, Neighbours
+from catalog.browse.neighbours import CURSOR, FIRST, FROM, Neighbours
 from catalog.core.permissions import sees_confidential
 from catalog.models import StoredRecord
 from catalog.storage.reading import content_of, resolve
 from catalog.web.access import READERS, access, is_htmx
 from catalog.web.shortcuts import visible_part
-from rules.values.filing import fold
+from rules.values.filing import filing_key
 
 
 @require_safe
@@ -46,8 +46,8 @@ def group(request: HttpRequest, number: str, key: str) -> HttpResponse:
     record = _record(number)
     style = STYLES.get(request.GET.get("style", ""), LIST)
     neighbours, via = _neighbours(request, record)
-    letters = fold(request.GET.get("from", "")[:100])
-    at = f"after.0.{letters}" if letters else _cursor(request)
+    letters = filing_key(request.GET.get("from", "")[:100])
+    at = FROM + letters if letters else _cursor(request)
     groups = unfold(neighbours, neighbours.groups(key), style, at)
     # A group that has been emptied since the page was drawn is not an error.
     context = {"record": record, "groups": groups, "style": style.name, "via": via}

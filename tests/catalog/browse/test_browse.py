@@ -1,12 +1,12 @@
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from lxml import html
 
 from catalog.browse import link_index, neighbours
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from rules import load_rules
+from tests.catalog.browse.reading import fetch, numbers, steps, words
 from tests.catalog.helpers import authority, book, foreign, heading, merge, music, receive
 from tests.factories import content, create, create_record, edit, load, member, person, stored, work
 from tests.samples import AUTHORITIES, BIBLIOGRAPHIC, demo_and_real
@@ -15,29 +15,11 @@ pytestmark = pytest.mark.django_db
 HUGO = "10000001"
 
 
-def fetch(client, url, *, fragment=False, **query):
-    response = client.get(url, query or None, headers={"HX-Request": "true"} if fragment else {})
-    assert response.status_code == 200
-    return html.fromstring(f"<div>{response.text}</div>" if fragment else response.text)
-
-
-def words(element):
-    return " ".join(element.text_content().split())
-
-
-def numbers(element):
-    return element.xpath(".//li[@class='link-member']/@data-number")
-
-
 def groups(client, number, page="", section=None):
     """Each group's label and count, with the records shown under it."""
     found = fetch(client, f"/records/{number}/{page}")
     within = found.get_element_by_id(section) if section else found
     return {words(group[0]): numbers(group) for group in within.find_class("link-group")}
-
-
-def steps(element):
-    return {a.get("data-step"): a.get("href") for a in element.xpath(".//a[@data-step]")}
 
 
 def books(count, *lines, start=20_000_000):

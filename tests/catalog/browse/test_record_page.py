@@ -2,7 +2,7 @@ import pytest
 from lxml import html
 
 from catalog.browse import numbered_members
-from tests.catalog.browse.test_browse import fetch, numbers, steps, words
+from tests.catalog.browse.reading import fetch, numbers, steps, words
 from tests.catalog.helpers import book, foreign, heading, receive
 from tests.factories import member, person, work
 
@@ -86,6 +86,8 @@ def test_the_members_of_a_collection_are_paged(cataloguer, monkeypatch):
     first = public_view(cataloguer, SERIES)
     second = fetch(cataloguer, steps(first)["next"], fragment=True)
     assert (numbers(first), numbers(second)) == (made[:4:-1], made[4::-1])
+    address = steps(first)["next"].partition("?")[0]
+    assert numbers(fetch(cataloguer, address, fragment=True, **{"from": "9"}))[0] == made[16]
     monkeypatch.setattr(numbered_members, "NUMBERED_LIMIT", 24)
     too_long = public_view(cataloguer, SERIES)
     assert numbers(too_long) == made[:20]
