@@ -23,7 +23,7 @@ from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
 from catalog.storage.reading import content_of
-from catalog.storage.writing import Change, Storable
+from catalog.storage.writing import Change, Storable, new_row
 from rules.display.records import confidential_tags
 from rules.editing.updates import absorbed_numbers, date_of_change, is_older
 from rules.record import Record, Zone
@@ -194,7 +194,7 @@ def _store(
             if incoming.whole:
                 number = free_inner_part_number(incoming.whole, numbers)
                 numbers.add(number)
-            record = StoredRecord(number=number or next(spare), origin=incoming.origin)
+            record = new_row(number or next(spare), incoming.origin)
         versions = 0, 0
         if outcome in (Outcome.NEW, Outcome.REPLACED):
             version = record.version or 0

@@ -15,6 +15,9 @@ from catalog.core.turns import turns
 _ADVISORY_LOCK = 0x56454445
 _LOCK_NOT_AVAILABLE = "55P03"
 _awaiting_lock: set[int] = set()
+# GIN files new terms when this many are waiting. Until then, every search has to read them.
+_USUAL_PENDING_LIST = "SET gin_pending_list_limit = '1MB'; RESET work_mem"
+_LONG_PENDING_LIST = "SET gin_pending_list_limit = '32MB'; SET work_mem = '64MB'"
 _LOADED = [
     f"catalog_{name}"
     for name in ("record", "revision", "zone", "link", "form", "text", "storedfinding")
@@ -25,12 +28,16 @@ def configure_connection(connection: BaseDatabaseWrapper, **signal: Any) -> None
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             # Compiling a query takes longer than any of ours runs.
-            cursor.execute("SET jit = off")
+            cursor.execute(f"SET jit = off; {_USUAL_PENDING_LIST}")
 
 
 def tune_for_bulk(*, alone: bool) -> None:
-    """Set SQLite up for a large import: a bigger cache for the indexes, and fewer checkpoints.
-    A checkpoint holds the lock, so they stay small unless the import is `alone`."""
+    """Set the database up for a large import: SQLite with a bigger cache and fewer checkpoints,
+    PostgreSQL to file search terms in larger batches. Both hold the lock meanwhile, so the
+    checkpoints and batches stay small unless the import is `alone`."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(_LONG_PENDING_LIST if alone else _USUAL_PENDING_LIST)
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA cache_size = -70000")
@@ -52,7 +59,15 @@ def is_only_connection() -> bool:
 
 
 def finish_bulk() -> None:
-    """Undo the risk taken by `tune_for_bulk`: make SQLite put all that was loaded on disk."""
+    """Undo `tune_for_bulk`: SQLite puts the load on disk, and PostgreSQL files its last terms."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(_USUAL_PENDING_LIST)
+            cursor.execute(
+                "SELECT gin_clean_pending_list(oid) FROM pg_class WHERE relkind = 'i' "
+                "AND relname ~ '^catalog_(text_)?search_' AND pg_table_is_visible(oid) "
+                "AND pg_has_role(relowner, 'USAGE')"
+            )
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA synchronous = FULL")

@@ -23,10 +23,14 @@ INDEX = {
         "INSERT INTO catalog_text_search (catalog_text_search, rank) VALUES ('crisismerge', 32)",
     ],
     "postgresql": [
-        f"""CREATE INDEX catalog_text_search_{rank} ON catalog_text
-            USING gin (catalog_terms(words)) WITH (gin_pending_list_limit = 2048)
-            WHERE id > {low} AND id <= {high}"""
+        statement
         for rank, (low, high) in enumerate(RANGES)
+        for statement in (
+            f"""CREATE INDEX catalog_text_search_{rank} ON catalog_text
+                USING gin (catalog_terms(words)) WHERE id > {low} AND id <= {high}""",
+            # Each connection sets this limit, so that a large import can raise it.
+            f"ALTER INDEX catalog_search_{rank} RESET (gin_pending_list_limit)",
+        )
     ],
 }
 RECOUNT = [

@@ -10,13 +10,13 @@ from stdnum import isbn
 
 from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH, FormerIdentifier
-from catalog.storage.bulk import among, select
+from catalog.storage.bulk import among, ids_in
 from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
 from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
 from rules.schema.definitions import AUTHORITY
 from rules.values.checksums import NUMBER, ark_number, typed_number
-from rules.values.filing import BREAK, fold, fold_with_breaks
+from rules.values.filing import BREAK, filing_key, fold, fold_with_breaks
 
 LONGEST_QUERY, MOST_WORDS, _MOST_DATES = 2000, 40, 6
 _ARK = re.compile(r"ark:/?\w+/(\w+)", re.ASCII | re.IGNORECASE)
@@ -94,6 +94,7 @@ class Query:
         # Most queries are names, with no digit, and are spared the look-up of identifiers.
         self._identifier = glued(text) if ark or re.search("[0-9]", text) else ""
         self.key = fold(text)
+        self._filed = filing_key(text)
         self.text = spaced(self.key)
         self.words = self.text.split()[-MOST_WORDS:]
         closed_up = spaced(fold_with_breaks(text).replace(BREAK, "")).split()[-MOST_WORDS:]
@@ -152,13 +153,13 @@ class Query:
         heading = heading[:-1]
         is_authority = found.format == AUTHORITY
         in_heading = self.is_in(heading)
-        if heading == self.text or found.sort_key == self.key:
+        if heading == self.text or found.sort_key == self._filed:
             tier = 0.0 if is_authority else 1.5
         elif in_heading and self._names(heading):
             tier = 1 if is_authority else 2.5
         elif is_authority and any(map(self._names, others.split("|")[:-1])):
             tier = 2
-        elif found.sort_key.startswith(self.key) or heading.startswith(self.text):
+        elif found.sort_key.startswith(self._filed) or heading.startswith(self.text):
             tier = 3 if is_authority else 5
         elif in_heading:
             tier = 4 if is_authority else 6
@@ -169,7 +170,7 @@ class Query:
     def likeliest(self, records: QuerySet[StoredRecord], limit: int) -> list[Match]:
         """The headings that a long result must not leave out: those that begin with the query,
         its words taken in turn ("Victor Hugo", "Hugo Victor"), and the exact ones."""
-        words = self.key.split()
+        words = self._filed.split()
         found = []
         for at in range(len(words) if len(words) <= 5 else 1):
             key = " ".join(words[at:] + words[:at])[:KEY_LENGTH]
@@ -177,7 +178,7 @@ class Query:
             found += matches(starting.order_by("sort_key", "pk"), limit)
         exact = matching(Terms([[exact_term(self.text)]]), limit=limit)
         # The ids are read first, as SQLite would walk a whole type rather than use a subquery.
-        if ids := [id_ for (id_,) in select(exact.sql, exact.params)]:
+        if ids := ids_in(exact):
             found += matches(records.filter(pk__in=ids))
         return [each for each in found if self.is_in(each.words)]
 

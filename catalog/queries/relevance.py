@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection, Iterable
 
-from catalog.queries.matching import Match, Query
+from catalog.queries.matching import Match
+from catalog.queries.searching import RecordQuery
+from catalog.storage import text_index
 from catalog.storage.bulk import among, select
-from rules.schema.definitions import AUTHORITY
+from rules.schema.definitions import AUTHORITY, SEARCH_FIELDS
 from rules.values.filing import fold
 
 # How `Query.rank` grades a match. A search moves some of these grades.
@@ -13,20 +15,23 @@ _SAME_WORDS, _EXACT_TITLE, _TITLE_WORDS, _BEGINS, _IN_HEADING, _ELSEWHERE = 1, 1
 _NAMESAKE, _IN_FIELD, _IN_NOTE = 0, 8, 9
 _MOVED = {_SAME_WORDS: _NAMESAKE, _EXACT_TITLE: 4.2, _TITLE_WORDS: 4.4}
 _AFTER_EXACT_TITLES = 4.3
+_NOT_NOTES = [field for field in SEARCH_FIELDS if field != "note"]
 _ENTRY_ELEMENT = re.compile(r"[^,(]*")
 # Uses are counted roughly for many authorities, then further for the first that reach that count.
 _COUNTS = ((300, 20), (30, 2000))
 
 
 def by_relevance(
-    query: Query, found: Iterable[Match], numbered: Collection[int], in_notes: Collection[int]
+    query: RecordQuery, found: Iterable[Match], numbered: Collection[int]
 ) -> list[Match]:
-    """The matches, best first. Those `in_notes` would not match without their notes."""
+    """The matches, best first. Those that are `numbered` were asked for by their number."""
     distinct = {each.id: each for each in found}
     grades = {
         id_: query.rank(each)[0] if query.is_in(each.words) else _IN_FIELD
         for id_, each in distinct.items()
     }
+    elsewhere = {id_ for id_, grade in grades.items() if grade == _IN_FIELD}
+    in_notes = elsewhere - text_index.passing(query.in_fields(_NOT_NOTES), elsewhere)
     has_exact_title = _EXACT_TITLE in grades.values()
 
     def tier(each: Match) -> float:
@@ -38,7 +43,7 @@ def by_relevance(
         if has_exact_title and grade in (_BEGINS, _IN_HEADING):
             is_whole = f" {query.words[-1]} " in f" {each.words.partition('|')[0]}"
             return grade if is_whole else _AFTER_EXACT_TITLES
-        return _IN_NOTE if grade == _IN_FIELD and each.id in in_notes else _MOVED.get(grade, grade)
+        return _IN_NOTE if each.id in in_notes else _MOVED.get(grade, grade)
 
     keys = sorted(
         (tier(each), each.format != AUTHORITY, grades[id_], each.sort_key, id_)

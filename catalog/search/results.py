@@ -17,12 +17,11 @@ from catalog.queries.relevance import by_relevance
 from catalog.queries.searching import RecordQuery
 from catalog.search.selection import RELEVANCE, SORTS, Selection, ordering
 from catalog.storage import search_index, text_index
-from catalog.storage.bulk import among, select
+from catalog.storage.bulk import among, ids_in
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.tallies import FACET_COLUMNS, combination
 from catalog.storage.terms import Terms, facet_term
 from catalog.web.paging import END, START, Cursor, KeysetPage, keyset_page
-from rules.schema.definitions import SEARCH_FIELDS
 
 PAGE_SIZE = 50
 WINDOW = 1000
@@ -30,7 +29,6 @@ WINDOW = 1000
 SORT_LIMIT = 5000
 """How many matches are sorted together by title, year or date of change."""
 _LIKELIEST = 200
-_NOT_NOTES = [field for field in SEARCH_FIELDS if field != "note"]
 
 
 class FacetCounts(Counter[tuple[str, str]]):
@@ -57,7 +55,8 @@ def tallies(selection: Selection) -> FacetCounts:
     rows, counts = _tallied(selection), FacetCounts()
     # Years are summed apart, as they multiply the combinations of the other facets.
     for names in (["year"], [name for name in FACETS if name != "year"]):
-        for *values, count in rows.values_list(*map(FACETS.get, names)).annotate(n=Sum("count")):
+        columns = [FACETS[name] for name in names]
+        for *values, count in rows.values_list(*columns).annotate(n=Sum("count")):
             for key in zip(names, values, strict=True):
                 counts[key] += count
     return counts
@@ -98,8 +97,8 @@ def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> KeysetP
     """One page of a selection by facets alone that holds `total` records, in its own order."""
     column, descending = SORTS.get(selection.sort) or SORTS["title"]
     falling = descending != cursor.backwards
-    records = selection.filtered()
-    indexed = {"type"} if column == "sort_key" else set()
+    indexed = {"sort_key": {"type"}, "year": {"year"}}.get(column, set())
+    records = selection.filtered(indexed)
     if selection.facets.keys() - indexed and total <= SORT_LIMIT and _has_facet_terms(selection):
         # So few would be slow to meet by walking the whole order.
         few = search_index.matching(Terms(facets=_facet_terms(selection)), limit=SORT_LIMIT)
@@ -147,8 +146,7 @@ def window(selection: Selection, after: int = 0) -> Window:
     del ids[limit:]
     past_limit = bool(after or resume_after)
     numbered = query.numbered() if query else []
-    if numbered:
-        numbered = list(selection.filtered().filter(pk__in=numbered).values_list("pk", flat=True))
+    numbered = _selected(selection, numbered) if numbered else []
     # These lead the first window, and so are left out of the others.
     leading = set(numbered)
     if query and is_ranked and past_limit:
@@ -157,33 +155,30 @@ def window(selection: Selection, after: int = 0) -> Window:
     records = StoredRecord.objects.filter(pk__in=among(listed) if listed else [])
     found: Sequence[Sequence[Any]]
     if query and is_ranked:
-        in_notes = set(ids) - _without_notes(query, ids)
-        found = by_relevance(query, matches(records), numbered, in_notes)
+        found = by_relevance(query, matches(records), numbered)
     else:
-        found = records.order_by(*ordering(selection.sort)).values_list("pk", *FACET_COLUMNS)[:]
+        found = list(records.order_by(*ordering(selection.sort)).values_list("pk", *FACET_COLUMNS))
     return Window([each[0] for each in found], _counted(found), resume_after, limit, past_limit)
 
 
 def _likeliest(selection: Selection, query: RecordQuery, after: int) -> list[int]:
     """The matches that must not wait for a later window: by heading, then by any designation."""
-    ids = [each.id for each in query.likeliest(selection.filtered(), _LIKELIEST)]
+    # Only the type shares an index with the headings, so the other filters come afterwards.
+    types = selection.facets.get("type")
+    records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
+    ids = [each.id for each in query.likeliest(records, _LIKELIEST)]
+    if ids and selection.parameters.keys() - {"q", "type"}:
+        ids = _selected(selection, ids)
     if not query.is_plain:
-        return _ids(text_index.among_texts(query.in_fields(), ids)) if ids else []
+        return list(text_index.passing(query.in_fields(), ids))
     if _is_by_index(selection) and (not after or _matching_ids(selection, 0, WINDOW + 1)[WINDOW:]):
         terms = query.terms(_facet_terms(selection))
-        ids += _ids(search_index.matching(terms, limit=_LIKELIEST))
+        ids += ids_in(search_index.matching(terms, limit=_LIKELIEST))
     return ids
 
 
-def _without_notes(query: RecordQuery, ids: list[int]) -> set[int]:
-    """Those of these matches, in order of id, that need no note to match."""
-    if len(ids) < 2:
-        return set(ids)
-    return set(_ids(text_index.among_texts(query.in_fields(_NOT_NOTES), ids)))
-
-
-def _ids(subquery: RawSQL) -> list[int]:
-    return [id_ for (id_,) in select(subquery.sql, subquery.params)]
+def _selected(selection: Selection, ids: list[int]) -> list[int]:
+    return list(selection.filtered(indexed=()).filter(pk__in=ids).values_list("pk", flat=True))
 
 
 def _is_by_index(selection: Selection) -> bool:
@@ -197,7 +192,7 @@ def _matching_ids(selection: Selection, after: int, limit: int) -> list[int]:
         return []
     if query and _is_by_index(selection) and not query.needs_designations:
         parts = query.subqueries(_facet_terms(selection), after=after, limit=limit)
-        return sorted({id_ for part in parts for id_ in _ids(part)})[:limit]
+        return sorted({id_ for part in parts for id_ in ids_in(part)})[:limit]
     if selection.finding and not (query or selection.tests or selection.facets):
         found = StoredFinding.objects.filter(**selection.finding, record__gt=after)
         return list(

@@ -1,13 +1,15 @@
 """A result set, named by the parameters of a URL, so that it can be listed, exported or changed."""
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from urllib.parse import urlencode
 
 from django.contrib.auth.models import AnonymousUser, User
-from django.db.models import CharField, F, OrderBy, Q, QuerySet, Value
+from django.db import connection
+from django.db.models import CharField, F, Func, OrderBy, Q, QuerySet, Value
 from django.db.models.functions import NullIf
+from django.db.models.lookups import In
 
 from catalog.core.deadline import deadline
 from catalog.core.permissions import sees_confidential
@@ -90,13 +92,18 @@ class Selection:
     def query_string(self) -> str:
         return urlencode(self.parameters)
 
-    def filtered(self) -> QuerySet[StoredRecord]:
-        """The records that pass every filter but the words."""
+    def filtered(self, indexed: Collection[str] = ("type",)) -> QuerySet[StoredRecord]:
+        """The records that pass every filter but the words. SQLite reads them from a facet's own
+        index only if it is `indexed`, since it would rather sort a whole type than follow an order.
+        """
         records = StoredRecord.objects.filter(self._structure)
         for name, values in self.wanted.items():
             if name == "findings":
                 worst = (_WORST_FINDING.get(value, Q(pk__in=[])) for value in values)
                 records = records.filter(Q(*worst, _connector=Q.OR))
+            elif name not in indexed and connection.vendor == "sqlite":
+                unindexed = Func(FACETS[name], template="+%(expressions)s")
+                records = records.filter(In(unindexed, values))
             else:
                 records = records.filter(Q((f"{FACETS[name]}__in", values)))
         if self.finding:

@@ -28,6 +28,10 @@ def select(statement: str, parameters: Sequence[Any]) -> list[Any]:
         return list(cursor.fetchall())
 
 
+def ids_in(subquery: RawSQL) -> list[int]:
+    return [id_ for (id_,) in select(subquery.sql, subquery.params)]
+
+
 def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     """Insert rows whose values are ready for the database: nothing is converted."""
     if not rows:

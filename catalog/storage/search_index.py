@@ -9,7 +9,7 @@ from django.db import DatabaseError, connection
 from django.db.models.expressions import RawSQL
 
 from catalog.models import StoredRecord
-from catalog.storage.bulk import select
+from catalog.storage.bulk import ids_in, select
 from catalog.storage.terms import Terms
 
 # GIN gathers every match before it returns one. The migration therefore indexes ranges of ids
@@ -127,7 +127,7 @@ def _narrowed_by_whole_words(terms: Terms, after: int) -> list[int] | None:
         return None
     whole = terms._replace(readings=[words[:-1] for words in terms.readings], last_is_prefix=False)
     wider = matching(whole, after=after, limit=_FEW_ROWS)
-    ids = [id_ for (id_,) in select(wider.sql, wider.params)]
+    ids = ids_in(wider)
     return ids if len(ids) < _FEW_ROWS else None
 
 

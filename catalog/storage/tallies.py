@@ -42,7 +42,10 @@ def retally(old: Iterable[StoredRecord], new: Iterable[StoredRecord]) -> None:
 
 
 def _tallied(records: Iterable[StoredRecord]) -> Counter[Combination]:
-    return Counter(combination(*_facet_columns(r)) for r in records if not r.deleted)
+    found: Counter[Combination] = Counter()
+    for columns, count in Counter([_facet_columns(r) for r in records if not r.deleted]).items():
+        found[combination(*columns)] += count
+    return found
 
 
 def _add(changes: Counter[Combination]) -> None:

@@ -12,7 +12,7 @@ from django.db import connection
 from django.db.models.expressions import RawSQL
 
 from catalog.storage import search_index
-from catalog.storage.bulk import among, delete_rows, insert_rows, select
+from catalog.storage.bulk import among, delete_rows, ids_in, insert_rows, select
 from catalog.storage.terms import LONGEST_TERM, LONGEST_TEXT, glued, spaced
 from rules.display.search_fields import Passage
 from rules.schema.definitions import SEARCH_FIELDS
@@ -21,6 +21,7 @@ from rules.values.filing import fold
 # A series takes the initial of "collection", as a subject has its own.
 _MARKS = {field: f"{field[0]}_" for field in SEARCH_FIELDS} | {"series": "c_"}
 _JOINERS = {field: f" {mark}" for field, mark in _MARKS.items()}
+_FEW_ROWS = 1000
 _RUNS = re.compile(r"[0-9]+|[^0-9]+")
 
 
@@ -90,8 +91,12 @@ def replace(texts: Mapping[int, str], old_ids: list[int]) -> None:
     search_index.add(fresh, search_index.TEXTS)
 
 
-def among_texts(condition: Condition, ids: Collection[int]) -> RawSQL:
-    """Which of a few records match, as a subquery. Their texts are read, and not the index."""
+def passing(condition: Condition, ids: Collection[int]) -> set[int]:
+    """Which of a few records match. Their texts are read, and not the index."""
+    return set(ids_in(_among(condition, ids))) if ids else set()
+
+
+def _among(condition: Condition, ids: Collection[int]) -> RawSQL:
     listed = among(ids)
     values: list[str] = []
     test = _in_text(condition, values)
@@ -103,11 +108,27 @@ def matching(condition: Condition, *, after: int = 0, limit: int | None = None) 
     """The ids of the matching records, as a subquery; with `limit`, the lowest past `after`."""
     if connection.vendor == "sqlite":
         return search_index.in_fts5(search_index.TEXTS, _fts5(condition), after, limit)
+    wider = _without_prefix(condition) if limit and limit > _FEW_ROWS else None
+    if wider is not None and 0 < len(runs_in(wider)) < len(runs_in(condition)):
+        # GIN would gather every match of the prefix, however few records have the other words.
+        ids = ids_in(matching(wider, after=after, limit=_FEW_ROWS))
+        if len(ids) < _FEW_ROWS:
+            return _among(condition, ids or [0])
     test, values = "catalog_terms(words) @@ %s::tsquery", [_tsquery(condition)]
     # GIN knows no positions, so the order of words is read from the text.
     for part in _with_phrases(condition):
         test += " AND " + _in_text(part, values)
     return search_index.in_ranges("catalog_text", test, values, after, limit)
+
+
+def _without_prefix(condition: Condition) -> Condition | None:
+    """A wider condition that asks for whole words only, or None if every record would meet it."""
+    if not isinstance(condition, AllOf | AnyOf):
+        return None if isinstance(condition, Run) and condition.prefix else condition
+    parts = [part for part in map(_without_prefix, condition.parts) if part is not None]
+    if isinstance(condition, AllOf):
+        return AllOf(parts) if parts else None
+    return AnyOf(parts) if len(parts) == len(condition.parts) else None
 
 
 def _fts5(condition: Condition) -> str:

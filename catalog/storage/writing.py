@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from django.contrib.auth.models import User
 from django.db import connection
 from django.db.models import Max, Model
+from django.db.models.base import ModelState
 from django.utils import timezone
 
 from catalog import models
@@ -28,6 +29,7 @@ _RECORD_COLUMNS = (
     *("words", "guide", "version", "deleted", "merged_into_id", "import_digest", "edited_here"),
     *("origin", "identifier", "format", "publisher", "heading", "author", "sort_key", "number"),
 )
+_BLANK_ROW = vars(models.StoredRecord())
 _values = itemgetter(*_RECORD_COLUMNS)
 _first, _rest = itemgetter(0), itemgetter(slice(1, None))
 _STATE_COLUMNS = ("version", "deleted", "merged_into_id", "edited_here")
@@ -70,6 +72,13 @@ class Storable(NamedTuple):
     reason: models.Reason
     cause: str = ""
     undoes: int | None = None
+
+
+def new_row(number: str, origin: str) -> models.StoredRecord:
+    """An unsaved row, copied from a blank one, as Django's constructor is slow for a bulk load."""
+    row = object.__new__(models.StoredRecord)
+    row.__dict__ = {**_BLANK_ROW, "_state": ModelState(), "number": number, "origin": origin}
+    return row
 
 
 def rows_by_id(ids: Collection[int]) -> list[models.StoredRecord]:
