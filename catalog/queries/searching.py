@@ -13,8 +13,8 @@ from catalog.queries.matching import LONGEST_QUERY, MOST_WORDS, Query, identifie
 from catalog.storage import search_index, text_index
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.reading import with_contents
-from catalog.storage.terms import spaced
-from catalog.storage.text_index import AllOf, AnyOf, Condition, Run
+from catalog.storage.terms import Terms, spaced
+from catalog.storage.text_index import AllOf, AnyOf, Condition, WordRun
 from rules.display.search_fields import searchable
 from rules.schema.definitions import SEARCH_FIELDS
 from rules.values.filing import fold, shown
@@ -38,6 +38,9 @@ _FIELD = re.compile(r"([\w\u0300-\u036f]+):\s*(?=\S)")
 _QUOTED = re.compile(r'["“„«]([^"“”»]*)["“”»]')
 _UNQUOTED = re.compile(r"\S+")
 _SPACED_NUMBER = re.compile(r"\S+(?: +(?:[0-9][0-9.-]*[xX]?|[xX])(?!\S))*")
+# A 001 or an ARK mixes letters and figures.
+_ADDRESS = re.compile(r"[A-Za-z]\W?[0-9]")
+_LONGEST_SPAN = 100
 _YEARS = re.compile(r"([0-9]{4})?(?:-|–|\.\.)([0-9]{4})?")
 
 
@@ -64,27 +67,31 @@ def _clauses(text: str) -> Iterator[Clause]:
 
 
 def years_in(text: str) -> list[str]:
-    """The catalogue's years within a span such as `1990-1999` or `1990-`; any other text as is."""
+    """The years of a span such as `1990-1999`; if it is long or open, only those that documents
+    have. Any other text stands for itself."""
     span = _YEARS.fullmatch(text)
     if not span or not any(span.groups()):
         return [text]
     first, last = sorted((span[1] or "0000", span[2] or "9999"))
     held = RecordTally.objects.filter(year__range=(first[0], last))
     years = held.filter(count__gt=0).values_list("year", flat=True).distinct()
-    return [year for year in years if first <= year.replace(".", "0")]
+    found = {year for year in years if first <= year.replace(".", "0")}
+    if int(last) - int(first) < _LONGEST_SPAN:
+        found.update(f"{year:04}" for year in range(int(first), int(last) + 1))
+    return sorted(found)
 
 
 def _condition(clause: Clause, fields: Sequence[str], *, prefix: bool) -> Condition:
     field, text, is_phrase = clause
     words = spaced(fold(text)).split()[-MOST_WORDS:]
     if field == "year" and (years := years_in(text)) != [text]:
-        return AnyOf([Run(field, [year]) for year in years if year.isdigit()])
+        return AnyOf([WordRun(field, [year]) for year in years if year.isdigit()])
     fields = [field] if field else fields
 
     def anywhere(run: list[str], *, is_prefix: bool) -> list[Condition]:
         is_number = run[-1].isdigit()
         return [
-            Run(each, run, is_prefix and not is_number)
+            WordRun(each, run, is_prefix and not is_number)
             for each in fields
             if each != "year" or is_number
         ]
@@ -92,7 +99,7 @@ def _condition(clause: Clause, fields: Sequence[str], *, prefix: bool) -> Condit
     if is_phrase:
         ways = anywhere(words, is_prefix=prefix)
         if "author" in fields and len(words) > 1:  # A heading puts the surname first.
-            ways.append(Run("author", [words[-1], *words[:-1]]))
+            ways.append(WordRun("author", [words[-1], *words[:-1]]))
     else:
         last = len(words) - 1
         each_word = [
@@ -101,7 +108,7 @@ def _condition(clause: Clause, fields: Sequence[str], *, prefix: bool) -> Condit
         ]
         ways = [AllOf(each_word)]
     if "identifier" in fields and (field or re.search("[0-9]", text)):
-        ways += [Run("identifier", [each]) for each in identifier_spellings(text)]
+        ways += [WordRun("identifier", [each]) for each in identifier_spellings(text)]
     return AnyOf(ways)
 
 
@@ -129,19 +136,20 @@ class RecordQuery(Query):
         super().__init__(bare, prefix=not (clauses and clauses[0].is_phrase))
         # One identifier may also be the record's own number, its 001 or its ARK.
         self._is_identifier = [each.field for each in clauses] == ["identifier"]
-        self._is_ark = self._is_identifier and "ark:" in bare
 
     def numbered(self) -> list[int]:
         return super().numbered() if self.is_plain or self._is_identifier else []
 
     def in_fields(self, fields: Sequence[str] = SEARCH_FIELDS) -> Condition:
         """The condition on whole texts, where words with no field may be in any of `fields`."""
+        if not self.words:
+            return AnyOf([])
         is_prefix = self.prefix and len(self.words[-1]) >= SHORTEST_PREFIX
         *others, last = self.clauses or [Clause("", self.text)]
         parts = [_condition(clause, fields, prefix=False) for clause in others]
         parts.append(_condition(last, fields, prefix=is_prefix))
         whole = self.identifiers if self.is_plain else []
-        return AnyOf([AllOf(parts), *(Run("identifier", [each]) for each in whole)])
+        return AnyOf([AllOf(parts), *(WordRun("identifier", [each]) for each in whole)])
 
     def subqueries(
         self, facets: Sequence[Sequence[str]] = (), *, after: int = 0, limit: int | None = None
@@ -149,8 +157,11 @@ class RecordQuery(Query):
         """Subqueries whose ids together are the matches, each with its lowest `limit`."""
         wanted = AllOf([self.in_fields(), *map(AnyOf, facets)])
         yield text_index.matching(wanted, after=after, limit=limit)
-        if self.is_plain or self._is_ark:
+        if self.is_plain:
             yield search_index.matching(self.terms(facets), after=after, limit=limit)
+        elif self._is_identifier and _ADDRESS.search(self.clauses[0].text):
+            terms = Terms(alternatives=self.identifiers, facets=facets)
+            yield search_index.matching(terms, after=after, limit=limit)
 
     def condition(self) -> Q:
         if not self.words:

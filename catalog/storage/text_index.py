@@ -25,7 +25,7 @@ _FEW_ROWS = 1000
 _RUNS = re.compile(r"[0-9]+|[^0-9]+")
 
 
-class Run(NamedTuple):
+class WordRun(NamedTuple):
     """Words that follow one another in one passage of a field."""
 
     field: str
@@ -51,7 +51,7 @@ class AnyOf(NamedTuple):
     parts: Sequence["Condition"]
 
 
-Condition = AllOf | AnyOf | Run | str
+Condition = AllOf | AnyOf | WordRun | str
 """What a text must hold. A string is a facet's term."""
 
 
@@ -124,7 +124,7 @@ def matching(condition: Condition, *, after: int = 0, limit: int | None = None) 
 def _without_prefix(condition: Condition) -> Condition | None:
     """A wider condition that asks for whole words only, or None if every record would meet it."""
     if not isinstance(condition, AllOf | AnyOf):
-        return None if isinstance(condition, Run) and condition.prefix else condition
+        return None if isinstance(condition, WordRun) and condition.prefix else condition
     parts = [part for part in map(_without_prefix, condition.parts) if part is not None]
     if isinstance(condition, AllOf):
         return AllOf(parts) if parts else None
@@ -134,7 +134,7 @@ def _without_prefix(condition: Condition) -> Condition | None:
 def _fts5(condition: Condition) -> str:
     if isinstance(condition, str):
         return f'"{condition}"'
-    if not isinstance(condition, Run):
+    if not isinstance(condition, WordRun):
         operator = " AND " if isinstance(condition, AllOf) else " OR "
         return f"({operator.join(map(_fts5, condition.parts))})" if condition.parts else '"_none"'
     if condition.prefix and len(condition.words) == 1:
@@ -145,7 +145,7 @@ def _fts5(condition: Condition) -> str:
 def _tsquery(condition: Condition) -> str:
     if isinstance(condition, str):
         return f"'{condition}'"
-    if isinstance(condition, Run):
+    if isinstance(condition, WordRun):
         terms = " & ".join(f"'{term}'" for term in condition.terms)
         return f"({terms}{':*' * condition.prefix})"
     operator = " & " if isinstance(condition, AllOf) else " | "
@@ -159,10 +159,10 @@ def _with_phrases(condition: Condition) -> list[Condition]:
     return [condition] if any(len(run.words) > 1 for run in runs_in(condition)) else []
 
 
-def runs_in(condition: Condition) -> list[Run]:
+def runs_in(condition: Condition) -> list[WordRun]:
     if isinstance(condition, AllOf | AnyOf):
         return [run for part in condition.parts for run in runs_in(part)]
-    return [condition] if isinstance(condition, Run) else []
+    return [condition] if isinstance(condition, WordRun) else []
 
 
 def _in_text(condition: Condition, values: list[str]) -> str:
@@ -171,5 +171,5 @@ def _in_text(condition: Condition, values: list[str]) -> str:
         operator = " AND " if isinstance(condition, AllOf) else " OR "
         parts = [_in_text(part, values) for part in condition.parts]
         return f"({operator.join(parts) or 'false'})"
-    values.append(condition.needle if isinstance(condition, Run) else f"{condition} ")
+    values.append(condition.needle if isinstance(condition, WordRun) else f"{condition} ")
     return f"{'instr' if connection.vendor == 'sqlite' else 'strpos'}(words, %s) > 0"

@@ -132,6 +132,7 @@ def test_any_text_is_a_search(vauban):
         found("".join(parts))
 
     check()
+    assert found("année:1900-1999 " * 20) == [vauban]
     assert found("places " * 400) == found("titre:places-fortes " * 99) == [vauban]
 
 

@@ -141,6 +141,8 @@ def test_identifiers(cataloguer):
     for query in ("11907966", "FRBNF119079666", ark, ark[24:], ark[-11:], "0000 0001 2120 0982"):
         assert listed(cataloguer, q=query) == ["11907966"], query
     sand = listed(cataloguer, q="sand")
+    for query in ("id:ppn-02692", "id:ark:/99999/fk4x7"):
+        assert listed(cataloguer, q=query) == sand
     assert listed(cataloguer, q="ppn-02692") == listed(cataloguer, q="ark:/99999/fk4x7") == sand
     number = book("020 ## $a 2-07-036822-X")
     for query in ("2-07-036822-X", "207036822x", "978-2-07-036822-8"):
@@ -156,7 +158,7 @@ def test_exact_headings_come_first_and_rejected_forms_lead_to_theirs(cataloguer)
     page = page_of(cataloguer, "/search/", q="hugo")
     assert numbers(page) == [exact, rejected, begins, holds, written]
     assert rows(page)[1] == "Hugo → Olympio"
-    assert rows(page)[4] == "Essais / Hugo IMP"
+    assert rows(page)[4].startswith("Essais / Hugo Texte imprimé")
     assert listed(cataloguer, q="essais hugo") == [written]
     receive(foreign("10000001", "MON", "245 1# $a Contes", "700 ## $3 10000002 $a Doré $4 0440"))
     assert listed(cataloguer, q="dore") == ["10000001"]
