@@ -13,6 +13,8 @@ _NO_CATALOGUE = {
     *("help", "validate", "convert", "check", "diffsettings", "makemigrations"),
     *("makemessages", "compilemessages", "export_avram", "learn_rules"),
 }
+# These need the settings and the tables, but none of Django's applications.
+_NO_APPLICATIONS = {"validate"}
 _OWN_MIGRATIONS = {"migrate", "showmigrations", "sqlmigrate", "restore"}
 
 
@@ -58,9 +60,11 @@ def _version() -> str:
 
 
 def _run(command: str, *, needs_catalogue: bool) -> None:
+    # What is loaded at the start lasts to the end, so there is no garbage to look for.
+    gc.disable()
     import django
     from django.core.exceptions import ImproperlyConfigured
-    from django.core.management import execute_from_command_line, get_commands
+    from django.core.management import execute_from_command_line, get_commands, load_command_class
 
     if needs_catalogue:
         try:
@@ -68,16 +72,26 @@ def _run(command: str, *, needs_catalogue: bool) -> None:
         except OSError as error:
             raise VedetteError(f"{home()}: cannot be the data folder: {error.strerror}") from None
     try:
-        django.setup()
+        if command in _NO_APPLICATIONS:
+            from catalog.core.tables import tables
+
+            tables()
+        else:
+            django.setup()
     except (ImproperlyConfigured, ValueError) as error:
         raise VedetteError(f"A setting is faulty: {' '.join(str(error).split())}") from None
+    # Tables never change and records hold no cycles: rarer garbage collection saves a fifth.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
+    gc.enable()
     if needs_catalogue and command not in get_commands():
         raise VedetteError(f'"{command}" is not a command. "vedette help" lists them.')
     if needs_catalogue and command not in _OWN_MIGRATIONS:
         from catalog.site.upgrading import prepare
 
         prepare()
-    # Tables never change and records hold no cycles: rarer garbage collection saves a fifth.
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
-    execute_from_command_line(["vedette", *sys.argv[1:]])
+    arguments = ["vedette", *sys.argv[1:]]
+    if command in _NO_APPLICATIONS:
+        load_command_class("catalog", command).run_from_argv(arguments)
+    else:
+        execute_from_command_line(arguments)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from operator import itemgetter
+from struct import Struct
 
 from rules.errors import UnreadableFileError, UnwritableRecordError
 from rules.formats import iso5426, limits
@@ -28,7 +29,9 @@ _find_foreign_code = re.compile("\x1f[^\x00-\x7f]").search
 _find_mendable = re.compile(rb"\x1f(?:w[ -~]{1,9}+[\x1e\x1f]|00)").search
 _find_escape = re.compile(rb"\x1b[$(),-]").search
 # What the directory says of a zone of each size, once its terminator is counted.
-_STATED_LENGTH = {size: f"{size + 1:04}" for size in range(MAX_ZONE_BYTES)}
+_STATED_LENGTH = {size: b"%04d" % (size + 1) for size in range(MAX_ZONE_BYTES)}
+_stated_length = _STATED_LENGTH.get
+_Cutter = Callable[[bytes], tuple[bytes, ...]]
 # Named tuples' own constructors take twice as long.
 _new = tuple.__new__
 
@@ -37,14 +40,17 @@ def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iter
     rest = b""
     for chunk in chunks:
         *pieces, rest = (rest + chunk).split(RECORD_END)
+        # Parsing a chunk in one go, rather than in turn with its reader's work, is quicker.
+        readings = []
         for piece in pieces:
             offset += len(piece) + 1
             if data := piece.lstrip(_FILLER):
                 start = offset - len(data) - 1
                 try:
-                    yield _parse(data, start, encoding)
+                    readings.append(_parse(data, start, encoding))
                 except DamagedRecordError as error:
-                    yield from _salvage(data, start, encoding, error.cause)
+                    readings += _salvage(data, start, encoding, error.cause)
+        yield from readings
         if len(rest) > limits.RECORD_SIZE:
             raise UnreadableFileError(located("byte", offset, limits.oversized()))
     if data := rest.lstrip(_FILLER):
@@ -111,7 +117,7 @@ def _parse(data: bytes, start: int, encoding: str | None) -> Reading:
     return _new(Reading, (("byte", start), record, "", tuple(notices), ""))
 
 
-def _divide(data: bytes) -> tuple[str, str, bytes]:
+def _divide(data: bytes) -> tuple[str, bytes, bytes]:
     """Split a record into its Guide, its directory and its zones."""
     length, base = data[:5], data[12:17]
     if len(data) <= GUIDE_LENGTH or not (length.isdigit() and base.isdigit()):
@@ -127,10 +133,10 @@ def _divide(data: bytes) -> tuple[str, str, bytes]:
     directory = data[GUIDE_LENGTH:end]
     if directory and not directory.isalnum():
         raise DamagedRecordError(Cause("directory-content"))
-    return guide.decode(), directory.decode(), data[end + 1 :]
+    return guide.decode(), directory, data[end + 1 :]
 
 
-def _follow_directory(directory: str, body: bytes) -> tuple[tuple[str, ...], bytes]:
+def _follow_directory(directory: bytes, body: bytes) -> tuple[tuple[str, ...], bytes]:
     """Check the directory against the zones; return their tags and bytes, in its order."""
     contents = body.split(ZONE_END)
     rest = contents.pop()
@@ -139,15 +145,15 @@ def _follow_directory(directory: str, body: bytes) -> tuple[tuple[str, ...], byt
         raise DamagedRecordError(Cause("directory-count", count=count))
     if not count:
         return (), body
-    columns = _directory_cutter(count)(directory)
-    tags, lengths, offsets = columns[::3], columns[1::3], columns[2::3]
-    in_order = list(offsets) == sorted(offsets)
-    if in_order and lengths == tuple(map(_STATED_LENGTH.get, map(len, contents))):
+    cut_tags, cut_lengths, cut_offsets = _directory_cutters(count)
+    tags = cut_tags(directory.decode())
+    lengths, offsets = cut_lengths(directory), [*cut_offsets(directory)]
+    if offsets == sorted(offsets) and lengths == (*map(_stated_length, map(len, contents)),):
         return tags, body
     by_location = {}
     start = 0
     for content in contents:
-        by_location[f"{len(content) + 1:04}", f"{start:05}"] = content + ZONE_END
+        by_location[b"%04d" % (len(content) + 1), b"%05d" % start] = content + ZONE_END
         start += len(content) + 1
     ordered = []
     for tag, length, offset in zip(tags, lengths, offsets, strict=True):
@@ -158,11 +164,14 @@ def _follow_directory(directory: str, body: bytes) -> tuple[tuple[str, ...], byt
 
 
 @lru_cache(maxsize=128)
-def _directory_cutter(count: int) -> Callable[[str], tuple[str, ...]]:
-    """A function that cuts a directory into tags, lengths and offsets, faster than a loop."""
-    columns = ((0, 3), (3, 7), (7, 12))
-    starts = range(0, 12 * count, 12)
-    return itemgetter(*(slice(at + left, at + right) for at in starts for left, right in columns))
+def _directory_cutters(count: int) -> tuple[Callable[[str], tuple[str, ...]], _Cutter, _Cutter]:
+    """Functions that cut a directory's tags, lengths and offsets, faster than a loop."""
+    tags = itemgetter(*(slice(at, at + 3) for at in range(0, 12 * count, 12)))
+    return (
+        tags if count > 1 else lambda directory: (directory[:3],),
+        Struct("3x4s5x" * count).unpack,
+        Struct("7x5s" * count).unpack,
+    )
 
 
 def _decode(body: bytes, encoding: str | None, notices: list[str]) -> str:
@@ -210,7 +219,7 @@ def encode(record: Record) -> bytes:
             raise UnwritableRecordError(
                 Cause("iso2709-zone-size", tag=tag, size=size + 1, limit=MAX_ZONE_BYTES)
             )
-        directory.append(tag + _STATED_LENGTH[size] + str(offset).zfill(5))
+        directory.append(tag + _STATED_LENGTH[size].decode() + str(offset).zfill(5))
         contents.append(content)
         offset += size + 1
     base = GUIDE_LENGTH + 12 * len(directory) + 1

@@ -117,12 +117,13 @@ def _of_member(
 
 def as_entries(readings: Iterator[Reading], file_notices: list[str]) -> Iterator[Entry]:
     for position, (place, record, damage, notices, _) in enumerate(readings, 1):
-        if record and _has_too_many_subfields(record):
+        # ISO 2709, the only format that is located by bytes, has no room for too many.
+        if record and place[0] != "byte" and _has_too_many_subfields(record):
             record, damage, notices = None, limits.too_many_subfields(), ()
         if file_notices and record:
             notices = (*file_notices, *notices)
             file_notices.clear()
-        yield Entry._make((position, record, damage and located(*place, damage), notices))
+        yield tuple.__new__(Entry, (position, record, damage and located(*place, damage), notices))
 
 
 def _has_too_many_subfields(record: Record) -> bool:

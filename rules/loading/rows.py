@@ -17,6 +17,8 @@ _COMMENT = re.compile(r"(?:^|\s)//.*")
 
 _UTF8_ACCENT = re.compile(rb"[\xc2-\xc5][\x80-\xbf]")
 
+_STANDINGS = {standing.value: standing for standing in Standing}
+
 
 class Row(NamedTuple):
     path: Path
@@ -36,16 +38,17 @@ class Row(NamedTuple):
         if not text and self.local:
             return Standing.LOCAL
         try:
-            return Standing(text)
-        except ValueError:
+            return _STANDINGS[text]
+        except KeyError:
             known = ", ".join(Standing)
             raise ValueError(f'"{text}" is not a standing; use one of {known}') from None
 
 
 def read_rows(path: Path, sections: Collection[str], *, local: bool) -> Iterator[Row]:
     section = subject = ""
-    for number, raw in enumerate(re.split(r"\r\n?|\n", _text_of(path)), 1):
-        line = _COMMENT.sub("", raw).strip()
+    text = _text_of(path).replace("\r\n", "\n").replace("\r", "\n")
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = (_COMMENT.sub("", raw) if "//" in raw else raw).strip()
         if not line:
             continue
         if line.startswith("["):

@@ -1,7 +1,8 @@
 """Runs every check on the records of one kind."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import itemgetter
 
 from rules.links.reciprocals import wording_code
 from rules.record import GUIDE_TAG, Record
@@ -10,12 +11,16 @@ from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
 from rules.validation.plans import Plan
 from rules.validation.sense import SenseChecker
+from rules.validation.sense.checks import SEPARATOR
 from rules.validation.zones import ShapeChecker
 from rules.values.checksums import WHOLE_NUMBER, record_number
 from rules.values.places import Place
 
 # Plans are weighed by the length of their outlines, so that long records take no more memory.
-_REMEMBERED_WEIGHT = 300_000
+_REMEMBERED_WEIGHT = 600_000
+_REMEMBERED_GUIDES = 2_000
+# The marks of a zone in an outline. No record that can be read or written holds them.
+_DATA, _CONTROL = "\x1e", "\x1d"
 _NUMBER = re.compile(WHOLE_NUMBER)
 
 
@@ -28,41 +33,63 @@ class RecordChecker:
         self.habits = self.shaper.habits
         self.usual_guide = self.habits.positions(self.zones[GUIDE_TAG])
         self.sense = SenseChecker(rules, kind)
-        self.plans: dict[tuple[object, ...], Plan] = {}
+        self.plans: dict[str, Plan] = {}
         self.weight = 0
+        self.sound_guides: set[object] = set()
+        self.guide_codes = self._guide_reader()
 
     def check(self, record: Record) -> list[Finding]:
         guide, zones = record
-        outline: list[object] = []
-        values, controls = [], []
+        outline, values, controls = [], [], []
         for tag, indicators, subfields, value in zones:
             outline.append(tag)
             outline.append(indicators)
-            if value is not None:
-                outline.append(True)
+            if value is None:
+                outline.append(_DATA)
+            else:
+                outline.append(_CONTROL)
                 controls.append(value)
             for code, text in subfields:
                 outline.append(code)
                 values.append(text)
-            outline.append(None)
         if not all(map(str.strip, values)):
-            outline += [not text.strip() for text in values]
-        key = tuple(outline)
+            outline.append(repr([not text.strip() for text in values]))
+        key = SEPARATOR.join(outline)
         plan = self.plans.get(key) or self._plan(key, record)
 
-        found = self._of_zones(plan, values + controls)
-        of_guide = self.guide.check(guide)
-        if self.usual_guide and not self.usual_guide.is_usual(guide):
-            of_guide += self.usual_guide.check(guide)
-        if not self.kind.type:
-            of_guide.append(finding("type-unknown", WARNING, Place(GUIDE_TAG)))
-        found = [*of_guide, *found, *plan.of_record]
+        texts = values + controls
+        found = self._of_zones(plan, texts)
+        if (len(guide), self.guide_codes(guide)) not in self.sound_guides:
+            found = self._of_guide(guide) + found
+        found += plan.of_record
         if plan.numbers and not _plainly_sound(plan.numbers(values), record.identifier):
             found += self._links(record, [(i, at, values[r].strip()) for r, i, at in plan.links])
-        found = self.sense.completed(found, record, plan.indexes, plan.agenda, values)
+        found = self.sense.completed(found, record, plan.indexes, plan.agenda, values, texts)
         return self.habits.sifted(found) if found else found
 
-    def _plan(self, outline: tuple[object, ...], record: Record) -> Plan:
+    def _guide_reader(self) -> Callable[[str], object]:
+        """A function that gives what is checked in a Guide, which leaves out its lengths."""
+        spans = [(start, end) for start, end, *_ in self.guide.stretches]
+        if self.usual_guide:
+            spans += [topic.place[3:] for topic in self.usual_guide.habits]
+        if self.guide.whole or self.guide.variants:
+            return str
+        read = {at for start, end in spans for at in range(start, end)}
+        starts = sorted(at for at in read if at - 1 not in read)
+        ends = sorted(at + 1 for at in read if at + 1 not in read)
+        return itemgetter(*map(slice, starts, ends))
+
+    def _of_guide(self, guide: str) -> list[Finding]:
+        found = self.guide.check(guide)
+        if self.usual_guide and not self.usual_guide.is_usual(guide):
+            found += self.usual_guide.check(guide)
+        if not self.kind.type:
+            found.append(finding("type-unknown", WARNING, Place(GUIDE_TAG)))
+        if not found and len(self.sound_guides) < _REMEMBERED_GUIDES:
+            self.sound_guides.add((len(guide), self.guide_codes(guide)))
+        return found
+
+    def _plan(self, outline: str, record: Record) -> Plan:
         if self.weight > _REMEMBERED_WEIGHT:
             self.plans.clear()
             self.weight = 0

@@ -15,7 +15,7 @@ from rules.values.places import Place, blanks, visible
 _REMEMBERED = 20_000
 _HALF_COUNT = re.compile(r"[0-9]+ +| +[0-9]+")
 _CODED = {"codes", "form", "number"}
-# Given this slice twice, `itemgetter` gives a tuple however few runs there are.
+# Given this slice twice, `itemgetter` gives a tuple however few stretches there are.
 _ALL = slice(None)
 _SHAPES = str.maketrans(ascii_lowercase + ascii_uppercase + digits, "a" * 26 + "A" * 26 + "9" * 10)
 _DAYS = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
@@ -32,31 +32,27 @@ def offered_values(element: Element, kind: Kind) -> list[str]:
 
 
 class ValueChecker:
-    """Checks the values of one element. Real files repeat themselves a great deal, so each run
-    of positions remembers the texts that it found sound."""
+    """Checks the values of one element. Real files repeat themselves a great deal, so each
+    stretch of positions remembers the texts that it found sound."""
 
     def __init__(self, rules: Ruleset, kind: Kind, element: Element) -> None:
         self.rules, self.kind, self.element = rules, kind, element
         self.sound: set[str] = set()
         self.variants = {key: ValueChecker(rules, kind, v) for key, v in element.variants.items()}
-        self.runs: list[tuple[int, int, list[Element], set[str]]] = []
         groups = groupby(
             element.positions, lambda p: ("computed" in p.options, p.options.get("group"))
         )
-        for (computed, _), grouped in groups:
-            if not computed and (run := list(grouped)):
-                self.runs.append((run[0].place.start, run[-1].place.end, run, set()))
+        runs = [list(grouped) for (computed, _), grouped in groups if not computed]
+        self.stretches = _stretches(runs)
         self.sound_positions: dict[Element, set[str]] = {p: set() for p in element.positions}
-        self.counts = {
-            run[0] for *_, run, _ in self.runs if all("number" in p.options for p in run)
-        }
-        self.whole = not self.runs or bool(element.values or "codes" in element.options)
+        self.counts = {run[0] for run in runs if all("number" in p.options for p in run)}
+        self.whole = not runs or bool(element.values or "codes" in element.options)
         self.remembers = bool(element.place.code or element.place.indicator)
         # Two short cuts, for the 001, the Guide and the 008 that every record has.
-        only_checked = not (self.runs or element.values or element.options.keys() & _CODED)
+        only_checked = not (runs or element.values or element.options.keys() & _CODED)
         self.verify = CHECKS.get(element.options.get("check", "")) if only_checked else None
-        self.cut = itemgetter(*(slice(start, end) for start, end, *_ in self.runs), _ALL, _ALL)
-        self.sound_runs = [sound for *_, sound in self.runs]
+        self.cut = itemgetter(*(slice(start, end) for start, end, *_ in self.stretches), _ALL, _ALL)
+        self.sound_stretches = [sound for *_, sound in self.stretches]
 
     def check(self, value: str) -> list[Finding]:
         if value in self.sound:
@@ -72,17 +68,33 @@ class ValueChecker:
         if self.verify and self.verify(value):
             return []
         found = list(self._check(element, value, {})) if self.whole else []
-        known = all(map(contains, self.sound_runs, self.cut(value)))
-        for start, end, run, sound in () if known else self.runs:
-            text = value[start:end]
-            if text not in sound:
-                problems = list(self._check_run(run, value))
-                found += problems
-                if not problems and len(sound) < _REMEMBERED:
-                    sound.add(text)
+        if not all(map(contains, self.sound_stretches, self.cut(value))):
+            found += self._check_stretches(value)
         if self.remembers and not found and len(self.sound) < _REMEMBERED:
             self.sound.add(value)
         return found
+
+    def _check_stretches(self, value: str) -> list[Finding]:
+        found: list[Finding] = []
+        for start, end, runs, sound in self.stretches:
+            if (text := value[start:end]) not in sound:
+                before = len(found)
+                for run in runs:
+                    if run[0] in self.counts or not self._is_known(run, value):
+                        found += self._check_run(run, value)
+                if len(found) == before and len(sound) < _REMEMBERED:
+                    sound.add(text)
+        return found
+
+    def _is_known(self, run: list[Element], value: str) -> bool:
+        """Whether each position holds a text that has already been found sound there."""
+        if "dots" in self.element.options:
+            value = value.replace(".", " ")
+        for position in run:
+            place = position.place
+            if value[place.start : place.end] not in self.sound_positions[position]:
+                return False
+        return True
 
     def _check_run(self, run: list[Element], value: str) -> Iterator[Finding]:
         if run[0] in self.counts and _HALF_COUNT.fullmatch(
@@ -157,6 +169,23 @@ class ValueChecker:
             yield report("value-unknown", severity, "number", expected=len(text))
         elif "check" in options and not CHECKS[options["check"]](text):
             yield report("check-character", WARNING)
+
+
+def _stretches(runs: list[list[Element]]) -> list[tuple[int, int, list[list[Element]], set[str]]]:
+    """The start, end, runs and sound texts of each stretch of positions that is looked up at once.
+    Neighbouring codes have few combinations, but a date or a number has many values of its own."""
+
+    def alone(run: list[Element]) -> Element | None:
+        return run[0] if any(p.options.keys() & {"form", "number"} for p in run) else None
+
+    stretches: list[list[list[Element]]] = []
+    for _, neighbours in groupby(runs, alone):
+        stretches.append([])
+        for run in neighbours:
+            if stretches[-1] and stretches[-1][-1][-1].place.end != run[0].place.start:
+                stretches.append([])
+            stretches[-1].append(run)
+    return [(each[0][0].place.start, each[-1][-1].place.end, each, set()) for each in stretches]
 
 
 def _admits_unlisted(element: Element, text: str, listed: Iterable[str]) -> bool:

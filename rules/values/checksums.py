@@ -15,6 +15,7 @@ NUMBER_LENGTH = 13
 # Both have these groups: the prefix, the number, two ranks and the check character.
 _NINE_DIGITS = re.compile(r"([A-Za-z][A-Za-z_.-]*)(\d{9})(?:(\d{3})(\d{3}))?([\dX])", re.ASCII)
 _EIGHT_DIGITS = re.compile(r"([A-Za-z][\w.-]*?)?(\d{8})(?:(\d{3})(\d{3}))?([\dX])?", re.ASCII)
+_USUAL = re.compile(r"[A-Za-z]++([0-9]{8}(?:[0-9]{6})?)([0-9X])")
 _ARK = re.compile(rf"ark:/12148/(cb{WHOLE_NUMBER}?)(.?)$")
 _ARK_NAME = re.compile(rf"cb({WHOLE_NUMBER}?)\w?")
 _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
@@ -98,6 +99,8 @@ def _checks_out(found: re.Match[str]) -> bool:
 
 
 def _identifier_is_sound(value: str) -> bool:
+    if (usual := _USUAL.fullmatch(value)) and usual[2] == _check_character(usual[1]):
+        return True
     found = _parsed(value)
     if not found or not found[5]:
         return not value.startswith("FRBNF")

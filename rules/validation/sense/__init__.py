@@ -69,8 +69,12 @@ class SenseChecker:
         indexes: Indexes,
         agenda: Agenda,
         values: list[str],
+        texts: list[str],
     ) -> list[Finding]:
-        """The findings so far and those of these tables, with one finding for each cause."""
+        """The findings so far and those of these tables, with one finding for each cause.
+
+        `values` are those of the subfields, and `texts` adds those of the control zones.
+        """
         zones = record.zones
         found += self.conditions.check(record, indexes, agenda.readings)
         for rank, sound, screen, index, at in agenda.subfields:
@@ -81,8 +85,8 @@ class SenseChecker:
                 found += screen.faults(value, record, index, None)
         for table in agenda.parallels:
             found += repeats.parallel_forms(table, indexes[table.place.tag], record)
-        for check, tag, telling in agenda.comparisons:
-            if telling and check.are_distinct(telling(values)):
+        for check, tag, is_clear in agenda.comparisons:
+            if is_clear and is_clear(texts):
                 continue
             if faults := check.faults(tag, record, indexes):
                 found += [f for f in faults if check.applies(record, zones[f.spot.zone or 0])]

@@ -1,17 +1,12 @@
 """Works out once what to check in all the records that have the same outline."""
 
-from collections.abc import Callable
 from itertools import accumulate
-from operator import itemgetter
 
 from rules.record import Record
 from rules.schema.definitions import Element
 from rules.validation.conditions import Readings
-from rules.validation.sense.checks import Comparison, Indexes, Sweep
+from rules.validation.sense.checks import Clearance, Comparison, Indexes, Ranks, Sweep
 from rules.validation.sense.screens import Screen, TagChecks
-
-Telling = Callable[[list[str]], tuple[str, ...]]
-"""Picks, among a record's values, those that clear a comparison if they all differ."""
 
 
 class Agenda:
@@ -34,8 +29,10 @@ class Agenda:
         # The zones that have no subfield, or only a $w.
         self.bare: list[int] = []
         self.parallels: list[Element] = []
-        self.comparisons: list[tuple[Comparison, str, Telling | None]] = []
+        self.comparisons: list[tuple[Comparison, str, Clearance | None]] = []
         starts = [0, *accumulate(len(zone.subfields) for zone in record.zones)]
+        controls = [index for index, zone in enumerate(record.zones) if zone.value is not None]
+        ranks = Ranks(starts, {index: rank for rank, index in enumerate(controls, starts[-1])})
         for tag, own in checks.items():
             for index in indexes[tag]:
                 self._add_zone(own, record, index, starts[index])
@@ -43,8 +40,8 @@ class Agenda:
                 self.parallels.append(own.parallel)
             for check in own.comparisons:
                 if check.concerns(tag, record, indexes):
-                    ranks = [starts[i] + at for i, at in check.telling(tag, record, indexes)]
-                    self.comparisons.append((check, tag, itemgetter(*ranks) if ranks[1:] else None))
+                    is_clear = check.clearance(tag, record, indexes, ranks)
+                    self.comparisons.append((check, tag, is_clear))
         self.sweeps = [sweep for sweep in sweeps if self.bare or sweep.concerns(record)]
 
     def _add_zone(self, checks: TagChecks, record: Record, index: int, start: int) -> None:

@@ -1,6 +1,8 @@
 """The three kinds of check that a row of a `sense` table can name."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from operator import itemgetter
+from typing import NamedTuple
 
 from rules.record import Record, Zone
 from rules.reporting.findings import Finding, Spot
@@ -10,6 +12,15 @@ from rules.values.places import Place, tag_matches
 
 Indexes = dict[str, list[int]]
 """The indexes of a record's zones, by tag."""
+Clearance = Callable[[list[str]], bool]
+"""Tells at a glance, from a record's values, that a comparison would find no fault."""
+
+
+class Ranks(NamedTuple):
+    """Where each zone's values are among the record's, by the zone's index."""
+
+    of_first_subfield: list[int]
+    of_control: dict[int, int]
 
 
 class SenseCheck:
@@ -83,6 +94,16 @@ class Comparison(SenseCheck):
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
         """Whether a record with the outline of this one can be at fault."""
         return True
+
+    def clearance(
+        self, tag: str, record: Record, indexes: Indexes, ranks: Ranks
+    ) -> Clearance | None:
+        """A short cut for the records that have the outline of this one, if there is any."""
+        telling = self.telling(tag, record, indexes)
+        if len(telling) < 2:
+            return None
+        pick = itemgetter(*[ranks.of_first_subfield[index] + at for index, at in telling])
+        return lambda texts: self.are_distinct(pick(texts))
 
     def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
         """Subfields, by zone and rank, that clear the record if their values all differ."""

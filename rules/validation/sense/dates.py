@@ -6,7 +6,7 @@ from functools import cached_property
 
 from rules.record import Record, Zone
 from rules.reporting.findings import Finding, Spot
-from rules.validation.sense.checks import Comparison, Indexes, ValueCheck
+from rules.validation.sense.checks import Clearance, Comparison, Indexes, Ranks, ValueCheck
 from rules.values.filing import fold, shown
 from rules.values.places import Place, visible
 from rules.values.years import Dating, dating, earliest, is_coded_year, latest, may_be_same
@@ -21,6 +21,9 @@ _ROMAN = re.compile(r"\b(?:[MDCLXVI]{2,}|[IVX])(?:e|er)?\b")
 # A past year or a span of two, which most written dates are.
 _PAST_YEAR = "(?:1[0-9]{3}|20[01][0-9])"
 _PLAIN_DATE = re.compile(rf"{_PAST_YEAR}(?:-{_PAST_YEAR})?\Z")
+# In a span of two years, a digit of the first is five characters before that of the second.
+_RISES = "|".join(f"{digit}....[{digit + 1}-9]" for digit in range(9))
+_STAYS = "|".join(f"{digit}....{digit}" for digit in range(10))
 
 
 class HoldsDate(ValueCheck):
@@ -50,6 +53,10 @@ class HoldsYear(ValueCheck):
 
 
 class RunsForwards(ValueCheck):
+    def calm(self, place: Place) -> str:
+        forwards = rf"(?:....\Z|(?:(?={_STAYS}).)*+(?:{_RISES}|-))"
+        return "(?!)" if place.end else f"(?={_PLAIN_DATE.pattern}){forwards}"
+
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
         if _PLAIN_DATE.match(value) and value[:4] <= value[-4:]:
             return None
@@ -77,6 +84,19 @@ class NotInFuture(ValueCheck):
 
 class NotBefore(Comparison):
     """Compares two coded dates of one zone: a year, then perhaps a month and a day."""
+
+    def clearance(
+        self, tag: str, record: Record, indexes: Indexes, ranks: Ranks
+    ) -> Clearance | None:
+        if (rank := ranks.of_control.get(indexes[tag][0])) is None or len(self.pairs) != 1:
+            return None
+        *_, of_end, of_start = self.pairs[0]
+
+        def is_clear(texts: list[str]) -> bool:
+            end = (text := texts[rank])[of_end]
+            return (end >= text[of_start] and "-" not in text) or end[:1] == " "
+
+        return is_clear
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         index = indexes[tag][0]
@@ -125,6 +145,23 @@ class AgreesWithYear(Comparison):
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
         codes = (code for index in indexes[tag] for code, _ in record.zones[index].subfields)
         return self.row.others[0].tag in indexes and not set(self.codes[tag]).isdisjoint(codes)
+
+    def clearance(
+        self, tag: str, record: Record, indexes: Indexes, ranks: Ranks
+    ) -> Clearance | None:
+        coded_tag, span, codes, _ = self.glance
+        coded = ranks.of_control.get(indexes[coded_tag][0])
+        written, *others = [
+            rank
+            for index in indexes[tag]
+            for rank, (code, _) in enumerate(
+                record.zones[index].subfields, ranks.of_first_subfield[index]
+            )
+            if code in codes[tag]
+        ]
+        if coded is None or others:
+            return None
+        return lambda texts: self.plainly_agrees([texts[coded][span], texts[written]])
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         coded_tag, span, codes, sound = self.glance

@@ -106,12 +106,21 @@ class Closes(Sweep):
     """Brackets may open in one subfield and close in a later one of the zone."""
 
     @cached_property
+    def marks(self) -> tuple[str, ...]:
+        return tuple("".join(self.row.words))
+
+    @cached_property
     def glance(self) -> tuple[bytes, list[bytes]]:
         """The bytes that are no bracket, and the pairs of brackets."""
         pairs = [pair.encode("latin-1", "replace") for pair in self.row.words]
         return bytes(set(range(256)) - set(b"".join(pairs) + SEPARATOR.encode())), pairs
 
     def suspects(self, text: str) -> bool:
+        for mark in self.marks:
+            if mark in text:
+                break
+        else:
+            return False
         others, pairs = self.glance
         marks = text.encode("latin-1", "replace").translate(None, others).strip(b"\x1f")
         for pair in pairs:

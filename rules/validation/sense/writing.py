@@ -26,14 +26,14 @@ class FilesAfterArticle(ValueCheck):
         return {code: list(row.synonyms) for code, row in self.rules.codes[ARTICLES].items()}
 
     def calm(self, place: Place) -> str:
-        return f"(?!{_leading([word for words in self.articles.values() for word in words])})"
+        return f"(?!{_leading(*[word for words in self.articles.values() for word in words])})"
 
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
         if "|" in value or has_sort_key(value) or spot.subfield != _first_at(zone, spot.place.code):
             return None
         articles = self.articles
         words = articles.get(self._language(zone, record), []) + articles.get(_ANY_LANGUAGE, [])
-        if not words or not (found := re.match(_leading(words), value)):
+        if not words or not (found := re.match(_leading(*words), value)):
             return None
         expected = f"{found[0]}|{value[found.end() :]}"
         return self.report(spot, "filing-bar", article=found[1].strip(), expected=expected)
@@ -52,7 +52,8 @@ def _first_at(zone: Zone, code: str) -> int:
     return [found for found, _ in zone.subfields].index(code)
 
 
-def _leading(articles: list[str]) -> str:
+@lru_cache(maxsize=256)
+def _leading(*articles: str) -> str:
     """A pattern for one of these articles at the start of a title that goes on after it."""
     words = {re.escape(w[:-1]) + "['’]" if w[-1] == "'" else re.escape(w) for w in articles}
     spaced = "|".join(sorted(w if w[-1] in "]-" else f"{w} " for w in words))
