@@ -119,7 +119,7 @@ def test_the_list_drives_the_graph_from_the_keyboard(prolific):
     page.get_by_role("link", name="Next").press("Enter")
     expect(node(page, "Tome 08")).to_be_visible()
     expect(page.get_by_role("link", name="Next")).to_be_focused()
-    page.get_by_label("Start at these letters").fill("tome 3")
+    page.get_by_label("Start at these letters").fill("tome 30")
     page.keyboard.press("Enter")
     expect(node(page, "Tome").first).to_contain_text("Tome 30")
 

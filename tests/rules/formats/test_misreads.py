@@ -7,6 +7,7 @@ from xml.dom import minidom
 import pytest
 
 from rules import validate
+from rules.display.decoding import in_words
 from rules.display.records import display
 from rules.editing.cures import Curer
 from rules.errors import UnreadableFileError
@@ -46,7 +47,8 @@ def test_recent_authorities_are_the_same_in_other_formats(encode):
 
 
 def test_recent_authority_is_displayed_in_words():
-    sections = display(RULES, records(as_served(RECENT))[0]).sections
+    record = records(as_served(RECENT))[0]
+    sections = display(RULES, record).sections
     shown = {
         paragraph.tag: (paragraph.label, [[p.text for p in k.parts] for k in paragraph.lines])
         for section in sections.values()
@@ -55,13 +57,15 @@ def test_recent_authority_is_displayed_in_words():
     places = {each.label: each.lines[-1].text for each in sections["summary"]}
     assert (places["Naissance"], places["Mort"]) == ("Sète (France)", "Liège (Belgique)")
     assert shown["643"][1] == [["Romancière ; dramaturge"]]
-    assert shown["031"][1][0][-1] == "18 août 2017"
-    assert shown["320"][0] == "Voir aussi :"
+    assert shown["031"] == ("ISNI", [["0000000121032683"]])
+    date = RULES.zone(RULES.kind_of(record), "031").subfields["d"]
+    assert in_words(RULES, date, record.first("031").first("d")) == "18 août 2017"
+    assert shown["320"][0] == "Voir aussi"
     assert ["".join(line) for line in shown["320"][1]] == [
         "Académie fictive, 1854-1870",
         "Théâtre du Phare (Sète)",
-        "Valmore, Paul (1824-1895)",
         "Valmore (famille)",
+        "Valmore, Paul (1824-1895)",
     ]
 
 
