@@ -95,8 +95,8 @@ def matching(terms: Terms, *, after: int = 0, limit: int | None = None) -> RawSQ
     return in_ranges("catalog_record", test, [query], after, limit)
 
 
-def _first(limit: int | None) -> str:
-    return f" ORDER BY 1 LIMIT {limit:d}" if limit else ""
+def _first(limit: int | None, order: str = "1") -> str:
+    return f" ORDER BY {order} LIMIT {limit:d}" if limit else ""
 
 
 def in_fts5(index: str, query: str, after: int, limit: int | None) -> RawSQL:
@@ -104,13 +104,21 @@ def in_fts5(index: str, query: str, after: int, limit: int | None) -> RawSQL:
     return RawSQL(sql + _first(limit), [query, after])
 
 
+def range_start(id_: int) -> int:
+    return max(low for low, _ in _RANGES if low <= id_)
+
+
 def in_ranges(
     table: str, test: str, values: Sequence[str], after: int, limit: int | None
 ) -> RawSQL:
-    """The ids that pass a test, from each of PostgreSQL's partial indexes in turn."""
+    """The ids that pass a test, from each of PostgreSQL's partial indexes in turn.
+
+    Ordering by `id + 0` keeps the planner from testing every row in turn, in the hope of early
+    matches. It may do so only in the range where a long result is taken up again.
+    """
     parts = [
         f"(SELECT id FROM {table} WHERE id > {max(low, after):d} AND id <= {high} "
-        f"AND {test}{_first(limit)})"
+        f"AND {test}{_first(limit, 'id' if after > low else 'id + 0')})"
         for low, high in _RANGES
         if high > after
     ]

@@ -21,7 +21,7 @@ from rules.values.filing import fold
 # A series takes the initial of "collection", as a subject has its own.
 _MARKS = {field: f"{field[0]}_" for field in SEARCH_FIELDS} | {"series": "c_"}
 _JOINERS = {field: f" {mark}" for field, mark in _MARKS.items()}
-_FEW_ROWS = 1000
+_FEW_ROWS, _NEAR = 1000, 6
 _RUNS = re.compile(r"[0-9]+|[^0-9]+")
 
 
@@ -118,7 +118,19 @@ def matching(condition: Condition, *, after: int = 0, limit: int | None = None) 
     # GIN knows no positions, so the order of words is read from the text.
     for part in _with_phrases(condition):
         test += " AND " + _in_text(part, values)
-    return search_index.in_ranges("catalog_text", test, values, after, limit)
+    if not (after and limit):
+        return search_index.in_ranges("catalog_text", test, values, after, limit)
+    # To resume, common words are met soonest in the next texts, and others in the index.
+    end, near_values = after + limit * _NEAR, list[str]()
+    near = (
+        f"SELECT id FROM catalog_text WHERE id > {after:d} AND id <= {end:d} "
+        f"AND {_in_text(condition, near_values)} ORDER BY id LIMIT {limit:d}"
+    )
+    start = search_index.range_start(end)
+    far = search_index.in_ranges(
+        "catalog_text", f"id + 0 > {end:d} AND {test}", values, start, limit
+    )
+    return RawSQL(f"({near}) UNION ALL {far.sql}", [*near_values, *far.params])
 
 
 def _without_prefix(condition: Condition) -> Condition | None:

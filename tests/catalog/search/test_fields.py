@@ -132,7 +132,7 @@ def test_any_text_is_a_search(vauban):
         found("".join(parts))
 
     check()
-    assert found("année:1900-1999 " * 20) == [vauban]
+    assert found("année:1960-2059 " * 20) == [vauban]
     assert found("places " * 400) == found("titre:places-fortes " * 99) == [vauban]
 
 
@@ -150,6 +150,17 @@ def test_title_is_not_left_behind_a_window_of_notes(monkeypatch):
         document("Autre", "300 ## $a Vauban")
     title = document("Vie de Vauban")
     assert found("vauban")[0] == found("titre:vauban")[0] == title
+
+
+def test_later_windows_reach_near_and_distant_matches(monkeypatch):
+    monkeypatch.setattr(results, "WINDOW", 2)
+    notes = ["Le Vauban"] * 6 + ["Vauban le"] * 25 + ["Le Vauban"] * 3
+    made = [document("Autre", f"300 ## $a {note}") for note in notes]
+    selection, seen, after = Selection({"q": '"le vauban"'}, None), [], 0
+    while after or not seen:
+        window = results.window(selection, after)
+        seen, after = seen + window.ids, window.resume_after
+    assert numbers(seen) == made[:6] + made[-3:]
 
 
 def test_most_used_namesake_comes_first():
