@@ -9,6 +9,7 @@ from django.db import OperationalError, connection, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from catalog.core.courtesy import head_start
+from catalog.core.deadline import deadline_paused
 from catalog.core.steps import allowance
 from catalog.core.turns import turns
 
@@ -102,13 +103,14 @@ def writing(*, exclusive: bool = True, patience: float | None = None) -> Iterato
     A save can reach any record through its links, so one lock for all of them rules out
     deadlocks and doubled reciprocals. Writers get it in the order in which they asked. Writes
     that change no record, such as drafts, are not `exclusive`; on SQLite they queue all the same.
+    A request's deadline is for its reads, and does not run meanwhile.
 
     With `patience`, raise `TimeoutError` rather than wait longer than that many seconds: on SQLite
     for the turn, and on PostgreSQL for any lock that the block needs, a row's included.
     """
     on_sqlite = connection.vendor == "sqlite"
     # The head start is left last, so that it covers the commit.
-    with ExitStack() as outer, ExitStack() as stack:
+    with deadline_paused(), ExitStack() as outer, ExitStack() as stack:
         if on_sqlite:
             stack.enter_context(turns().taken(patience))
         stack.enter_context(transaction.atomic())

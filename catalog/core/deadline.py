@@ -40,7 +40,7 @@ class _Watch:
 
     def __call__(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
         # The rollback that follows a stopped query must go through.
-        if "SAVEPOINT" not in sql[:24]:
+        if self.seconds < math.inf and "SAVEPOINT" not in sql[:24]:
             now = time.monotonic()
             allowed = max(self.block_end - now, min(self.seconds, _GRACE))
             self.query_end, self.is_armed = now + allowed, True
@@ -71,6 +71,7 @@ class _Watch:
         self.query_end = math.inf
         if not self.is_armed or not connection.connection:
             return
+        self.is_armed, self.statement_timeout = False, 0
         if connection.vendor == "sqlite":
             connection.connection.set_progress_handler(None, 0)
         else:
@@ -130,3 +131,21 @@ def deadline(seconds: float | None = None) -> Iterator[None]:
             raise DeadlineError(seconds) from None
         finally:
             watch.seconds, watch.block_end = outer
+            if watch.seconds == math.inf:
+                watch.disarm()
+
+
+@contextmanager
+def deadline_paused() -> Iterator[None]:
+    """Stop the clock of the deadline in force, if any. The block may set one of its own."""
+    watch: _Watch | None = getattr(_current, "watch", None)
+    if not watch or watch.seconds == math.inf:
+        yield
+        return
+    seconds, left = watch.seconds, watch.block_end - time.monotonic()
+    watch.seconds = math.inf
+    watch.disarm()
+    try:
+        yield
+    finally:
+        watch.seconds, watch.block_end = seconds, time.monotonic() + left

@@ -43,7 +43,7 @@ def for_programs(
         return response
 
     def decorate(view: View) -> View:
-        guarded = access(READERS, stopped)(view)
+        guarded = access(READERS, stopped, any_method=True)(view)
 
         @wraps(guarded)
         def admit(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

@@ -43,7 +43,7 @@ def ask_for_login(request: HttpRequest) -> HttpResponse:
     return redirect_to_login(request.headers.get("Referer", "/"))
 
 
-def _stopped_page(request: HttpRequest, cause: str) -> HttpResponse:
+def stopped_page(request: HttpRequest, cause: str) -> HttpResponse:
     response = render(request, "web/stopped.html", {"cause": cause}, status=422)
     if is_htmx(request):
         # The notice goes above the page, and takes the place of nothing.
@@ -52,10 +52,13 @@ def _stopped_page(request: HttpRequest, cause: str) -> HttpResponse:
     return response
 
 
-def access(rule: str, stopped: Refusal = _stopped_page) -> Callable[[View], View]:
+def access(
+    rule: str, stopped: Refusal = stopped_page, *, any_method: bool = False
+) -> Callable[[View], View]:
     """Guard a view. `rule` is `ANYONE`, `READERS`, `USERS` or the name of a permission.
 
-    A GET or a HEAD runs under the deadline. `stopped` responds when any deadline is passed.
+    A GET or a HEAD runs under the deadline, as do the others with `any_method`. `stopped` responds
+    when any deadline is passed.
     """
 
     def decorate(view: View) -> View:
@@ -66,8 +69,9 @@ def access(rule: str, stopped: Refusal = _stopped_page) -> Callable[[View], View
                     return ask_for_login(request)
                 if rule not in (READERS, USERS) and not request.user.has_perm(rule):
                     raise PermissionDenied
+            timed = any_method or request.method in ("GET", "HEAD")
             try:
-                with deadline() if request.method in ("GET", "HEAD") else nullcontext():
+                with deadline() if timed else nullcontext():
                     return view(request, *args, **kwargs)
             except DeadlineError as error:
                 return stopped(request, str(error))

@@ -6,10 +6,12 @@ from typing import Any
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from catalog.actions.policy import needs_review
 from catalog.core import permissions
+from catalog.core.deadline import DeadlineError, deadline
 from catalog.core.tables import tables
 from catalog.editor.controls import position_groups
 from catalog.editor.feedback import Feedback, grouped
@@ -18,7 +20,7 @@ from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
 from catalog.models import StoredRecord
 from catalog.queries.impact import impact_of
-from catalog.web.access import UserRequest, access
+from catalog.web.access import UserRequest, access, stopped_page
 from catalog.web.shortcuts import integer
 from catalog.workflow.actions.keep_draft import mark_present
 from catalog.workflow.reviews import others_present, submissions_on
@@ -113,14 +115,20 @@ def new_sheet(
 def check(request: UserRequest) -> HttpResponse:
     """Check what is typed, and keep it as a draft."""
     editing = posted(request, request.POST.get("number", ""))
-    context = _feedback(request, editing)
+    try:
+        with deadline():
+            context = _feedback(request, editing)
+    except DeadlineError:
+        editing.keep_soon(request.user, unchanged=False)
+        cause = _("Checking this record took too long and was stopped. You can go on typing.")
+        return stopped_page(request, cause)
     context["kept"] = editing.keep_soon(request.user, unchanged=context["unchanged"])
     context["unkept"] = not context["kept"] and not context["unchanged"]
     return render(request, "editor/_feedback.html", context)
 
 
 @require_POST
-@access(permissions.DRAFT)
+@access(permissions.DRAFT, any_method=True)
 def switch_mode(request: UserRequest) -> HttpResponse:
     editing = posted(request, request.POST.get("number", ""))
     if editing.lines and editing.lines.faults:
