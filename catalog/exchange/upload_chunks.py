@@ -7,13 +7,15 @@ from typing import IO, Any
 from django.db.models import QuerySet
 
 from catalog.core.database import writing
+from catalog.core.steps import one_step, portions
 from catalog.models.exchange import Upload, UploadChunk
+from catalog.storage.bulk import among
 from rules.errors import UnreadableFileError
 from rules.formats import Entry, limits, read_records
 from rules.reporting.causes import Cause
 
 CHUNK_SIZE = limits.MEGABYTE
-_CHUNKS_A_STEP, _RECORDS_A_STEP = 16, 2000
+_FIRST_CHUNKS, _FIRST_RECORDS, _MOST_LISTED = 2, 200, 10_000
 # Reading holds the write lock, so a huge file of something else must not be read to its end.
 LONGEST_GAP = 2 * limits.RECORD_SIZE
 
@@ -78,17 +80,19 @@ class UploadReader:
 
 def remove_some_staged(upload: Upload) -> bool:
     """Remove some of an upload's staged records. Returns True once none is left."""
-    return _remove_some(upload.staged.all(), _RECORDS_A_STEP)
+    return _remove_some(upload.staged.all(), _FIRST_RECORDS)
 
 
 def remove_some(upload: Upload) -> bool:
     """Remove as much of an upload as fits in a short step. Returns True once it is gone."""
-    gone = remove_some_staged(upload) and _remove_some(upload.chunks.all(), _CHUNKS_A_STEP)
+    with one_step():
+        gone = remove_some_staged(upload) and _remove_some(upload.chunks.all(), _FIRST_CHUNKS)
     if gone:
         upload.delete()
     return gone
 
 
-def _remove_some(rows: QuerySet[Any], most: int) -> bool:
-    removed: int = rows.model._base_manager.filter(pk__in=rows.values("pk")[:most]).delete()[0]
-    return removed < most
+def _remove_some(rows: QuerySet[Any], first: int) -> bool:
+    for ids in portions(rows.values_list("pk", flat=True)[:_MOST_LISTED], first):
+        rows.model._base_manager.filter(pk__in=among(ids)).delete()
+    return not rows.exists()

@@ -16,10 +16,13 @@ from catalog.exchange.actions.import_upload import report_line
 from catalog.exchange.remote_search import fetch_authorities, fetch_records, linked_authorities
 from catalog.models import Job, JobItem
 from catalog.models.exchange import SruServer
-from catalog.storage.reading import deleted_here, resolve
+from catalog.storage.reading import chunks, deleted_here, resolve
 from rules.display.headings import heading
 from rules.record import Record
 from rules.values.checksums import whole_number
+
+# A record may have hundreds of unresolved links, and colleagues wait for the lock.
+_TARGETS_A_TURN = 25
 
 
 class Copied(NamedTuple):
@@ -105,13 +108,18 @@ def copy_targets(user: User, numbers: Collection[str]) -> CopiedTargets:
     missing = sorted(set(numbers) - resolve(numbers).keys() - deleted)
     # Before the lock is taken, as the server may be slow.
     fetched = fetch_records(server, sorted(set(map(whole_number, missing))))
-    sent = [content for group in fetched.values() for content in group]
-    copies = [within_rights(user, content) for content in sent]
-    with writing():
-        results = list(store_records(user, copies, Replace.NONE))
-        unvalidated = _unvalidated(results, sent, copies)
-        title = " · ".join([server.name, *(heading(tables(), g[0]) for g in fetched.values())])
-        _keep_report(user, title, results, unvalidated)
+    title = " · ".join([server.name, *(heading(tables(), g[0]) for g in fetched.values())])
+    results: list[Imported] = []
+    unvalidated: list[Imported] = []
+    job = None
+    for groups in chunks(fetched.values(), _TARGETS_A_TURN):
+        sent = [content for group in groups for content in group]
+        copies = [within_rights(user, content) for content in sent]
+        with writing():
+            stored = list(store_records(user, copies, Replace.NONE))
+            unvalidated += _unvalidated(stored, sent, copies)
+            job = _keep_report(user, title, stored, unvalidated, job)
+        results += stored
     waiting = sorted(set(missing) - resolve(missing).keys())
     came = {result.number for result in results}
     barred = sorted(deleted | came.intersection(waiting))
@@ -129,19 +137,22 @@ def _unvalidated(
 
 
 def _keep_report(
-    user: User, title: str, results: list[Imported], unvalidated: list[Imported]
-) -> None:
-    """Record a copy as a finished import job, which a reviewer can undo."""
-    if any(result.version_after for result in results):
-        job = Job.objects.create(
-            kind=Job.Kind.IMPORT,
-            arguments={"title": title[:200]},
-            state=Job.State.DONE,
-            done=len(results),
-            total=len(results),
-            user=user,
-        )
-        remark = _("Validated on the server, but not yet here.")
-        JobItem.objects.bulk_create(
-            report_line(job, result, remark if result in unvalidated else "") for result in results
-        )
+    user: User,
+    title: str,
+    results: list[Imported],
+    unvalidated: list[Imported],
+    job: Job | None = None,
+) -> Job | None:
+    """Record a copy as a finished import job, which a reviewer can undo, or add it to `job`."""
+    if not job and not any(result.version_after for result in results):
+        return None
+    job = job or Job(
+        kind=Job.Kind.IMPORT, arguments={"title": title[:200]}, state=Job.State.DONE, user=user
+    )
+    job.done = job.total = job.done + len(results)
+    job.save()
+    remark = _("Validated on the server, but not yet here.")
+    JobItem.objects.bulk_create(
+        report_line(job, result, remark if result in unvalidated else "") for result in results
+    )
+    return job

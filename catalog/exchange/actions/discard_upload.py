@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
+from catalog.core.steps import one_step
 from catalog.exchange.upload_chunks import remove_some
 from catalog.models import Job
 from catalog.models.exchange import Upload
@@ -36,7 +37,7 @@ def discard_upload(user: User, upload: Upload) -> None:
 
 def discard_abandoned_uploads(user: User) -> None:
     untouched = Upload.objects.filter(updated_at__lt=timezone.now() - KEPT_FOR)
-    with writing():
+    with writing(), one_step():
         for upload in untouched.exclude(job__state=Job.State.PENDING):
             _discard(user, upload)
 

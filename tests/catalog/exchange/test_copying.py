@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from catalog.actions.delete_record import delete_record
 from catalog.exchange import sru_client
-from catalog.exchange.actions.copy_record import set_server
+from catalog.exchange.actions.copy_record import copy_targets, set_server
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Job, StoredRecord
 from catalog.models.exchange import SruServer
@@ -228,6 +228,23 @@ def test_record_that_cannot_be_stored_leaves_no_authority_behind(client, server,
     before = state()
     assert obstacle in copy(client, signed, [HUGO]).text
     assert state() == before
+
+
+def test_record_that_the_server_marks_as_deleted_is_refused(client, server):
+    marked = demo()[HUGO]
+    server.records = [marked._replace(guide=f"{marked.guide[:5]}d{marked.guide[6:]}")]
+    (found,) = search(client, index="aut.accesspoint").context["hits"]
+    response = copy(client, found["signed"])
+    assert "The server marks this record as deleted." in response.text
+    assert (response.status_code, StoredRecord.with_deleted.count()) == (422, 0)
+
+
+def test_many_targets_are_stored_in_several_turns_with_one_report(server, monkeypatch):
+    monkeypatch.setattr("catalog.exchange.actions.copy_record._TARGETS_A_TURN", 2)
+    numbers = [number for number, record in demo().items() if record.is_authority][:5]
+    copied = copy_targets(member("cataloguer"), numbers)
+    job = Job.objects.get(kind=Job.Kind.IMPORT)
+    assert (len(copied.records), job.done, job.items.count()) == (5, 5, 5)
 
 
 def test_only_a_record_that_a_search_gave_can_be_copied(client, server):

@@ -52,8 +52,8 @@ def small_steps(monkeypatch):
     """A dozen records then take as many chunks and steps as a large file."""
     monkeypatch.setattr(limits, "CHUNK_SIZE", 512)
     monkeypatch.setattr(upload_chunks, "CHUNK_SIZE", 700)
-    monkeypatch.setattr(upload_chunks, "_CHUNKS_A_STEP", 2)
-    monkeypatch.setattr(upload_chunks, "_RECORDS_A_STEP", 5)
+    monkeypatch.setattr(upload_chunks, "_FIRST_CHUNKS", 1)
+    monkeypatch.setattr(upload_chunks, "_MOST_LISTED", 5)
     monkeypatch.setattr(preview_upload, "_INLINE_SIZE", 0)
     monkeypatch.setattr(preview_upload, "_SKIPPED_A_STEP", 4)
     monkeypatch.setattr(preview_upload, "STEP", 3)
