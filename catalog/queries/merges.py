@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import F, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, F, Max, OuterRef, Q, QuerySet, Subquery, TextField, Value
+from django.db.models.functions import Cast, Concat, Replace
 
 from catalog.core.tables import tables
-from catalog.models import Job, Reason, Revision, StoredRecord
+from catalog.models import Job, JobPart, Reason, Revision, StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage.bulk import among
 from rules.links.elements import links_in
@@ -148,6 +149,15 @@ def jobs_under_way(numbers: Collection[str]) -> QuerySet[Job]:
     """The jobs that are still updating, moving or returning the links to these records."""
     kinds = (Job.Kind.PROPAGATE, Job.Kind.MERGE, Job.Kind.UNMERGE)
     about = Q(subject__in=numbers)
+    # SQLite cannot search a JSON list, so `[1, 2]` is searched as the text ` 1, 2,`.
+    listed = Replace(
+        Cast("record_ids", TextField()), Value("["), Value(" "), output_field=TextField()
+    )
+    parts = JobPart.objects.filter(job=OuterRef("pk"), job__kind=Job.Kind.PROPAGATE).alias(
+        listed=Replace(listed, Value("]"), Value(","), output_field=TextField())
+    )
     for number in numbers:
-        about |= Q(arguments__kept=number)
+        row = Subquery(StoredRecord.with_deleted.filter(number=number).values("pk"))
+        entry = Concat(Value(" "), Cast(row, TextField()), Value(","), output_field=TextField())
+        about |= Q(arguments__kept=number) | Q(Exists(parts.filter(listed__contains=entry)))
     return Job.objects.filter(about, kind__in=kinds, state=Job.State.PENDING)

@@ -92,3 +92,18 @@ def test_impact_reads_a_sample_with_every_role_and_says_so(monkeypatch):
     after = before.with_zone_replaced(before.zones.index(fixed), no_subject)
     barred = impact.barred_records(row(hugo), before, after) + impact.Barred()
     assert ([each.number for each, _ in barred], barred.partial) == ([study], True)
+
+
+def test_record_whose_copies_wait_in_the_shared_job_shows_that_job(cataloguer):
+    def shown(number):
+        return list(cataloguer.get(f"/records/{number}/").context["jobs"])
+
+    author, other = person("Bach"), person("Hugo")
+    works = [music(f"Suite {n}", author=author) for n in range(3)]
+    for work in works:
+        book(f"604 ## $3 {work}")
+    edit(author, f"100 ## {W} $a Ruisseau", without=["100"])
+    job = Job.objects.get(subject="")
+    assert [shown(number) for number in (*works, other)] == [[job], [job], [job], []]
+    worker.run_pending_jobs()
+    assert shown(works[0]) == []
