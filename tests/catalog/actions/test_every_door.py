@@ -12,6 +12,7 @@ from itertools import count
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.test import Client
+from django.urls import reverse
 
 from catalog.actions.delete_record import delete_record
 from catalog.actions.restore_record import restore_record
@@ -20,6 +21,7 @@ from catalog.actions.undo_change import undo_change
 from catalog.actions.undo_merge import undo_merge
 from catalog.core.errors import RefusedError, ReviewRequiredError
 from catalog.exchange.actions.copy_record import copy_record
+from catalog.exchange.copying import offers
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Draft, Job, Revision, StoredRecord
 from catalog.models.exchange import SruServer, Upload
@@ -31,12 +33,15 @@ from catalog.workflow.actions.review_draft import approve_draft, submit_draft
 from rules.formats import to_json
 from rules.formats.text import parse_zone
 from rules.links.reciprocals import Wording
+from rules.values.checksums import record_number
 from tests.catalog.exchange.uploading import act, file_of, send
 from tests.catalog.helpers import foreign, heading, merge, receive, replaced
-from tests.catalog.workflow.teamwork import with_status
+from tests.catalog.workflow.teamwork import form_in, text_form, with_status
 from tests.factories import member, stored
+from tests.sru_server import NOVEL, demo, serving
 
 pytestmark = pytest.mark.django_db
+BOM = "\ufeff"
 TYPES = {"p": "PEP", "c": "ORG"}
 # Each person's role, and the types that they review.
 PEOPLE = [
@@ -84,10 +89,10 @@ def breach(role, reviewed, old, new):
 class Doors:
     """Each public method tries one random change as a user."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, server):
         self.random, self._serial = random.Random(seed), count(10_000_000)
-        # No authority is asked for, so this server is never contacted.
-        SruServer.objects.create(name="BnF", address="unused")
+        self._server = server
+        SruServer.objects.create(name="BnF", address=server.address)
         receive(*(self._new(code, status) for code in TYPES.values() for status in "0011"))
 
     def _new(self, code=None, status=None):
@@ -125,7 +130,7 @@ class Doors:
         if self.random.random() < 0.75:
             return (row := self._row()), *self._altered(row)
         record = self._new()
-        return None, record._replace(guide=self.random.choice(["", "\ufeff"]) + record.guide), {}
+        return None, record._replace(guide=self.random.choice(["", BOM]) + record.guide), {}
 
     def _incoming(self):
         row = self._row(StoredRecord.with_deleted.filter(number__startswith="1"))
@@ -134,7 +139,59 @@ class Doors:
         return self._altered(row)[0] if self.random.random() < 0.6 else self._new()
 
     def editor(self, user):
-        self._save(user, *self._typed())
+        row, typed, _ = self._typed()
+        url = (
+            f"/records/{row.number}/edit/"
+            if row
+            else f"/records/new/{TYPES[typed.guide.lstrip(BOM)[9]]}/"
+        )
+        if user.client.get(url).status_code == 200:
+            text = file_of(typed).decode()
+            user.client.post(url, text_form(user.client, url) | {"text": text, "confirmed": "1"})
+
+    def mend(self, user):
+        row = self._row(StoredRecord.objects.filter(type="PEP"))
+        # The system bars the person as a subject, which the picker offers to mend.
+        content = stored(row.number)
+        fixed = content.first("008")
+        barred = fixed.control("008", f"{fixed.value[:61]}1{fixed.value[62:]}")
+        typed = content.with_zone_replaced(content.zones.index(fixed), barred)
+        save_record(None, row.number, typed, row.version)
+        self.last = Revision.objects.latest("pk").pk
+        asked = {"number": row.number, "tag": "600", "guide": demo()[NOVEL].guide}
+        if (page := user.client.get("/editor/mend/", asked)).status_code == 200:
+            user.client.post(f"/records/{row.number}/edit/", form_in(page) | {"confirmed": "1"})
+
+    def _served(self, record):
+        self._server.records = [record]
+        return record_number(record.identifier)
+
+    def fetch(self, user):
+        user.client.post("/editor/remote/fetch/", {"number": self._served(self._incoming())})
+
+    def pick(self, user):
+        user.client.post("/editor/remote/copy/", {"record": offers.signed([self._incoming()])})
+
+    def compare(self, user):
+        row = self._row(StoredRecord.objects.filter(number__startswith="1"))
+        fields = {"record": offers.signed([self._altered(row)[0]]), "version": row.version}
+        user.client.post(reverse("remote-copy"), fields | {"replace": "on"})
+
+    def fetch_list(self, user):
+        asked = {"text": self._served(self._incoming())}
+        if user.client.post(reverse("fetch-lists"), asked).status_code == 302:
+            self._import(user)
+
+    def update_file(self, user):
+        content = stored(self._row().number)
+        marked = content._replace(guide=f"{content.guide[:5]}d{content.guide[6:]}")
+        if send(user.client, file_of(marked)).status_code == 302:
+            self._import(user, delete="on")
+
+    def _import(self, user, **fields):
+        run_pending_jobs()
+        if upload := Upload.objects.order_by("pk").last():
+            act(user.client, "import", upload, replace="all", **fields)
 
     def wording(self, user):
         row = self._row()
@@ -167,8 +224,7 @@ class Doors:
 
     def upload(self, user):
         if send(user.client, file_of(self._incoming(), self._incoming())).status_code == 302:
-            run_pending_jobs()
-            act(user.client, "import", Upload.objects.latest("pk"), replace="all")
+            self._import(user)
 
     def copy(self, user):
         copy_record(user, [self._incoming()], [], replace=self.random.random() < 0.5)
@@ -205,28 +261,35 @@ class Doors:
 
 
 DOORS = [name for name in vars(Doors) if not name.startswith("_")]
-TURNS = 16 * len(DOORS)
+TURNS = 10 * len(DOORS)
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving() as loopback:
+        yield loopback
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_no_stored_change_breaks_the_rule_of_review(seed):
-    doors, stored_by, people = Doors(seed), Counter(), []
+def test_no_stored_change_breaks_the_rule_of_review(seed, server):
+    doors, stored_by, people = Doors(seed, server), Counter(), []
     for role, reviewed in PEOPLE:
         user = member(role, reviewed.split())
         user.client = Client()
         user.client.force_login(user)
         people.append((user, role, reviewed))
-    for turn in range(3 * TURNS):
+    for turn in range(4 * TURNS):
         # The last turns go to the doors through which nothing has been stored yet.
         left = DOORS if turn < TURNS else [door for door in DOORS if not stored_by[door]]
         if not left:
             break
         door, (user, role, reviewed) = doors.random.choice(left), doors.random.choice(people)
-        last = Revision.objects.latest("pk").pk
+        doors.last = Revision.objects.latest("pk").pk
         with suppress(RefusedError, PermissionDenied):
             getattr(doors, door)(user)
         run_pending_jobs()
-        for new in Revision.objects.filter(pk__gt=last):
+        for new in Revision.objects.filter(pk__gt=doors.last):
             old = new.record.revisions.filter(version=new.version - 1).first()
             assert not breach(role, reviewed, old, new), (turn, door, role, reviewed, new.reason)
             stored_by[door] += 1

@@ -9,7 +9,7 @@ import pytest
 from django.core.management import call_command
 from django.db import connection, connections
 
-from catalog.actions import commit
+from catalog.actions import commit, merge_records
 from catalog.models import Job, StoredLink
 from catalog.site import worker
 from catalog.storage import writing
@@ -100,6 +100,21 @@ def test_propagation(monkeypatch):
     interrupt_everywhere(worker.run_step)
     assert Job.objects.get().state == Job.State.DONE
     assert [row(essay).version for essay in essays] == [2, 2, 2]
+
+
+def test_merge_job(monkeypatch):
+    monkeypatch.setattr(merge_records, "AT_ONCE", 0)
+    monkeypatch.setattr(merge_records, "SCANNED", 2)
+    hugo, twin = person("Hugo"), person("Ugo")
+    essays = [book(f"100 ## $3 {twin} $4 0070") for _ in range(5)]
+    merge(hugo, twin)
+    assert Job.objects.get(kind=Job.Kind.MERGE).state == Job.State.PENDING
+    # Each worker lives longer than the last, so some die with steps already stored.
+    kills = next(n for n in count() if not killed_at(1 + 4 * n, worker.run_pending_jobs))
+    assert kills > 2
+    assert set(Job.objects.values_list("state", flat=True)) == {"done"}
+    assert [(links(each)[0][2], row(each).version) for each in essays] == [(hugo, 2)] * 5
+    call_command("check_catalog")
 
 
 @pytest.mark.parametrize(
