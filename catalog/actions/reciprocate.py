@@ -3,7 +3,7 @@
 from catalog.actions.commit import system_change
 from catalog.models import Reason, StoredRecord
 from catalog.queries.changes import ZoneChange, changes_between
-from catalog.queries.reciprocals import reciprocal_updates
+from catalog.queries.reciprocals import lost_relation_ends, reciprocal_updates
 from catalog.storage.writing import Change
 from rules.links.reciprocals import Wordings
 from rules.record import Record
@@ -18,6 +18,17 @@ def reciprocal_changes(
         change.typed = typed
         changes.append(change)
     return changes
+
+
+def with_returning_relations(
+    record: StoredRecord, before: Record | None, after: Record, planned: list[Change]
+) -> list[Change]:
+    """The planned changes, and those that bring back the other end of each restored relation."""
+    changes = {change.record: change for change in planned}
+    for other, old, new, typed in lost_relation_ends(record, before, after):
+        changes[other] = system_change(other, old, new, Reason.RECIPROCAL, record.number)
+        changes[other].typed = typed
+    return list(changes.values())
 
 
 def reciprocal_differences(

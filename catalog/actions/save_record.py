@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from catalog.actions.commit import commit
 from catalog.actions.numbers import free_numbers, next_part_number
-from catalog.actions.reciprocate import reciprocal_changes
+from catalog.actions.reciprocate import reciprocal_changes, with_returning_relations
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, StaleVersionError
@@ -15,7 +15,7 @@ from catalog.core.tables import tables
 from catalog.models import Reason, StoredRecord
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
-from catalog.storage.reading import content_of, linked_numbers
+from catalog.storage.reading import content_of, linked_numbers, load_targets
 from catalog.storage.writing import Change
 from rules.editing.managed import clean_text
 from rules.editing.reconciling import reconcile
@@ -81,7 +81,8 @@ def rebased(
         raise StaleVersionError(record.version)
     if version != record.version:
         settled = (choices or {}) if choices_version == record.version else {}
-        typed, conflicts = reconcile(tables(), content_of(record, version), typed, current, settled)
+        base = content_of(record, version)
+        typed, conflicts = reconcile(tables(), base, typed, current, settled, load_targets)
         if conflicts:
             raise StaleVersionError(record.version, conflicts)
     return propose(record, current, typed)
@@ -117,7 +118,10 @@ def publish(
         raise InvalidRecordError(proposal.blocking, proposal)
     before, after = proposal.before, proposal.content
     own = [] if proposal.changes_nothing else [Change(record, before, after, reason)]
-    changes = own + reciprocal_changes(record, before, after, wordings)
+    others = reciprocal_changes(record, before, after, wordings)
+    if reason == Reason.RESTORE:
+        others = with_returning_relations(record, before, after, others)
+    changes = own + others
     for change in changes:
         change.approver = approver
     commit(changes, user)

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.actions.commit import commit
-from catalog.actions.reciprocate import reciprocal_changes
+from catalog.actions.reciprocate import reciprocal_changes, with_returning_relations
 from catalog.actions.save_record import live_record
 from catalog.core import permissions
 from catalog.core.database import writing
@@ -19,7 +19,7 @@ from catalog.queries.links import numbers_of
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.undoing import is_undoable, reciprocal_revision, without_revision
 from catalog.queries.wordings import settled_wordings, undone_wordings
-from catalog.storage.reading import content_of
+from catalog.storage.reading import content_of, load_targets
 from catalog.storage.writing import Change
 from rules.editing.managed import stamped
 from rules.editing.reconciling import Conflict, reconcile
@@ -45,7 +45,9 @@ def plan_undoing(
         raise RefusedError(_("This change cannot be undone on its own."))
     current = content_of(record)
     chosen = (choices or {}) if choices_version == record.version else {}
-    restored, conflicts = reconcile(tables(), made.content, previous.content, current, chosen)
+    restored, conflicts = reconcile(
+        tables(), made.content, previous.content, current, chosen, load_targets
+    )
     proposal = propose(record, current, restored)
     wordings = undone_wordings(made, current, proposal.content)
     try:
@@ -95,6 +97,7 @@ def undoing_changes(made: Revision, plan: Undoing) -> list[Change]:
 def reversed_reciprocals(own: Change, made: Revision, wordings: Wordings) -> Iterator[Change]:
     """The changes that put each reciprocal back, with its own text and in its own place."""
     changes = reciprocal_changes(own.record, own.before, own.after, wordings)
+    changes = with_returning_relations(own.record, own.before, own.after, changes)
     kept = _links_not_undone(made, own.after) if changes else set()
     for change in changes:
         reciprocal = reciprocal_revision(made, change.record)

@@ -75,7 +75,7 @@ def plan_unmerge(absorbed: StoredRecord) -> UnmergePlan:
     before, made, revived = (_after_later_merges(each, successors) for each in versions)
     if absorbed.deleted and (cycles := cycle_findings(merge.old_numbers(), None, revived)):
         raise InvalidRecordError(cycles)
-    restored = unmerged(tables(), before, made, current)
+    restored = unmerged(tables(), before, made, current, load_targets)
     return UnmergePlan(merge, current, restored, revived, merge.moved_count())
 
 
@@ -189,7 +189,7 @@ def _return_links(job: Job, merge: StoredMerge, old: list[str], found: list[Depa
                 made, now = (with_doubles_joined(rules, r, targets[kept]) for r in (made, now))
         if made != now:
             made, now = (with_fresh_copies(rules, each, targets) for each in (made, now))
-        content, contested = with_links_returned(rules, before, made, now)
+        content, contested = with_links_returned(rules, before, made, now, load_targets)
         content = with_fresh_copies(rules, content, targets, lenient=True)
         if linked_numbers(content).isdisjoint(old):
             lines.append(JobItem(job=job, record=row, outcome=LEFT_EDITED))

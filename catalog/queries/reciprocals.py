@@ -1,15 +1,17 @@
 """What a change to a record's links makes of their reciprocals in other records."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from catalog.core.tables import tables
-from catalog.models import StoredRecord
+from catalog.models import Reason, StoredRecord
 from catalog.queries.links import numbers_of
-from catalog.storage.reading import as_target, resolve, with_contents
+from catalog.storage.reading import as_target, content_of, resolve, with_contents
 from rules.editing.managed import clean_text
-from rules.links.elements import links_in
+from rules.links.elements import Link, links_in
 from rules.links.reciprocals import Reciprocal, Wordings, reciprocal_zone, reciprocated_links
+from rules.links.transfer import refreshed
 from rules.record import Record
 
 
@@ -52,6 +54,37 @@ def reciprocal_updates(
             # With the links untouched, nothing but a wording can have asked for this.
             updates.append(ReciprocalUpdate(target, content, updated, worded or before == after))
     return updates
+
+
+def lost_relation_ends(
+    record: StoredRecord, before: Record | None, after: Record
+) -> Iterator[ReciprocalUpdate]:
+    """Each record that a returning link names, with the end that it lost, if either end was a
+    relation. The tables cannot say what that end holds, so it comes from the history."""
+    rules = tables()
+    returning = _dropped_links(after, before or after.with_zones(()))
+    if not returning:
+        return
+    own = numbers_of(record)
+
+    def ends(content: Record) -> list[Link]:
+        return [link for link in links_in(rules, content) if link.number in own]
+
+    targets = dict.fromkeys(own, as_target(record.number, after))
+    others = resolve(sorted(returning))
+    related = {other for number, other in others.items() if returning[number]}
+    for other, content in with_contents(dict.fromkeys(others.values())):
+        caused = other.revisions.filter(reason=Reason.RECIPROCAL, cause=record.number)
+        removal = caused.order_by("version").last()
+        if not removal or ends(content) or ends(removal.content):
+            continue
+        updated, former = content, content_of(other, removal.version - 1)
+        for link in ends(former):
+            if link.is_relation or other in related:
+                zone = refreshed(rules, other.kind, former.zones[link.zone], targets, lenient=True)
+                updated = updated.with_zone_added(zone)
+        if updated != content:
+            yield ReciprocalUpdate(other, content, updated, typed=True)
 
 
 def _dropped_links(before: Record | None, after: Record) -> dict[str, bool]:

@@ -29,7 +29,7 @@ def without_revision(revision: Revision, current: Record) -> Record | None:
     """The record less what one revision did. None if a later one changed the same zone."""
     made, restored = revision.content, content_of(revision.record, revision.version - 1)
     if current != made:
-        restored, conflicts = reconcile(tables(), made, restored, current, {})
+        restored, conflicts = reconcile(tables(), made, restored, current, {}, load_targets)
         if conflicts:
             return None
         if revision.reason == Reason.REPAIR:

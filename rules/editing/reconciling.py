@@ -1,18 +1,20 @@
 """Brings together two people's changes to one version of a record."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from rules.editing.comparison import align, with_guide
 from rules.editing.managed import without_system_positions
 from rules.links.elements import number_of, split, system_codes, typed_part, with_copy
 from rules.links.provenance import is_text
+from rules.links.transfer import Targets, added_indexes
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
 
 MINE, THEIRS, BOTH = "mine", "theirs", "both"
+TargetLoader = Callable[[set[str]], Targets]
 
 
 class Conflict(NamedTuple):
@@ -48,9 +50,18 @@ class _Side:
 
 
 def reconcile(
-    rules: Ruleset, base: Record, mine: Record, theirs: Record, choices: Mapping[int, str]
+    rules: Ruleset,
+    base: Record,
+    mine: Record,
+    theirs: Record,
+    choices: Mapping[int, str],
+    load: TargetLoader | None = None,
 ) -> tuple[Record, list[Conflict]]:
-    """Both sets of changes in one record, and the conflicts that `choices` does not settle."""
+    """Both sets of changes in one record, and the conflicts that `choices` does not settle.
+
+    `load` gives linked records by number. Only they can tell text typed beside a copy from a
+    refreshed copy, so without it, that text goes with its link when the other side drops the link.
+    """
     kind = rules.kind_of(theirs)
     common = _Side(rules, kind, base, None)
     original = common.typed
@@ -60,12 +71,18 @@ def reconcile(
     chosen: list[list[Zone | None]] = []
     for key, before in enumerate(original):
         (my_zone, my_typed), (their_zone, their_typed) = my.version_of(key), their.version_of(key)
+        was = common.zones[key]
+        if load and my_typed != their_typed:
+            if my_typed == before and _loses_text(rules, kind, was, my_zone, their_zone, load):
+                my_typed = my_zone
+            elif their_typed == before and _loses_text(rules, kind, was, their_zone, my_zone, load):
+                their_typed = their_zone
         if my_typed in (before, their_typed):
-            chosen.append([_with_copy_edits(rules, kind, their_zone, common.zones[key], my_zone)])
+            chosen.append([_with_copy_edits(rules, kind, their_zone, was, my_zone)])
         elif choices.get(key) == THEIRS:
             chosen.append([their_zone])
         elif their_typed == before:
-            chosen.append([_with_copy_edits(rules, kind, my_zone, common.zones[key], their_zone)])
+            chosen.append([_with_copy_edits(rules, kind, my_zone, was, their_zone)])
         elif choices.get(key) == MINE:
             chosen.append([my_zone])
         else:
@@ -102,6 +119,30 @@ def reconcile(
         merged += followers.get(index, ())
     guide, *zones = (zone for zone in merged if zone)
     return Record(guide.value or "", tuple(zones)), conflicts
+
+
+def _loses_text(
+    rules: Ruleset,
+    kind: Kind,
+    base: Zone,
+    edited: Zone | None,
+    other: Zone | None,
+    load: TargetLoader,
+) -> bool:
+    """Whether `edited` has new text beside the copy of a link that `other` no longer has."""
+    if not edited or edited == base or not (rule := rules.links(kind).get(base.tag)):
+        return False
+    kept = {number_of(element) for element in split(other, rule)} if other else set()
+    dropped = {number_of(element) for element in split(base, rule)} - kept - {""}
+    targets = load(dropped) if dropped else {}
+    typed = [edited.subfields[at] for at in added_indexes(rules, kind, edited, targets)]
+    # Nothing refreshes the copy in an unresolved link, so all of it is typed.
+    unresolved = dropped - targets.keys()
+    typed += [
+        s for element in split(edited, rule) if number_of(element) in unresolved for s in element
+    ]
+    held = {*base.subfields, *(other.subfields if other else ())}
+    return any(is_text(subfield[0]) and subfield not in held for subfield in typed)
 
 
 def _with_copy_edits(

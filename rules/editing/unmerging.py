@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rules.editing.comparison import with_guide
 from rules.editing.joining import function_codes
 from rules.editing.managed import without_system_positions
-from rules.editing.reconciling import THEIRS, reconcile
+from rules.editing.reconciling import THEIRS, TargetLoader, reconcile
 from rules.links.elements import number_of, split, typed_part
 from rules.record import Record, Subfield, Zone
 from rules.schema.definitions import Kind
@@ -29,25 +29,29 @@ def edited_between(rules: Ruleset, earlier: Record, later: Record) -> bool:
     return one != other
 
 
-def unmerged(rules: Ruleset, before: Record, made: Record, current: Record) -> Unmerged:
+def unmerged(
+    rules: Ruleset, before: Record, made: Record, current: Record, load: TargetLoader | None = None
+) -> Unmerged:
     """`current` less the change from `before` to `made`. In a contested zone, the edit stays."""
     if current == made:
         return Unmerged(before, [])
-    content, conflicts = reconcile(rules, made, before, current, {})
+    content, conflicts = reconcile(rules, made, before, current, {}, load)
     if conflicts:
         theirs = dict.fromkeys((each.key for each in conflicts), THEIRS)
-        content, _ = reconcile(rules, made, before, current, theirs)
+        content, _ = reconcile(rules, made, before, current, theirs, load)
     return Unmerged(content, sorted({with_guide(made)[each.key].tag for each in conflicts}))
 
 
-def with_links_returned(rules: Ruleset, before: Record, made: Record, current: Record) -> Unmerged:
+def with_links_returned(
+    rules: Ruleset, before: Record, made: Record, current: Record, load: TargetLoader | None = None
+) -> Unmerged:
     """As `unmerged`, but a link that was edited since goes back too, and takes its edit along."""
-    result = unmerged(rules, before, made, current)
+    result = unmerged(rules, before, made, current, load)
     if not result.contested:
         return result
     kind, zones, bases = rules.kind_of(current), list(result.content.zones), with_guide(made)
     contested = set()
-    for key, mine, theirs, _ in reconcile(rules, made, before, current, {})[1]:
+    for key, mine, theirs, _ in reconcile(rules, made, before, current, {}, load)[1]:
         edited = _edited_alike(rules, kind, mine, bases[key], theirs) if mine and theirs else None
         if edited is None or theirs not in zones:
             contested.add(bases[key].tag)

@@ -3,12 +3,14 @@
 import pytest
 
 from catalog.actions.import_records import Outcome
+from catalog.actions.restore_record import restore_record
+from catalog.actions.undo_change import undo_change
 from catalog.models import StoredRecord
 from catalog.quality.link_findings import link_findings
 from catalog.queries.proposals import InvalidRecordError
 from catalog.storage.reading import with_contents
 from rules.record import Zone
-from tests.catalog.helpers import links, receive, state
+from tests.catalog.helpers import links, receive, row, state
 from tests.catalog.workflow.teamwork import form_in, text_form
 from tests.factories import create, edit, lines, stored
 from tests.rules.formats.examples import records, written
@@ -72,6 +74,23 @@ def test_relation_is_removed_from_either_end():
     assert [number for *_, number in links(MOTHER)] == [SON, FAMILY]
     edit(MOTHER, without=["320"])
     assert links(SON) == []
+
+
+@pytest.mark.parametrize(("number", "tag"), [(MOTHER, "320"), (SON, "320"), (THEATRE, "311")])
+@pytest.mark.parametrize("door", ["undo", "restore"])
+def test_taking_back_a_removal_brings_back_both_ends(number, tag, door):
+    def ends():
+        zones = ((n, zone) for n in (MOTHER, SON, THEATRE, FAMILY) for zone in stored(n).zones)
+        return {(n, z.tag, z.first("0"), z.first("3")) for n, z in zones if z.tag[0] == "3"}
+
+    before = ends()
+    edit(number, without=[tag])
+    version = row(number).version
+    if door == "undo":
+        undo_change(None, number, version, version)
+    else:
+        restore_record(None, number, version - 1, version)
+    assert (ends(), faults()) == (before, [])
 
 
 def test_true_faults_are_still_found():
