@@ -11,7 +11,7 @@ from catalog.editor.views import page
 from catalog.models import Draft
 from catalog.queries import proposals
 from rules.formats import to_json
-from tests.catalog.search.test_deadlines import ENDLESS, LONG
+from tests.catalog.slow_queries import ENDLESS, LONG
 from tests.catalog.workflow.teamwork import text_form
 from tests.factories import person, stored
 

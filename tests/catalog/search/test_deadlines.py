@@ -13,12 +13,11 @@ from catalog.exchange.views import exports
 from catalog.models import Job, StoredRecord
 from catalog.search import selection, structure
 from catalog.search.views import list_csv
+from tests.catalog.slow_queries import ENDLESS, LONG
 from tests.factories import person
 
 pytestmark = pytest.mark.django_db
 
-ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
-LONG = ENDLESS.replace("FROM n)", "FROM n WHERE i < 100000)")
 FILTER = "?place1=600&test1=contains&value1=x"
 CHANGE = "&change-action=remove&change-place=600"
 
