@@ -116,7 +116,7 @@ def test_text_mode_and_back_without_loss(page):
     expect(text).to_have_value(re.compile(r"600 ## \$a Prix 12 \\\$US"))
     whole = text.input_value()
 
-    text.fill(whole + "not a zone\n041 ## $afre\n041 ## $a fin \n")
+    text.fill(whole + "not a zone\n041 ## $afin\n041 ## $a fin \n")
     expect(findings(page)).to_contain_text("Line 8 cannot be read")
     expect(findings(page)).to_contain_text("Line 10 · 041")
     expect(page.locator(".cm-finding.cm-error")).to_contain_text("not a zone")

@@ -4,10 +4,10 @@ import pytest
 
 from catalog.models import StoredRecord
 from tests import samples
-from tests.catalog.browse.test_browse import fetch, words
+from tests.catalog.browse.reading import fetch, words
 from tests.catalog.helpers import receive, stored
 from tests.rules.building import records_in
-from tests.rules.display.test_real_public_views import faults
+from tests.rules.display.public_faults import faults
 
 pytestmark = [pytest.mark.django_db, pytest.mark.bnf]
 # These once showed codes or doubled marks.

@@ -64,6 +64,8 @@ def test_translations_keep_placeholders_and_markup(entries):
 def test_translations_follow_french_typography(entries):
     fault = re.compile(r"""['"“”]|\.\.\.|«(?!\xa0)|(?<!\xa0)[:;?!»]""")
     texts = [french for entry in entries for _, french in wordings(entry)]
+    # An example of a search, such as auteur:hugo, is typed as it stands.
+    texts = [text for text in texts if not re.match(r"\w+:\S", text)]
     assert [text for text in texts if fault.search(re.sub(r"<[^>]+>|https?://", "", text))] == []
 
 
