@@ -1,13 +1,12 @@
 """Rules that tie one place of a record to another."""
 
 from collections.abc import Callable
-from operator import itemgetter
 
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.reporting.findings import Finding, Spot
 from rules.schema.definitions import Condition, Kind
 from rules.schema.ruleset import Ruleset
-from rules.values.places import Place, Test, tag_matches
+from rules.values.places import Place, Test, span_reader, tag_matches
 
 # Nobody can change the date of creation, so a finding must not suggest it.
 _CREATED = Place("008", start=0, end=6)
@@ -142,7 +141,7 @@ def _reader(tests: list[Test]) -> Callable[[Zone], object]:
         rest = _reader([test for test in tests if test != spans[0]])
         return lambda zone: (low <= (zone.value or "")[start:end] <= high, rest(zone))
     if all(place.end and not place.code for place in places):
-        slices = itemgetter(*{(p.start, p.end): slice(p.start, p.end) for p in places}.values())
+        slices = span_reader((place.start, place.end) for place in places)
         return lambda zone: zone.value and (len(zone.value), slices(zone.value))
     if all(
         t.place.indicator or (t.verb in ("present", "absent") and not t.place.end and t.place.code)

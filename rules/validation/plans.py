@@ -10,9 +10,11 @@ from rules.record import Record
 from rules.reporting.findings import Finding
 from rules.validation.habits import PositionHabits
 from rules.validation.sense import SenseChecker
-from rules.validation.sense.checks import Indexes
+from rules.validation.sense.checks import Indexes, Layout
 from rules.validation.values import ValueChecker
 from rules.validation.zones import Shape, ShapeChecker
+
+_CODE = itemgetter(0)
 
 
 class Plan:
@@ -26,7 +28,9 @@ class Plan:
         "of_record",
     )
 
-    def __init__(self, shaper: ShapeChecker, sense: SenseChecker, record: Record) -> None:
+    def __init__(
+        self, shaper: ShapeChecker, sense: SenseChecker, record: Record, values: list[str]
+    ) -> None:
         self.indexes: Indexes = {}
         self.misshapen: list[Finding] = []
         self.empty: list[Finding] = []
@@ -35,14 +39,20 @@ class Plan:
         self.habits: list[tuple[int, PositionHabits, int, int | None]] = []
         # The rank, zone and subfield of each link's number.
         self.links: list[tuple[int, int, int]] = []
-        start, control = 0, sum([len(zone.subfields) for zone in record.zones])
+        layout = Layout(self.indexes, [], [], {}, not all(map(str.strip, values)))
+        start = 0
         for index, (tag, indicators, subfields, value) in enumerate(record.zones):
             self.indexes.setdefault(tag, []).append(index)
-            codes = tuple([code for code, _ in subfields])
+            codes = (*map(_CODE, subfields),)
+            layout.codes.append(codes)
+            layout.starts.append(start)
             shape = shaper.shape(tag, indicators, codes, value is not None)
-            self._add_zone(shape, index, start if value is None else control, value is None)
-            control += value is not None
-            for at, element in shape.required:
+            if value is not None:
+                layout.controls[index] = rank = len(values) + len(layout.controls)
+                self._add_zone(shape, index, rank, is_data=False)
+            elif shape.findings or shape.checkers or shape.habits:
+                self._add_zone(shape, index, start, is_data=True)
+            for at, element in shape.required if layout.has_blank else ():
                 if not subfields[at][1].strip():
                     self.empty.append(shaper.missing(element).at(index, at))
             for at in shape.numbers:
@@ -55,9 +65,9 @@ class Plan:
             alone = slice(ranks[0], ranks[0] + 1)
             self.numbers = itemgetter(*ranks) if ranks[1:] else itemgetter(alone)
         self.of_record = shaper.of_record(self.indexes)
-        self.agenda = sense.agenda(record, self.indexes)
+        self.agenda = sense.agenda(record, layout)
 
-    def _add_zone(self, shape: Shape, index: int, start: int, is_data: bool) -> None:
+    def _add_zone(self, shape: Shape, index: int, start: int, *, is_data: bool) -> None:
         for problem in shape.findings:
             self.misshapen.append(problem.at(index))
         for at, checker in shape.checkers:

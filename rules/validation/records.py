@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from operator import itemgetter
 
 from rules.links.reciprocals import wording_code
 from rules.record import GUIDE_TAG, Record
@@ -14,7 +13,7 @@ from rules.validation.sense import SenseChecker
 from rules.validation.sense.checks import SEPARATOR
 from rules.validation.zones import ShapeChecker
 from rules.values.checksums import WHOLE_NUMBER, record_number
-from rules.values.places import Place
+from rules.values.places import Place, span_reader
 
 # Plans are weighed by the length of their outlines, so that long records take no more memory.
 _REMEMBERED_WEIGHT = 600_000
@@ -55,7 +54,7 @@ class RecordChecker:
         if not all(map(str.strip, values)):
             outline.append(repr([not text.strip() for text in values]))
         key = SEPARATOR.join(outline)
-        plan = self.plans.get(key) or self._plan(key, record)
+        plan = self.plans.get(key) or self._plan(key, record, values)
 
         texts = values + controls
         found = self._of_zones(plan, texts)
@@ -74,10 +73,7 @@ class RecordChecker:
             spans += [topic.place[3:] for topic in self.usual_guide.habits]
         if self.guide.whole or self.guide.variants:
             return str
-        read = {at for start, end in spans for at in range(start, end)}
-        starts = sorted(at for at in read if at - 1 not in read)
-        ends = sorted(at + 1 for at in read if at + 1 not in read)
-        return itemgetter(*map(slice, starts, ends))
+        return span_reader(spans)
 
     def _of_guide(self, guide: str) -> list[Finding]:
         found = self.guide.check(guide)
@@ -89,12 +85,12 @@ class RecordChecker:
             self.sound_guides.add((len(guide), self.guide_codes(guide)))
         return found
 
-    def _plan(self, outline: str, record: Record) -> Plan:
+    def _plan(self, outline: str, record: Record, values: list[str]) -> Plan:
         if self.weight > _REMEMBERED_WEIGHT:
             self.plans.clear()
             self.weight = 0
         self.weight += len(outline)
-        plan = self.plans[outline] = Plan(self.shaper, self.sense, record)
+        plan = self.plans[outline] = Plan(self.shaper, self.sense, record, values)
         return plan
 
     def _of_zones(self, plan: Plan, texts: list[str]) -> list[Finding]:

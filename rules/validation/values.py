@@ -55,7 +55,7 @@ class ValueChecker:
         self.sound_stretches = [sound for *_, sound in self.stretches]
 
     def check(self, value: str) -> list[Finding]:
-        if value in self.sound:
+        if self.remembers and value in self.sound:
             return []
         if self.variants and (variant := self.variants.get(value[:1])):
             return variant.check(value)

@@ -1,6 +1,8 @@
 """Places in a record (`008 12-13`, `321 ind1`, `314 $d/04-05`) and tests on what they hold."""
 
 import re
+from collections.abc import Callable, Iterable
+from operator import itemgetter
 from typing import NamedTuple
 
 from rules.record import GUIDE_TAG, Record, Zone
@@ -25,6 +27,14 @@ def blanks(text: str) -> str:
 def tag_matches(pattern: str, tag: str) -> bool:
     """Whether the tag fits the pattern, in which `X` stands for any character, as in `16X`."""
     return len(tag) == 3 and all(p in ("X", t) for p, t in zip(pattern, tag, strict=True))
+
+
+def span_reader(spans: Iterable[tuple[int, int]]) -> Callable[[str], object]:
+    """A function that gives what a text holds in these spans, in as few pieces as can be."""
+    read = {at for start, end in spans for at in range(start, end)}
+    starts = sorted(at for at in read if at - 1 not in read)
+    ends = sorted(at + 1 for at in read if at + 1 not in read)
+    return itemgetter(*map(slice, starts, ends))
 
 
 class Place(NamedTuple):

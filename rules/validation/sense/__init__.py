@@ -11,7 +11,7 @@ from rules.validation.conditions import ConditionChecker
 from rules.validation.overlaps import one_per_cause
 from rules.validation.sense import dates, repeats, typing_slips, writing
 from rules.validation.sense.agendas import Agenda
-from rules.validation.sense.checks import SEPARATOR, Indexes, SenseCheck, Sweep
+from rules.validation.sense.checks import SEPARATOR, Indexes, Layout, SenseCheck, Sweep
 from rules.validation.sense.screens import TagChecks
 
 CHECKS: dict[str, type[SenseCheck]] = {
@@ -57,10 +57,10 @@ class SenseChecker:
         self.sweeps = [check for check in self.checks if isinstance(check, Sweep)]
         self.checks_of = cache(self._checks_of)
 
-    def agenda(self, record: Record, indexes: Indexes) -> Agenda:
-        known = {tag: self.checks_of(tag) for tag in indexes if tag in self.tables}
-        readings = self.conditions.readings(record, indexes)
-        return Agenda(known, self.sweeps, readings, record, indexes)
+    def agenda(self, record: Record, layout: Layout) -> Agenda:
+        known = {tag: self.checks_of(tag) for tag in layout.indexes if tag in self.tables}
+        readings = self.conditions.readings(record, layout.indexes)
+        return Agenda(known, self.sweeps, readings, record, layout)
 
     def completed(
         self,
@@ -78,11 +78,15 @@ class SenseChecker:
         zones = record.zones
         found += self.conditions.check(record, indexes, agenda.readings)
         for rank, sound, screen, index, at in agenda.subfields:
-            if values[rank] not in sound:
-                found += screen.faults(values[rank], record, index, at)
+            if (value := values[rank]) in sound:
+                continue
+            if not screen.is_calm(value):
+                found += screen.faults(value, record, index, at)
+            elif screen.has_room:
+                screen.remember(value)
         for screen, index in agenda.controls:
-            if (value := zones[index].value) and not screen.is_calm(value):
-                found += screen.faults(value, record, index, None)
+            if (coded := zones[index].value) and not screen.is_calm(coded):
+                found += screen.faults(coded, record, index, None)
         for table in agenda.parallels:
             found += repeats.parallel_forms(table, indexes[table.place.tag], record)
         for check, tag, is_clear in agenda.comparisons:

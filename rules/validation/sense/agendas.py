@@ -1,11 +1,9 @@
 """Works out once what to check in all the records that have the same outline."""
 
-from itertools import accumulate
-
 from rules.record import Record
 from rules.schema.definitions import Element
 from rules.validation.conditions import Readings
-from rules.validation.sense.checks import Clearance, Comparison, Indexes, Ranks, Sweep
+from rules.validation.sense.checks import Clearance, Comparison, Layout, Sweep
 from rules.validation.sense.screens import Screen, TagChecks
 
 
@@ -20,7 +18,7 @@ class Agenda:
         sweeps: list[Sweep],
         readings: Readings,
         record: Record,
-        indexes: Indexes,
+        layout: Layout,
     ) -> None:
         self.readings = readings
         # A value's rank, the values known to pass, its screen, its zone and its subfield.
@@ -30,28 +28,29 @@ class Agenda:
         self.bare: list[int] = []
         self.parallels: list[Element] = []
         self.comparisons: list[tuple[Comparison, str, Clearance | None]] = []
-        starts = [0, *accumulate(len(zone.subfields) for zone in record.zones)]
-        controls = [index for index, zone in enumerate(record.zones) if zone.value is not None]
-        ranks = Ranks(starts, {index: rank for rank, index in enumerate(controls, starts[-1])})
+        indexes = layout.indexes
         for tag, own in checks.items():
-            for index in indexes[tag]:
-                self._add_zone(own, record, index, starts[index])
-            if own.parallel and len(indexes[tag]) > 1:
+            repeats = indexes[tag]
+            for index in repeats:
+                self._add_zone(own, tag, index, layout)
+            if own.parallel and len(repeats) > 1:
                 self.parallels.append(own.parallel)
-            for check in own.comparisons:
+            for check in own.comparisons if len(repeats) > 1 else own.of_single_zone:
                 if check.concerns(tag, record, indexes):
-                    is_clear = check.clearance(tag, record, indexes, ranks)
-                    self.comparisons.append((check, tag, is_clear))
-        self.sweeps = [sweep for sweep in sweeps if self.bare or sweep.concerns(record)]
+                    self.comparisons.append((check, tag, check.clearance(tag, layout)))
+        may_be_blank = self.bare or layout.has_blank
+        self.sweeps = [sweep for sweep in sweeps if may_be_blank or not sweep.needs_blank]
 
-    def _add_zone(self, checks: TagChecks, record: Record, index: int, start: int) -> None:
-        tag, _, subfields, _ = record.zones[index]
-        first = subfields[0][0] if subfields else "w"
+    def _add_zone(self, checks: TagChecks, tag: str, index: int, layout: Layout) -> None:
+        codes = layout.codes[index]
+        first = codes[0] if codes else "w"
         if checks.control:
             self.controls.append((checks.control, index))
-        elif first == "w" and len(subfields) < 2 and not tag.startswith("00"):
+        elif first == "w" and len(codes) < 2 and not tag.startswith("00"):
             self.bare.append(index)
         if screens := checks.beside_copy if first == "3" else checks.screens:
-            for at, (code, _) in enumerate(subfields):
-                if screen := screens.get(code):
+            start = layout.starts[index]
+            for at, code in enumerate(codes):
+                if code in screens:
+                    screen = screens[code]
                     self.subfields.append((start + at, screen.sound, screen, index, at))

@@ -1,7 +1,7 @@
 """The three kinds of check that a row of a `sense` table can name."""
 
 from collections.abc import Callable, Iterable, Iterator
-from operator import itemgetter
+from functools import lru_cache
 from typing import NamedTuple
 
 from rules.record import Record, Zone
@@ -16,11 +16,17 @@ Clearance = Callable[[list[str]], bool]
 """Tells at a glance, from a record's values, that a comparison would find no fault."""
 
 
-class Ranks(NamedTuple):
-    """Where each zone's values are among the record's, by the zone's index."""
+class Layout(NamedTuple):
+    """Where a record's zones and values are, which its outline settles."""
 
-    of_first_subfield: list[int]
-    of_control: dict[int, int]
+    indexes: Indexes
+    codes: list[tuple[str, ...]]
+    """The subfield codes of each zone."""
+    starts: list[int]
+    """The rank of each zone's first subfield among the record's values."""
+    controls: dict[int, int]
+    """The rank of each control zone's value, by the zone's index."""
+    has_blank: bool
 
 
 class SenseCheck:
@@ -91,27 +97,16 @@ class ValueCheck(SenseCheck):
 class Comparison(SenseCheck):
     """A check of whole zones or of several places, run when the record has one of its tags."""
 
+    needs_repeats = False
+    """Whether only a record that repeats the tag can be at fault."""
+
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
         """Whether a record with the outline of this one can be at fault."""
         return True
 
-    def clearance(
-        self, tag: str, record: Record, indexes: Indexes, ranks: Ranks
-    ) -> Clearance | None:
-        """A short cut for the records that have the outline of this one, if there is any."""
-        telling = self.telling(tag, record, indexes)
-        if len(telling) < 2:
-            return None
-        pick = itemgetter(*[ranks.of_first_subfield[index] + at for index, at in telling])
-        return lambda texts: self.are_distinct(pick(texts))
-
-    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
-        """Subfields, by zone and rank, that clear the record if their values all differ."""
-        return []
-
-    def are_distinct(self, texts: tuple[str, ...]) -> bool:
-        """Whether the values of the `telling` subfields all differ, as this check sees them."""
-        return len(set(texts)) == len(texts)
+    def clearance(self, tag: str, layout: Layout) -> Clearance | None:
+        """A short cut for the records of this layout, if there is any."""
+        return None
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         raise NotImplementedError
@@ -120,9 +115,8 @@ class Comparison(SenseCheck):
 class Sweep(SenseCheck):
     """A check of nearly all zones, run only when a glance at the record's text calls for it."""
 
-    def concerns(self, record: Record) -> bool:
-        """Whether a record with the outline of this one can be at fault."""
-        return True
+    needs_blank = False
+    """Whether only a record with a blank value or a bare zone can be at fault."""
 
     def suspects(self, text: str) -> bool:
         """Whether a text of values, with `SEPARATOR` around each, may be at fault."""
@@ -141,7 +135,8 @@ class Sweep(SenseCheck):
 SEPARATOR = "\x1f"
 
 
-def codes_by_tag(places: Iterable[Place]) -> dict[str, str]:
+@lru_cache(maxsize=512)
+def codes_by_tag(places: tuple[Place, ...]) -> dict[str, str]:
     """The subfield codes that these places name in each zone; none stands for all."""
     codes: dict[str, str] = {}
     for place in places:

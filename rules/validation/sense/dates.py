@@ -6,7 +6,7 @@ from functools import cached_property
 
 from rules.record import Record, Zone
 from rules.reporting.findings import Finding, Spot
-from rules.validation.sense.checks import Clearance, Comparison, Indexes, Ranks, ValueCheck
+from rules.validation.sense.checks import Clearance, Comparison, Indexes, Layout, ValueCheck
 from rules.values.filing import fold, shown
 from rules.values.places import Place, visible
 from rules.values.years import Dating, dating, earliest, is_coded_year, latest, may_be_same
@@ -85,10 +85,8 @@ class NotInFuture(ValueCheck):
 class NotBefore(Comparison):
     """Compares two coded dates of one zone: a year, then perhaps a month and a day."""
 
-    def clearance(
-        self, tag: str, record: Record, indexes: Indexes, ranks: Ranks
-    ) -> Clearance | None:
-        if (rank := ranks.of_control.get(indexes[tag][0])) is None or len(self.pairs) != 1:
+    def clearance(self, tag: str, layout: Layout) -> Clearance | None:
+        if (rank := layout.controls.get(layout.indexes[tag][0])) is None or len(self.pairs) != 1:
             return None
         *_, of_end, of_start = self.pairs[0]
 
@@ -143,20 +141,16 @@ class AgreesWithYear(Comparison):
     """Compares written dates with a coded year. Of several coded years, any one may agree."""
 
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
-        codes = (code for index in indexes[tag] for code, _ in record.zones[index].subfields)
-        return self.row.others[0].tag in indexes and not set(self.codes[tag]).isdisjoint(codes)
+        codes = {code for index in indexes[tag] for code, _ in record.zones[index].subfields}
+        return self.row.others[0].tag in indexes and not codes.isdisjoint(self.codes[tag])
 
-    def clearance(
-        self, tag: str, record: Record, indexes: Indexes, ranks: Ranks
-    ) -> Clearance | None:
+    def clearance(self, tag: str, layout: Layout) -> Clearance | None:
         coded_tag, span, codes, _ = self.glance
-        coded = ranks.of_control.get(indexes[coded_tag][0])
+        coded = layout.controls.get(layout.indexes[coded_tag][0])
         written, *others = [
             rank
-            for index in indexes[tag]
-            for rank, (code, _) in enumerate(
-                record.zones[index].subfields, ranks.of_first_subfield[index]
-            )
+            for index in layout.indexes[tag]
+            for rank, code in enumerate(layout.codes[index], layout.starts[index])
             if code in codes[tag]
         ]
         if coded is None or others:

@@ -1,13 +1,22 @@
 """Checks of sense on whole zones: what a record says twice, and what a zone fails to say."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from operator import itemgetter
 
 from rules.record import Record, Zone
 from rules.reporting.findings import Finding, Spot, finding
 from rules.schema.definitions import Element
-from rules.validation.sense.checks import SEPARATOR, Comparison, Indexes, Sweep, codes_by_tag
+from rules.validation.sense.checks import (
+    SEPARATOR,
+    Clearance,
+    Comparison,
+    Indexes,
+    Layout,
+    Sweep,
+    codes_by_tag,
+)
 from rules.values.filing import fold
 from rules.values.places import Place, Test, visible
 
@@ -15,21 +24,31 @@ from rules.values.places import Place, Test, visible
 _CODED, _LINK, _ENTRY = "w", "3", "a"
 _EMPTY, _BLANK_END = SEPARATOR * 2, f" {SEPARATOR}"
 _SCRIPT = slice(4, 6)
+_Picker = Callable[[list[str]], tuple[str, ...]]
 
 
 def has_text(zone: Zone) -> bool:
     return any(value.strip() for code, value in zone.subfields if code != _CODED)
 
 
-def _firsts(record: Record, indexes: list[int], codes: str) -> list[tuple[int, int]]:
-    """The first subfield with one of these codes in each zone; nothing if a zone has none."""
-    found = []
+def _firsts(layout: Layout, indexes: list[int], codes: str) -> _Picker | None:
+    """Picks the first subfield with one of these codes in several zones, if each has one."""
+    ranks = []
     for index in indexes:
-        ranks = [at for at, (code, _) in enumerate(record.zones[index].subfields) if code in codes]
-        if not ranks:
-            return []
-        found.append((index, ranks[0]))
-    return found
+        for rank, code in enumerate(layout.codes[index], layout.starts[index]):
+            if code in codes:
+                ranks.append(rank)
+                break
+        else:
+            return None
+    return itemgetter(*ranks) if len(ranks) > 1 else None
+
+
+def _are_distinct(texts: tuple[str, ...]) -> bool:
+    """Whether texts are filled and all differ by more than their case and their spaces."""
+    joined = unicodedata.normalize("NFC", SEPARATOR.join(texts)).lower().replace(" ", "")
+    distinct = set(joined.split(SEPARATOR))
+    return len(distinct) == len(texts) and "" not in distinct
 
 
 def parallel_forms(table: Element, repeats: list[int], record: Record) -> Iterator[Finding]:
@@ -51,8 +70,7 @@ def parallel_forms(table: Element, repeats: list[int], record: Record) -> Iterat
 
 
 class HasText(Sweep):
-    def concerns(self, record: Record) -> bool:
-        return not all(value.strip() for zone in record.zones for _, value in zone.subfields)
+    needs_blank = True
 
     def suspects(self, text: str) -> bool:
         return _EMPTY in (text.replace(" ", "") if _BLANK_END in text else text)
@@ -104,14 +122,16 @@ class IncludesOneOf(Comparison):
 
 
 class NotEnteredTwice(Comparison):
+    needs_repeats = True
+
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
         repeats = indexes[tag]
-        if len(repeats) == 1:
-            return False
         return len({len(record.zones[index].subfields) for index in repeats}) < len(repeats)
 
-    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
-        return _firsts(record, indexes[tag], _LINK + _ENTRY)
+    def clearance(self, tag: str, layout: Layout) -> Clearance | None:
+        count = len(layout.indexes[tag])
+        pick = _firsts(layout, layout.indexes[tag], _LINK + _ENTRY)
+        return (lambda texts: len({*pick(texts)}) == count) if pick else None
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         firsts: dict[Zone, int] = {}
@@ -125,8 +145,7 @@ class NotEnteredTwice(Comparison):
 
 
 class RepeatsOnlyWithAnother(Comparison):
-    def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
-        return len(indexes[tag]) > 1
+    needs_repeats = True
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         coded = self.row.others[0]._replace(tag=tag)
@@ -150,10 +169,10 @@ class AcrossZones(Comparison):
     def concerns(self, tag: str, record: Record, indexes: Indexes) -> bool:
         return len(self.ordered(indexes)) > 1
 
-    def are_distinct(self, texts: tuple[str, ...]) -> bool:
-        joined = unicodedata.normalize("NFC", SEPARATOR.join(texts)).lower().replace(" ", "")
-        distinct = set(joined.split(SEPARATOR))
-        return len(distinct) == len(texts) and "" not in distinct
+    def differing(self, layout: Layout, code: str) -> Clearance | None:
+        """Clears a record in which this subfield differs in all the zones compared."""
+        pick = _firsts(layout, self.ordered(layout.indexes), code)
+        return (lambda texts: _are_distinct(pick(texts))) if pick else None
 
     def ordered(self, indexes: Indexes) -> list[int]:
         codes = self.all_codes
@@ -163,9 +182,8 @@ class AcrossZones(Comparison):
 class DiffersFrom(AcrossZones):
     """Forms that differ by an accent, a hyphen or a filing bar are different; by case, not."""
 
-    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
-        is_whole = not any(self.all_codes.values())
-        return _firsts(record, self.ordered(indexes), _ENTRY) if is_whole else []
+    def clearance(self, tag: str, layout: Layout) -> Clearance | None:
+        return None if any(self.all_codes.values()) else self.differing(layout, _ENTRY)
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         firsts: dict[str, int] = {}
@@ -189,8 +207,8 @@ class DiffersFrom(AcrossZones):
 class GivesNoFunctionTwice(AcrossZones):
     """A name is known by its link, or by its text if it has none."""
 
-    def telling(self, tag: str, record: Record, indexes: Indexes) -> list[tuple[int, int]]:
-        return _firsts(record, self.ordered(indexes), _LINK)
+    def clearance(self, tag: str, layout: Layout) -> Clearance | None:
+        return self.differing(layout, _LINK)
 
     def faults(self, tag: str, record: Record, indexes: Indexes) -> list[Finding]:
         zones, ordered = record.zones, self.ordered(indexes)

@@ -8,7 +8,7 @@ from rules.schema.definitions import Element
 from rules.validation.sense.checks import Comparison, SenseCheck, ValueCheck
 from rules.values.places import Place
 
-_REMEMBERED, _LONGEST_REMEMBERED = 10_000, 24
+_REMEMBERED, _CALM_REMEMBERED, _LONGEST_REMEMBERED = 10_000, 600, 24
 
 
 class Screen:
@@ -22,11 +22,11 @@ class Screen:
         ]
         self.is_calm = re.compile("".join(f"(?={calm})" for calm in calms), re.DOTALL).match
         self.sound: set[str] = set()
+        # Whether calm values are still remembered. Names and titles seldom come back.
+        self.has_room = True
 
     def faults(self, value: str, record: Record, index: int, at: int | None) -> list[Finding]:
-        if self.is_calm(value):
-            self.remember(value)
-            return []
+        """The faults of a value that is not calm."""
         zone, found, is_sound = record.zones[index], [], True
         for check, place, is_calm in self.checks:
             if is_calm(value):
@@ -45,6 +45,7 @@ class Screen:
     def remember(self, value: str) -> None:
         if len(value) <= _LONGEST_REMEMBERED and len(self.sound) < _REMEMBERED:
             self.sound.add(value)
+            self.has_room = len(self.sound) < _CALM_REMEMBERED
 
 
 class TagChecks:
@@ -55,8 +56,8 @@ class TagChecks:
         checks = [check for check in checks if tag in check.codes]
         by_code: dict[str, list[tuple[ValueCheck, Place]]] = {}
         for check in checks:
-            for place in check.watched() if isinstance(check, ValueCheck) else ():
-                if place.tag == tag and isinstance(check, ValueCheck):
+            if isinstance(check, ValueCheck):
+                for place in [place for place in check.watched() if place.tag == tag]:
                     whole = not place.code and not tag.startswith("00")
                     for code in filter(_is_text, table.subfields) if whole else [place.code]:
                         by_code.setdefault(code, []).append((check, place._replace(code=code)))
@@ -67,6 +68,7 @@ class TagChecks:
             own = {code for code, each in table.subfields.items() if "copied" not in each.options}
             self.beside_copy = {code: self.screens[code] for code in own & self.screens.keys()}
         self.comparisons = [check for check in checks if isinstance(check, Comparison)]
+        self.of_single_zone = [check for check in self.comparisons if not check.needs_repeats]
         is_parallel = "distinct" in table.options and table.repeatable is not False
         self.parallel = table if is_parallel and not is_link else None
 
