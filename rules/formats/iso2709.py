@@ -20,6 +20,8 @@ ZONE_END = b"\x1e"
 MAX_ZONE_BYTES = 9_999
 MAX_RECORD_BYTES = 99_999
 
+# Parsing a few records in one go is quicker; many would outgrow the processor's cache.
+_BATCH = 12
 # Line ends, padding, the DOS end-of-file mark and the BOM of joined files.
 _FILLER = b"\r\n\t \x00\x1a\xef\xbb\xbf"
 _RECORD_START = re.compile(rb"(?=(\d{5})[ -~]{7}\d{5}[ -~]{7}(?:\w{3}\d{9})+\x1e)")
@@ -40,17 +42,17 @@ def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iter
     rest = b""
     for chunk in chunks:
         *pieces, rest = (rest + chunk).split(RECORD_END)
-        # Parsing a chunk in one go, rather than in turn with its reader's work, is quicker.
-        readings = []
-        for piece in pieces:
-            offset += len(piece) + 1
-            if data := piece.lstrip(_FILLER):
-                start = offset - len(data) - 1
-                try:
-                    readings.append(_parse(data, start, encoding))
-                except DamagedRecordError as error:
-                    readings += _salvage(data, start, encoding, error.cause)
-        yield from readings
+        for first in range(0, len(pieces), _BATCH):
+            readings = []
+            for piece in pieces[first : first + _BATCH]:
+                offset += len(piece) + 1
+                if data := piece.lstrip(_FILLER):
+                    start = offset - len(data) - 1
+                    try:
+                        readings.append(_parse(data, start, encoding))
+                    except DamagedRecordError as error:
+                        readings += _salvage(data, start, encoding, error.cause)
+            yield from readings
         if len(rest) > limits.RECORD_SIZE:
             raise UnreadableFileError(located("byte", offset, limits.oversized()))
     if data := rest.lstrip(_FILLER):
@@ -95,10 +97,10 @@ def _parse(data: bytes, start: int, encoding: str | None) -> Reading:
     for tag, text in zip(tags, texts):  # noqa: B905
         if tag < "01":
             zones.append(_new(Zone, (tag, "", (), text)))
-        elif text.find("\x1f") == 2 or (len(text) == 2 and "\x1f" not in text):
+        elif len(indicators := text.partition("\x1f")[0]) == 2:
             subfields = tuple(_find_subfields(text))
             delimiters += len(subfields)
-            zones.append(_new(Zone, (tag, text[:2], subfields, None)))
+            zones.append(_new(Zone, (tag, indicators, subfields, None)))
         else:
             raise DamagedRecordError(Cause("zone-start", tag=tag))
     record = _new(Record, (guide, tuple(zones)))

@@ -172,16 +172,14 @@ def _read(chunks: Iterator[bytes], encoding: str | None, notices: list[str]) -> 
 def _without_foreign(readings: Iterator[Reading]) -> Iterator[Reading]:
     """Refuse a file of foreign records as a whole; among INTERMARC ones, each is damage."""
     held: list[Reading] = []
-    only_foreign = True
-    for reading in map(marked_if_foreign, readings):
-        if reading.foreign and only_foreign:
-            held.append(reading)
-            if len(held) == _FOREIGN_RECORDS_TO_REFUSE:
-                break
-            continue
-        if only_foreign:
-            only_foreign = False
+    marked = map(marked_if_foreign, readings)
+    for reading in marked:
+        held.append(reading)
+        if not reading.foreign:
             yield from held
-        yield reading
-    if only_foreign and held:
+            yield from marked
+            return
+        if len(held) == _FOREIGN_RECORDS_TO_REFUSE:
+            break
+    if held:
         raise UnreadableFileError(Cause("file-foreign", format=held[0].foreign))

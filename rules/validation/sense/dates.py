@@ -58,8 +58,6 @@ class RunsForwards(ValueCheck):
         return "(?!)" if place.end else f"(?={_PLAIN_DATE.pattern}){forwards}"
 
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
-        if _PLAIN_DATE.match(value) and value[:4] <= value[-4:]:
-            return None
         dates = dating(value)
         for start, end in () if dates.before_christ else dates.ranges:
             if latest(end) < earliest(start):
@@ -69,7 +67,10 @@ class RunsForwards(ValueCheck):
 
 class NotInFuture(ValueCheck):
     def calm(self, place: Place) -> str:
-        return rf".{{{place.start}}}(?:[ .01]|20[01])" if place.end else _PLAIN_DATE.pattern
+        recent = "".join(f"|{year}" for year in range(2020, date.today().year + 1))
+        is_whole_year = place.end - place.start == 4
+        coded = rf".{{{place.start}}}(?:[ .01]|20[01]{recent if is_whole_year else ''})"
+        return coded if place.end else _PLAIN_DATE.pattern
 
     def fault(self, value: str, spot: Spot, zone: Zone, record: Record) -> Finding | None:
         dates = dating(value)
