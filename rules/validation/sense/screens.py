@@ -20,7 +20,8 @@ class Screen:
             (*pair, re.compile(calm, re.DOTALL).match)
             for pair, calm in zip(checks, calms, strict=True)
         ]
-        self.is_calm = re.compile("".join(f"(?={calm})" for calm in calms), re.DOTALL).match
+        all_calm = "".join(f"(?={calm})" for calm in dict.fromkeys(calms))
+        self.is_calm = re.compile(all_calm, re.DOTALL).match
         self.sound: set[str] = set()
         # Whether calm values are still remembered. Names and titles seldom come back.
         self.has_room = True
