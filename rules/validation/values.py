@@ -45,6 +45,14 @@ class ValueChecker:
         runs = [list(grouped) for (computed, _), grouped in groups if not computed]
         self.stretches = _stretches(runs)
         self.sound_positions: dict[Element, set[str]] = {p: set() for p in element.positions}
+        # By its first position, what cuts a run into positions, and their sound texts.
+        self.glances = {
+            run[0]: (
+                itemgetter(*(slice(p.place.start, p.place.end) for p in run), _ALL),
+                [self.sound_positions[p] for p in run],
+            )
+            for run in runs
+        }
         self.counts = {run[0] for run in runs if all("number" in p.options for p in run)}
         self.whole = not runs or bool(element.values or "codes" in element.options)
         self.remembers = bool(element.place.code or element.place.indicator)
@@ -68,16 +76,16 @@ class ValueChecker:
         if self.verify and self.verify(value):
             return []
         found = list(self._check(element, value, {})) if self.whole else []
-        if not all(map(contains, self.sound_stretches, self.cut(value))):
-            found += self._check_stretches(value)
+        if not all(map(contains, self.sound_stretches, texts := self.cut(value))):
+            found += self._check_stretches(value, texts)
         if self.remembers and not found and len(self.sound) < _REMEMBERED:
             self.sound.add(value)
         return found
 
-    def _check_stretches(self, value: str) -> list[Finding]:
+    def _check_stretches(self, value: str, texts: tuple[str, ...]) -> list[Finding]:
         found: list[Finding] = []
-        for start, end, runs, sound in self.stretches:
-            if (text := value[start:end]) not in sound:
+        for (_, _, runs, sound), text in zip(self.stretches, texts):  # noqa: B905
+            if text not in sound:
                 before = len(found)
                 for run in runs:
                     if run[0] in self.counts or not self._is_known(run, value):
@@ -90,11 +98,8 @@ class ValueChecker:
         """Whether each position holds a text that has already been found sound there."""
         if "dots" in self.element.options:
             value = value.replace(".", " ")
-        for position in run:
-            place = position.place
-            if value[place.start : place.end] not in self.sound_positions[position]:
-                return False
-        return True
+        cut, sound = self.glances[run[0]]
+        return all(map(contains, sound, cut(value)))
 
     def _check_run(self, run: list[Element], value: str) -> Iterator[Finding]:
         if run[0] in self.counts and _HALF_COUNT.fullmatch(
