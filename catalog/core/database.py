@@ -59,16 +59,24 @@ def is_only_connection() -> bool:
         return bool(cursor.fetchone()[0] == 1)
 
 
-def finish_bulk() -> None:
-    """Undo `tune_for_bulk`: SQLite puts the load on disk, and PostgreSQL files its last terms."""
+def file_pending_terms() -> None:
+    """Have PostgreSQL file the search terms that are waiting. Call outside `writing()`: left to
+    itself, it files them during whichever write fills a list, while that write holds the lock."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute(_USUAL_PENDING_LIST)
             cursor.execute(
                 "SELECT gin_clean_pending_list(oid) FROM pg_class WHERE relkind = 'i' "
                 "AND relname ~ '^catalog_(text_)?search_' AND pg_table_is_visible(oid) "
                 "AND pg_has_role(relowner, 'USAGE')"
             )
+
+
+def finish_bulk() -> None:
+    """Undo `tune_for_bulk`: SQLite puts the load on disk, and PostgreSQL files its last terms."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(_USUAL_PENDING_LIST)
+        file_pending_terms()
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA synchronous = FULL")

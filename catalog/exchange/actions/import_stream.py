@@ -12,7 +12,13 @@ from collections.abc import Iterable, Iterator
 from django.db.models import Max
 
 from catalog.actions.import_records import Imported, Outcome, Replace, store_batches
-from catalog.core.database import finish_bulk, is_only_connection, tune_for_bulk, writing
+from catalog.core.database import (
+    file_pending_terms,
+    finish_bulk,
+    is_only_connection,
+    tune_for_bulk,
+    writing,
+)
 from catalog.core.steps import one_step, portions
 from catalog.exchange.actions.delete_marked import delete_marked
 from catalog.models import StoredRecord
@@ -96,6 +102,7 @@ class StreamImport:
             with writing(), one_step():
                 parts = portions(rest, _FIRST_PORTION)
                 results += store_batches(None, parts, self._replace, revert=revert)
+            file_pending_terms()
         return results
 
     def _defer_indexes_if_it_pays(self) -> None:
