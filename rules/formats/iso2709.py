@@ -41,7 +41,7 @@ _new = tuple.__new__
 def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iterator[Reading]:
     rest = b""
     for chunk in chunks:
-        *pieces, rest = (rest + chunk).split(RECORD_END)
+        *pieces, rest = _split_records(rest + chunk)
         for first in range(0, len(pieces), _BATCH):
             readings = []
             for piece in pieces[first : first + _BATCH]:
@@ -58,6 +58,16 @@ def read(chunks: Iterable[bytes], encoding: str | None, offset: int = 0) -> Iter
     if data := rest.lstrip(_FILLER):
         place = ("byte", offset + len(rest) - len(data))
         yield Reading(place, damage=Cause("file-ends-early"))
+
+
+def _split_records(data: bytes) -> list[bytes]:
+    """The same as `data.split(RECORD_END)`, which is slower as it looks at one byte at a time."""
+    pieces, start = [], 0
+    while (end := data.find(0x1D, start)) >= 0:
+        pieces.append(data[start:end])
+        start = end + 1
+    pieces.append(data[start:])
+    return pieces
 
 
 def _salvage(data: bytes, start: int, encoding: str | None, cause: str) -> Iterator[Reading]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from zlib import adler32
 
 from stdnum import ean, isbn, isni, issn
@@ -22,6 +23,7 @@ _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
 _VALUES = bytes.maketrans(_ARK_ALPHABET.encode(), bytes(range(len(_ARK_ALPHABET))))
 
 
+@lru_cache(maxsize=1)  # An import asks several things of each 001 in a row.
 def _parsed(identifier: str) -> re.Match[str] | None:
     """The pieces of a 001. Another system's prefix may end in a digit, so outside the BnF's
     001s only the check character can show that a number has nine digits."""
