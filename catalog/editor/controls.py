@@ -1,7 +1,10 @@
 """The control that an indicator, subfield or position gets from its table."""
 
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from itertools import groupby
+
+from django.template.loader import render_to_string
 
 from rules.schema.definitions import Element, Kind
 from rules.validation.values import offered_values
@@ -60,7 +63,7 @@ def control_for(element: Element | None, kind: Kind, text: str, name: str = "") 
     return control
 
 
-@dataclass(slots=True)
+@dataclass
 class PositionControl:
     start: int
     span: str
@@ -69,6 +72,11 @@ class PositionControl:
     applies: bool
     """One that does not apply is shown only while it holds something."""
 
+    @cached_property
+    def html(self) -> str:
+        """Its markup, which comes from the tables alone, and so is the same in every language."""
+        return render_to_string("editor/_position.html", {"position": self})
+
 
 @dataclass(slots=True)
 class ControlGroup:
@@ -76,8 +84,12 @@ class ControlGroup:
     positions: list[PositionControl]
 
 
+@lru_cache(maxsize=256)
 def position_groups(element: Element, kind: Kind) -> list[ControlGroup]:
-    """The labelled controls of a fixed-length value. The page keeps them in step with it."""
+    """The labelled controls of a fixed-length value. The page keeps them in step with it.
+
+    All requests share the result, so it must not be changed.
+    """
     groups = []
     editable = [
         position

@@ -20,7 +20,7 @@ from catalog.editor.layout import row_layout, zone_layout
 from catalog.editor.sheet import Sheet, SheetRow, SheetZone, new_key
 from catalog.models import StoredRecord
 from catalog.queries.matching import Query, best_ids
-from catalog.storage.reading import content_of, load_targets, resolve
+from catalog.storage.reading import load_targets, resolve
 from rules.display.decoding import is_coded
 from rules.editing.deriving import Deriver, tags_concerned
 from rules.editing.deriving.zones import Marks, OpenZone, value_at
@@ -139,15 +139,12 @@ class DerivingPass:
         return render_to_string("editor/_rows.html", {"rows": [row_layout(self.kind, zone, row)]})
 
 
-def derive_in(
-    sheet: Sheet, fields: list[tuple[str, str]], record: StoredRecord | None, version: int
-) -> DerivingPass:
+def derive_in(sheet: Sheet, fields: list[tuple[str, str]], before: Record | None) -> DerivingPass:
     """Fill the free fields of the sheet from their sources. `fields` are those that were posted."""
     rules, kind, posted = tables(), sheet.kind, dict(fields)
     derived = DerivingPass(kind, "text" in posted, _read_marks(posted.get("derived", "")))
     if kind != rules.kind_of(Record(sheet.typed_guide)):
         return derived  # The Guide is being retyped.
-    before = content_of(record, version) if record else None
     opened = _open_zones(sheet, before, derived)
     typed = {name: each.zone for name, (_zone, each) in opened.items()}
     derived.marks = {name: {} for name in derived.posted_marks if name.endswith(":+")}

@@ -43,7 +43,8 @@ class Editing:
     fields: list[tuple[str, str]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.derived = derive_in(self.sheet, self.fields, self.record, self.version)
+        self.before = content_of(self.record, self.version) if self.record else None
+        self.derived = derive_in(self.sheet, self.fields, self.before)
 
     @classmethod
     def of(
@@ -125,9 +126,8 @@ class Editing:
 
     def proposal(self) -> Proposal:
         """What a save would store. Here alone, text left in a link's field also stops it."""
-        before = content_of(self.record, self.version) if self.record else None
-        proposal = propose(self.record, before, self.typed)
-        unpicked = unpicked_findings(tables(), proposal.content, before)
+        proposal = propose(self.record, self.before, self.typed)
+        unpicked = unpicked_findings(tables(), proposal.content, self.before)
         spots = {each.spot for each in unpicked}
         return replace(
             proposal,
@@ -137,8 +137,7 @@ class Editing:
 
     @property
     def has_unpicked(self) -> bool:
-        before = content_of(self.record, self.version) if self.record else None
-        return bool(unpicked_findings(tables(), self.typed, before))
+        return bool(unpicked_findings(tables(), self.typed, self.before))
 
     def keep(self, user: User, *, saving: bool = True) -> Draft:
         started = (self.record, self.version, self.typed, self.wordings)

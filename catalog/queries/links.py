@@ -7,6 +7,7 @@ from django.db.models.functions import StrIndex, Substr
 
 from catalog.core.tables import tables
 from catalog.models import StoredLink, StoredRecord
+from catalog.storage.bulk import select
 from catalog.storage.reading import chunks
 from rules.links.elements import links_in
 from rules.record import Record
@@ -19,8 +20,9 @@ def numbers_of(record: StoredRecord) -> list[str]:
     """A record's own number, and those of the records merged into it."""
     if not record.pk:
         return [record.number]
-    merged = StoredRecord.with_deleted.filter(merged_into=record.pk)
-    return [record.number, *merged.values_list("number", flat=True)]
+    # Every live check asks this, and the ORM would take longer than the query.
+    merged = select("SELECT number FROM catalog_record WHERE merged_into_id = %s", [record.pk])
+    return [record.number, *(number for (number,) in merged)]
 
 
 def links_to(record: StoredRecord) -> QuerySet[StoredLink]:

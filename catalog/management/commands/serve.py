@@ -18,6 +18,7 @@ from catalog.core.database import writing
 from catalog.models import StoredRecord
 from catalog.site import worker
 from catalog.site.threads import RequestThreads
+from catalog.site.warming import warm_up
 from rules.errors import VedetteError
 from rules.formats import read_records
 
@@ -82,6 +83,7 @@ class Command(BaseCommand):
         if options["demo"]:
             self.load_demo()
         self.create_first_user()
+        warm_up()
         stop = threading.Event()
         threading.Thread(target=threads.replace_waiting, args=(stop,), daemon=True).start()
         if not options["no_worker"]:

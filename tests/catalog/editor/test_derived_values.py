@@ -9,7 +9,6 @@ from catalog.editor.deriving import derive_in
 from catalog.editor.session import Editing
 from catalog.editor.sheet import Sheet, SheetRow, SheetZone, new_key
 from catalog.editor.text_mode import as_text
-from catalog.models import StoredRecord
 from rules.editing.skeletons import new_link_target, new_record, new_zone
 from rules.formats.text import format_zone
 from rules.links.eligibility import check_links
@@ -227,11 +226,10 @@ def test_a_record_from_the_default_form_serves_its_usual_use(type_code, tag):
 
 
 @pytest.mark.bnf
-def test_nothing_is_derived_in_a_real_record_that_is_only_opened(monkeypatch):
+def test_nothing_is_derived_in_a_real_record_that_is_only_opened():
     records = all_real()[::4]
     for record in records:
-        monkeypatch.setattr("catalog.editor.deriving.content_of", lambda *_, held=record: held)
-        derived = derive_in(Sheet.of(record, record), [], StoredRecord(), 1)
+        derived = derive_in(Sheet.of(record, record), [], record)
         assert (derived.fields, derived.added) == ([], {}), record.identifier
 
 
