@@ -7,8 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from django.contrib.auth.models import User
+from django.db import connection
 from django.urls import reverse
 
+from catalog.core.courtesy import give_way, head_start
+from catalog.core.database import writing
 from catalog.core.small_writes import write_soon
 from catalog.core.tables import tables
 from catalog.editor.deriving import derive_in
@@ -141,9 +144,12 @@ class Editing:
 
     def keep(self, user: User, *, saving: bool = True) -> Draft:
         started = (self.record, self.version, self.typed, self.wordings)
-        return keep_draft(
-            user, self.tab, *started, parent=self.parent, fields=self.fields, saving=saving
-        )
+        # On SQLite, saves queue behind this write, so it runs ahead of pages as they do. The
+        # wrapper lets it do so from the thread of postponed writes too.
+        with writing(exclusive=False), connection.execute_wrapper(give_way), head_start():
+            return keep_draft(
+                user, self.tab, *started, parent=self.parent, fields=self.fields, saving=saving
+            )
 
     def keep_soon(self, user: User, *, unchanged: bool) -> Draft | None:
         """Keep the draft, or drop it if all is `unchanged`, without waiting for other writers.

@@ -12,9 +12,10 @@ from django.db.models.expressions import RawSQL
 
 from catalog.models import RecordTally, StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
-from catalog.queries.matching import matches
+from catalog.queries.matching import Match
 from catalog.queries.relevance import by_relevance
 from catalog.queries.searching import RecordQuery
+from catalog.search.gathering import gathered
 from catalog.search.selection import RELEVANCE, SORTS, Selection, ordering
 from catalog.storage import search_index, text_index
 from catalog.storage.bulk import among, ids_in
@@ -155,10 +156,15 @@ def window(selection: Selection, after: int = 0) -> Window:
     records = StoredRecord.objects.filter(pk__in=among(listed) if listed else [])
     found: Sequence[Sequence[Any]]
     if query and is_ranked:
-        found = by_relevance(query, matches(records), numbered)
+        found = by_relevance(query, _matches(records) if listed else [], numbered)
     else:
         found = list(records.order_by(*ordering(selection.sort)).values_list("pk", *FACET_COLUMNS))
     return Window([each[0] for each in found], _counted(found), resume_after, limit, past_limit)
+
+
+def _matches(records: QuerySet[StoredRecord]) -> list[Match]:
+    statement, parameters = records.values_list(*Match._fields).query.sql_with_params()
+    return list(map(Match._make, gathered(statement, parameters, len(Match._fields))))
 
 
 def _likeliest(selection: Selection, query: RecordQuery, after: int) -> list[int]:
@@ -192,7 +198,8 @@ def _matching_ids(selection: Selection, after: int, limit: int) -> list[int]:
         return []
     if query and _is_by_index(selection) and not query.needs_designations:
         parts = query.subqueries(_facet_terms(selection), after=after, limit=limit)
-        return sorted({id_ for part in parts for id_ in ids_in(part)})[:limit]
+        ids = {id_ for part in parts for (id_,) in gathered(part.sql, part.params, 1)}
+        return sorted(ids)[:limit]
     if selection.finding and not (query or selection.tests or selection.facets):
         found = StoredFinding.objects.filter(**selection.finding, record__gt=after)
         return list(
