@@ -14,7 +14,7 @@ from rules.values.filing import fold
 _SAME_WORDS, _EXACT_TITLE, _TITLE_WORDS, _BEGINS, _IN_HEADING, _ELSEWHERE = 1, 1.5, 2.5, 3, 4, 7
 _NAMESAKE, _IN_FIELD, _IN_NOTE = 0, 8, 9
 _MOVED = {_SAME_WORDS: _NAMESAKE, _EXACT_TITLE: 4.2, _TITLE_WORDS: 4.4}
-_AFTER_EXACT_TITLES = 4.3
+_NEARLY_TYPED, _AFTER_EXACT_TITLES = 3.5, 4.3
 _NOT_NOTES = [field for field in SEARCH_FIELDS if field != "note"]
 _ENTRY_ELEMENT = re.compile(r"[^,(]*")
 # Uses are counted roughly for many authorities, then further for the first that reach that count.
@@ -43,6 +43,10 @@ def by_relevance(
         if has_exact_title and grade in (_BEGINS, _IN_HEADING):
             is_whole = f" {query.words[-1]} " in f" {each.words.partition('|')[0]}"
             return grade if is_whole else _AFTER_EXACT_TITLES
+        # "victor hu" is on its way to the person's whole name, but not to that of a work of his.
+        names = [word for word in each.words.partition("|")[0].split() if not word.isdigit()]
+        if grade == _IN_HEADING and len(names) == len(query.words):
+            return _NEARLY_TYPED
         return _IN_NOTE if each.id in in_notes else _MOVED.get(grade, grade)
 
     keys = sorted(

@@ -8,6 +8,7 @@ from rules.record import GUIDE_TAG, Record
 from rules.reporting.findings import ERROR, WARNING, Finding, finding
 from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
+from rules.validation.overlaps import one_per_cause
 from rules.validation.plans import Plan
 from rules.validation.sense import SenseChecker
 from rules.validation.sense.checks import SEPARATOR
@@ -64,7 +65,8 @@ class RecordChecker:
         if plan.numbers and not _plainly_sound(plan.numbers(values), record.identifier):
             found += self._links(record, [(i, at, values[r].strip()) for r, i, at in plan.links])
         found = self.sense.completed(found, record, plan.indexes, plan.agenda, values, texts)
-        return self.habits.sifted(found) if found else found
+        # Sifted first, or a finding could give way to one that a habit then withdraws.
+        return one_per_cause(self.habits.sifted(found)) if found else found
 
     def _guide_reader(self) -> Callable[[str], object]:
         """A function that gives what is checked in a Guide, which leaves out its lengths."""

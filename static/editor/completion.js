@@ -1,6 +1,6 @@
 // Values from the catalogue, offered under a free text such as a place or a publisher.
 // Unlike a list of choices, it never waits for an answer, and takes a key only after the Down arrow.
-import { byId, field, fetchList, form } from "./form.js";
+import { byId, field, fetchList, fetchPart, form } from "./form.js";
 
 const list = Object.assign(document.createElement("ul"), { id: "completions", className: "listbox", hidden: true });
 list.setAttribute("role", "listbox");
@@ -28,10 +28,10 @@ async function offer(target, row) {
   close();
   const ticket = latest;
   const [{ tag }, { code }, guide] = [row.closest(".zone").dataset, row.dataset, field("guide").value];
-  if (!(await fetchList("completed", { guide }))[tag]?.includes(code)) return;
+  if (!(await fetchList("completed", { guide }, { isAhead: true }))[tag]?.includes(code)) return;
   await new Promise((resolve) => setTimeout(resolve, 80));
   if (ticket !== latest) return;
-  const response = await fetch(`${form.dataset.parts}complete/?${new URLSearchParams({ guide, tag, code, q: target.value })}`);
+  const response = await fetchPart("complete", { tag, code, q: target.value }, { isAhead: true });
   const values = (await response.json()).filter((value) => value !== target.value);
   if (ticket !== latest || document.activeElement !== target || !values.length) return;
   list.replaceChildren(

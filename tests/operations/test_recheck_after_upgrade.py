@@ -7,7 +7,8 @@ import pytest
 
 from tests.sites import Site
 
-RELEASES = sorted((Path(__file__).parent / "released").glob("[0-9]*"))
+# The last catalogue is of this version, whose rules need no recheck.
+RELEASES = sorted((Path(__file__).parent / "released").glob("[0-9]*"))[:-1]
 _UPGRADED = """
 from catalog.models import Draft, Revision, StoredFinding, StoredRecord
 from catalog.quality.integrity import problems

@@ -71,7 +71,7 @@ class SenseChecker:
         values: list[str],
         texts: list[str],
     ) -> list[Finding]:
-        """The findings so far and those of these tables, with one finding for each cause.
+        """The findings so far and those of these tables.
 
         `values` are those of the subfields, and `texts` adds those of the control zones.
         """
@@ -98,7 +98,7 @@ class SenseChecker:
         for sweep in agenda.sweeps:
             if agenda.bare or sweep.suspects(text):
                 found += self._swept(sweep, record, agenda.bare)
-        return one_per_cause(found) if found else found
+        return found
 
     def _checks_of(self, tag: str) -> TagChecks:
         return TagChecks(self.checks, self.tables[tag], is_link=tag in self.links)

@@ -28,3 +28,9 @@ def test_a_sound_guide_does_not_clear_one_that_differs_in_a_code_or_in_length():
     assert guide_findings(guide) == guide_findings(f"12345{guide[5:]}") == []
     assert guide_findings(f"{guide[:6]}?{guide[7:]}") == ["value-unknown"]
     assert guide_findings(f"{guide} ") == ["length"]
+
+
+def test_a_zone_typed_twice_is_reported_where_habits_allow_it_to_repeat():
+    languages = Zone("041", "  ", (("a", "fin"),))
+    record = PERSON.with_zone_added(languages).with_zone_added(languages)
+    assert [f.rule for f in validate(load_rules(), record) if f.tag == "041"] == ["zone-duplicate"]
