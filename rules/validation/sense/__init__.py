@@ -8,7 +8,6 @@ from rules.reporting.findings import Finding
 from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset
 from rules.validation.conditions import ConditionChecker
-from rules.validation.overlaps import one_per_cause
 from rules.validation.sense import dates, repeats, typing_slips, writing
 from rules.validation.sense.agendas import Agenda
 from rules.validation.sense.checks import SEPARATOR, Indexes, Layout, SenseCheck, Sweep
