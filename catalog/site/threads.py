@@ -13,6 +13,10 @@ from catalog.core.database import waiting_writers
 # On PostgreSQL each thread has a connection, and the server allows 100 by default.
 _MOST_SPARE = {"sqlite": 200, "postgresql": 32}
 _LOOK_SECONDS = 0.03
+# On SQLite a request is all computing, so more threads at once only slow each other: with 50
+# cataloguers, 95% of saves took under 220 ms with three threads, and under 570 ms with eight.
+_USUAL_ON_SQLITE = 3
+_LOOKS_UNTIL_STALLED = 4
 _EDITOR = re.compile(r"/records/[^/]+/edit/")
 
 
@@ -26,12 +30,13 @@ def _is_save(channel: HTTPChannel) -> bool:
 
 
 class RequestThreads(ThreadedTaskDispatcher):  # type: ignore[misc]
-    """Serves `count` requests at a time, not counting those that wait for the write lock."""
+    """Serves up to `count` requests at a time, not counting those that wait for the write lock."""
 
     def __init__(self, count: int) -> None:
         super().__init__()
         self._count = count
-        self.set_thread_count(count)
+        self._usual = min(count, _USUAL_ON_SQLITE) if connection.vendor == "sqlite" else count
+        self.set_thread_count(self._usual)
 
     def add_task(self, task: HTTPChannel) -> None:
         """Queue a request. The save of a record goes ahead of all but earlier saves."""
@@ -49,10 +54,20 @@ class RequestThreads(ThreadedTaskDispatcher):  # type: ignore[misc]
             connections.close_all()
 
     def replace_waiting(self, stop: threading.Event) -> None:
-        """Until stopped, keep a spare thread for each writer that waits while requests queue."""
-        most, spare = _MOST_SPARE[connection.vendor], 0
+        """Until stopped, add threads for writers that wait, and when slow requests stall others."""
+        most, spare, serving = _MOST_SPARE[connection.vendor], 0, self._usual
+        first, looks = None, 0
         while not stop.wait(_LOOK_SECONDS):
+            total = serving + spare
+            with self.lock:
+                earlier, first = first, self.queue[0] if self.queue else None
+            looks = looks + 1 if first and first is earlier else 0
+            if looks >= _LOOKS_UNTIL_STALLED:
+                serving = min(serving + 1, self._count)
+            elif not first and self.active_count < self._usual:
+                serving = self._usual
             wanted = min(waiting_writers(), most)
-            if wanted < spare or (wanted > spare and self.queue):
+            if wanted < spare or first:
                 spare = wanted
-                self.set_thread_count(self._count + spare)
+            if serving + spare != total:
+                self.set_thread_count(serving + spare)

@@ -120,7 +120,9 @@ def test_text_mode_and_back_without_loss(page):
     expect(findings(page)).to_contain_text("Line 8 cannot be read")
     expect(findings(page)).to_contain_text("Line 10, 9 · The same zone 041 is entered twice")
     expect(page.locator(".cm-finding.cm-error")).to_contain_text("not a zone")
-    expect(page.locator(".cm-line:has(.cm-warning)")).to_contain_text(["888", "041 ## $afin", "041 ## $a fin"])
+    expect(page.locator(".cm-line:has(.cm-warning)")).to_contain_text(
+        ["888", "041 ## $afin", "041 ## $a fin"]
+    )
     page.keyboard.press("F9")
     expect(page.get_by_text("Mend them first")).to_be_visible()
 
