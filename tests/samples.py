@@ -64,10 +64,14 @@ def demo_and_real(*names):
     return [*DEMO_FILES, *(map(shared, names) if has_shared() else ())]
 
 
+def real_files():
+    """The files of the BnF's 1,131 records. Without them, the test is skipped."""
+    return [shared(name) for name, *_ in ISO_FILES] + sru_responses()
+
+
 def every_file():
     """The files of the demo records, then the BnF's 1,131 records where they are present."""
-    files = demo_and_real(*(name for name, *_ in ISO_FILES))
-    return files + sru_responses() if has_shared() else files
+    return [*DEMO_FILES, *(real_files() if has_shared() else ())]
 
 
 def missing_program(reason):

@@ -15,7 +15,7 @@ HARD = {"45498284", "41131539", "38487164", "40860412", "12006541", "38852037", 
 
 
 def test_the_page_adds_no_doubled_mark_sort_key_or_bare_code(cataloguer):
-    records = records_in(samples.every_file())
+    records = records_in(samples.real_files())
     receive(*(r for at, r in enumerate(records) if at % 50 == 0 or r.identifier[5:13] in HARD))
     numbers = set(StoredRecord.objects.values_list("number", flat=True))
     assert numbers > HARD

@@ -24,7 +24,7 @@ def public_lines(record):
 
 @pytest.mark.bnf
 def test_no_real_record_shows_a_doubled_mark_a_sort_key_or_a_bare_code():
-    records = records_in(samples.every_file())
+    records = records_in(samples.real_files())
     assert len(records) > 1100
     found = {r.identifier: wrong for r in records if (wrong := faults(r, public_lines(r)))}
     assert found == {}
