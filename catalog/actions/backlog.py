@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import F, QuerySet
+from django.db.models import F, OuterRef, QuerySet, Subquery
 
 from catalog.models import Job, JobPart, StoredLink, StoredRecord
 from catalog.storage.bulk import among
@@ -39,7 +39,9 @@ def source_ids(targets: Sequence[StoredRecord], upkeep: Upkeep) -> QuerySet[Stor
     if len(targets) == 1:
         links = links.exclude(source=targets[0].pk)
     if upkeep is Upkeep.TYPED_LINKS:
-        links = links.filter(source__edited_here=True)
+        # Not a join: if its statistics show no edited record, PostgreSQL would read all records.
+        source = StoredRecord.with_deleted.filter(pk=OuterRef("source"))
+        links = links.alias(typed=Subquery(source.values("edited_here"))).filter(typed=True)
     return links.values_list("source", flat=True).distinct()
 
 
