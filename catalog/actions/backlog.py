@@ -33,15 +33,20 @@ def live_numbers(targets: Sequence[StoredRecord]) -> dict[str, str]:
     return dict(merged.values_list("number", "merged_into__number")) | own
 
 
+def typed_links(links: QuerySet[StoredLink]) -> QuerySet[StoredLink]:
+    """Those of these links that stand in a record typed or edited here."""
+    # Not a join: if its statistics show no edited record, PostgreSQL would read all records.
+    source = StoredRecord.with_deleted.filter(pk=OuterRef("source"))
+    return links.alias(typed=Subquery(source.values("edited_here"))).filter(typed=True)
+
+
 def source_ids(targets: Sequence[StoredRecord], upkeep: Upkeep) -> QuerySet[StoredLink, Any]:
     """The ids of the records that link to these targets."""
     links = StoredLink.objects.filter(target__in=among(live_numbers(targets).keys()))
     if len(targets) == 1:
         links = links.exclude(source=targets[0].pk)
     if upkeep is Upkeep.TYPED_LINKS:
-        # Not a join: if its statistics show no edited record, PostgreSQL would read all records.
-        source = StoredRecord.with_deleted.filter(pk=OuterRef("source"))
-        links = links.alias(typed=Subquery(source.values("edited_here"))).filter(typed=True)
+        links = typed_links(links)
     return links.values_list("source", flat=True).distinct()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from catalog.actions.backlog import typed_links
 from catalog.actions.import_records import Outcome
 from catalog.actions.undo_change import reversed_reciprocals
 from catalog.models import Job, JobItem, Reason, Revision, StoredRecord
@@ -83,7 +84,7 @@ def _absorber(record: StoredRecord, earlier: Revision | None) -> StoredRecord | 
 def _is_in_use(job: Job, record: StoredRecord) -> bool:
     """Whether someone has since linked to this record, or made a part under it."""
     typed = Revision.objects.filter(created_at__gt=job.created_at).exclude(reason__in=BY_THE_SYSTEM)
-    sources = links_to(record).filter(source__edited_here=True).values("source")
+    sources = typed_links(links_to(record)).values("source")
     if typed.filter(record__in=sources).exists():
         return True
     parts = parts_of(record.number).filter(edited_here=True)
