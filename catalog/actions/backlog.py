@@ -40,14 +40,18 @@ def typed_links(links: QuerySet[StoredLink]) -> QuerySet[StoredLink]:
     return links.alias(typed=Subquery(source.values("edited_here"))).filter(typed=True)
 
 
-def source_ids(targets: Sequence[StoredRecord], upkeep: Upkeep) -> QuerySet[StoredLink, Any]:
-    """The ids of the records that link to these targets."""
+def source_ids(
+    targets: Sequence[StoredRecord], upkeep: Upkeep, after: int = 0
+) -> QuerySet[StoredLink, Any]:
+    """The ids of the records that link to these targets, in order, from the first past `after`."""
     links = StoredLink.objects.filter(target__in=among(live_numbers(targets).keys()))
     if len(targets) == 1:
         links = links.exclude(source=targets[0].pk)
     if upkeep is Upkeep.TYPED_LINKS:
         links = typed_links(links)
-    return links.values_list("source", flat=True).distinct()
+    # With `+ 0`, PostgreSQL cannot read all links by their source, in the hope of early matches.
+    sources = links.annotate(linking=F("source_id") + 0).filter(linking__gt=after)
+    return sources.values_list("linking", flat=True).order_by("linking").distinct()
 
 
 def start_own_job(record: StoredRecord, user: User | None) -> None:

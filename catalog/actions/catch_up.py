@@ -47,8 +47,7 @@ def _update_next(job: Job, targets: list[StoredRecord]) -> bool:
     if not targets:
         return True
     upkeep = Upkeep(job.arguments.get("upkeep", Upkeep.COPIES))
-    coming = source_ids(targets, upkeep).filter(source__gt=job.cursor).order_by("source")
-    waiting = list(coming[: commit.STEP])
+    waiting = list(source_ids(targets, upkeep, after=job.cursor)[: commit.STEP])
     # Linking records cost much the same, so the last step says how many this one can start with.
     before, first = job.done, max(job.arguments.get("pace", 0) * 2 // 3, _FIRST_PORTION)
     for ids in portions(waiting, first):
