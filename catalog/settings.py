@@ -71,8 +71,9 @@ DATABASES: dict[str, Any] = {
         "OPTIONS": {
             "transaction_mode": "IMMEDIATE",
             "timeout": 60,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;"
-            "PRAGMA journal_size_limit=300000000",
+            # The size of a page applies only to a new catalogue.
+            "init_command": "PRAGMA page_size=8192; PRAGMA journal_mode=WAL;"
+            "PRAGMA synchronous=FULL; PRAGMA journal_size_limit=300000000",
         },
     }
 }

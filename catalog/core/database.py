@@ -17,9 +17,12 @@ _ADVISORY_LOCK = 0x56454445
 _LOCK_NOT_AVAILABLE = "55P03"
 _awaiting_lock: set[int] = set()
 # GIN files new terms when this many are waiting. Until then, every search has to read them.
-_USUAL_PENDING_LIST = "SET gin_pending_list_limit = '1MB'; RESET work_mem"
-_LONG_PENDING_LIST = "SET gin_pending_list_limit = '32MB'; SET work_mem = '64MB'"
-_LOADED = [
+_USUAL_SETTINGS = "SET gin_pending_list_limit = '1MB'; RESET work_mem; RESET synchronous_commit"
+# A crash of the server may then cost the last batches, whole, until `finish_bulk`.
+_BULK_SETTINGS = (
+    "SET gin_pending_list_limit = '32MB'; SET work_mem = '64MB'; SET synchronous_commit = off"
+)
+LOADED_TABLES = [
     f"catalog_{name}"
     for name in ("record", "revision", "zone", "link", "form", "text", "storedfinding")
 ]
@@ -29,7 +32,7 @@ def configure_connection(connection: BaseDatabaseWrapper, **signal: Any) -> None
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             # Compiling a query takes longer than any of ours runs.
-            cursor.execute(f"SET jit = off; {_USUAL_PENDING_LIST}")
+            cursor.execute(f"SET jit = off; {_USUAL_SETTINGS}")
 
 
 def tune_for_bulk(*, alone: bool) -> None:
@@ -38,11 +41,13 @@ def tune_for_bulk(*, alone: bool) -> None:
     checkpoints and batches stay small unless the import is `alone`."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute(_LONG_PENDING_LIST if alone else _USUAL_PENDING_LIST)
+            cursor.execute(_BULK_SETTINGS if alone else _USUAL_SETTINGS)
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA cache_size = -70000")
-            cursor.execute(f"PRAGMA wal_autocheckpoint = {50_000 if alone else 4000}")
+            (page_size,) = cursor.execute("PRAGMA page_size").fetchone()
+            megabytes = 200 if alone else 16
+            cursor.execute(f"PRAGMA wal_autocheckpoint = {megabytes * 2**20 // page_size}")
             # A power cut may then cost the last batches, whole, until `finish_bulk`.
             cursor.execute("PRAGMA synchronous = NORMAL")
 
@@ -72,10 +77,12 @@ def file_pending_terms() -> None:
 
 
 def finish_bulk() -> None:
-    """Undo `tune_for_bulk`: SQLite puts the load on disk, and PostgreSQL files its last terms."""
+    """Undo `tune_for_bulk`: put the load on disk, and have PostgreSQL file its last terms."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute(_USUAL_PENDING_LIST)
+            cursor.execute(_USUAL_SETTINGS)
+            # Locking a row is a write, whose commit waits for all before it to be on disk.
+            cursor.execute("SELECT FROM catalog_record ORDER BY id LIMIT 1 FOR KEY SHARE")
         file_pending_terms()
     if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
@@ -87,7 +94,7 @@ def refresh_statistics() -> None:
     """Have PostgreSQL analyse the tables after a load, without waiting for its autovacuum."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
-            cursor.execute(f"ANALYZE {', '.join(_LOADED)}")
+            cursor.execute(f"ANALYZE {', '.join(LOADED_TABLES)}")
 
 
 def mend_empty_statistics() -> None:
@@ -98,7 +105,7 @@ def mend_empty_statistics() -> None:
             cursor.execute(
                 "SELECT relname FROM pg_class "
                 "WHERE oid = ANY(%s::regclass[]) AND reltuples = 0 AND relpages > 0",
-                [_LOADED],
+                [LOADED_TABLES],
             )
             if names := [name for (name,) in cursor.fetchall()]:
                 cursor.execute(f"ANALYZE {', '.join(names)}")

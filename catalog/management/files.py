@@ -39,7 +39,7 @@ class FileCommand(BaseCommand):
         self.status = max(self.status, status)
 
     def read(
-        self, path: str, encoding: str | None, work: Work = lambda record: record, children: int = 0
+        self, path: str, encoding: str | None, work: Work = list, children: int = 0
     ) -> Iterator[tuple[int, Any]]:
         """Yield each readable record's rank and what `work` makes of it, and report the rest.
 

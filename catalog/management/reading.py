@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, nullcontext
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,14 @@ from rules.formats.parts import PART_SIZE, count_parts, read_part
 from rules.formats.source import naming_the_cause
 from rules.record import Record
 
-Work = Callable[[Record], Any]
+Work = Callable[[list[Record]], Iterable[Any]]
+"""Makes one thing of each of a few records."""
 Reading = tuple[Any, list[str], str, str, int, str]
 """What the work made of one record (None if it is unreadable), its notices, its damage, why the
 file can be read no further, the bytes read so far, and the member of an archive or folder that
 holds it. `marshal` needs a plain tuple."""
 _LARGE_FILE, _PARCEL_BYTES = 1_000_000, 2_000_000
+_GROUP = 32
 
 
 def size_of(path: str) -> int:
@@ -58,11 +61,11 @@ def readings(
     elif children and size > _LARGE_FILE:
         parcels = worked_ahead(partial(_parcels, whole))
     else:
-        yield from whole
+        yield from chain.from_iterable(whole)
         return
     with closing(parcels):
         for parcel in parcels:
-            yield from map(marshal.loads, parcel)
+            yield from chain.from_iterable(map(marshal.loads, parcel))
 
 
 def _whole_file(path: str, encoding: str | None) -> Iterator[tuple[Entry, int]]:
@@ -83,19 +86,42 @@ def _whole_file(path: str, encoding: str | None) -> Iterator[tuple[Entry, int]]:
             yield entry, done
 
 
-def _worked(entries: Iterable[tuple[Entry, int]], work: Work) -> Iterator[Reading]:
+def _worked(entries: Iterable[tuple[Entry, int]], work: Work) -> Iterator[list[Reading]]:
+    """Work on a few records at a time, which is quicker. To bound memory, a group ends wherever
+    more of the file has been read, and a folder's records, whose size is unknown, go alone."""
+    group: list[Entry] = []
+    read, failure = 0, ""
     try:
         for entry, done in entries:
-            _, record, damage, notices = entry
-            member = entry.member if isinstance(entry, MemberEntry) else ""
-            said = list(map(str, notices)) if notices else []
-            yield work(record) if record else None, said, str(damage or ""), "", done, member
+            if group and (len(group) == _GROUP or done != read or not done):
+                yield _readings_of(group, read, work)
+                group = []
+            group.append(entry)
+            read = done
     except UnreadableFileError as error:
-        yield None, [], "", str(error), 0, ""
+        failure = str(error)
+    yield _readings_of(group, read, work)
+    if failure:
+        yield [(None, [], "", failure, 0, "")]
 
 
-def _parcels(whole: Iterable[Reading]) -> Iterator[list[bytes]]:
-    """Group readings by their size, so that long records take no more memory than short ones."""
+def _readings_of(group: list[Entry], done: int, work: Work) -> list[Reading]:
+    made = iter(work([entry.record for entry in group if entry.record]))
+    return [
+        (
+            next(made) if entry.record else None,
+            list(map(str, entry.notices)) if entry.notices else [],
+            str(entry.damage or ""),
+            "",
+            done,
+            entry.member if isinstance(entry, MemberEntry) else "",
+        )
+        for entry in group
+    ]
+
+
+def _parcels(whole: Iterable[list[Reading]]) -> Iterator[list[bytes]]:
+    """Gather readings by their size, so that long records take no more memory than short ones."""
     parcel, size = [], 0
     for packed in map(marshal.dumps, whole):
         parcel.append(packed)

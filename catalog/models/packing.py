@@ -9,15 +9,14 @@ _find_subfields = re.compile("\x1f([^\x1f])([^\x1f]*)").findall
 # Named tuples' own constructors would double the time that unpacking takes.
 _new = tuple.__new__
 
-ZoneRow = tuple[int, str, str, str]
-"""A `StoredZone` as its position, tag, indicators and data."""
 
-
-def zone_rows(content: Record) -> list[ZoneRow]:
-    join, close_up = _SUBFIELD.join, "".join
+def zone_rows(record_id: int, snapshot: str) -> list[tuple[int, int, str, str, str]]:
+    """Each `StoredZone` of a packed record, as its record, position, tag, indicators and data."""
     return [
-        (at, tag, indicators, join(["", *map(close_up, subfields)]) if value is None else value)
-        for at, (tag, indicators, subfields, value) in enumerate(content.zones)
+        (record_id, at, z[:3], "", z[4:])
+        if z[3] == _CONTROL
+        else (record_id, at, z[:3], z[3:5], z[5:])
+        for at, z in enumerate(snapshot.split(_ZONE)[1:])
     ]
 
 
@@ -27,9 +26,17 @@ def unpack_zone(tag: str, indicators: str, data: str) -> Zone:
     return Zone(tag, indicators, tuple(_find_subfields(data)))
 
 
-def pack(content: Record, rows: list[ZoneRow] | None = None) -> str:
-    zones = [f"{tag}{ind or _CONTROL}{data}" for _, tag, ind, data in rows or zone_rows(content)]
-    return _ZONE.join([content.guide, *zones])
+def pack(content: Record) -> str:
+    pieces = [content.guide]
+    for tag, indicators, subfields, value in content.zones:
+        pieces += _ZONE, tag, indicators or _CONTROL
+        if value is not None:
+            pieces.append(value)
+            continue
+        for subfield in subfields:
+            pieces.append(_SUBFIELD)
+            pieces += subfield
+    return "".join(pieces)
 
 
 def unpack(snapshot: str) -> Record:

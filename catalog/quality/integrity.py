@@ -43,7 +43,8 @@ def problems() -> Iterator[str]:
             if record.pk not in snapshots:
                 yield f"{record.number}: version {record.version} is missing from its history"
         records = [(r, unpack(snapshots[r.pk])) for r in batch if r.pk in snapshots]
-        derived = {record: derive(content) for record, content in records}
+        rows = [record for record, _ in records]
+        derived = dict(zip(rows, derive([content for _, content in records]), strict=True))
         yield from _derived_rows(derived, outdated=outdated)
 
         live = [(record, content) for record, content in records if not record.deleted]
@@ -93,14 +94,15 @@ def _derived_rows(records: dict[StoredRecord, Derived], *, outdated: bool) -> It
         terms = ("", "") if record.deleted else (derived.columns["words"], derived.text)
         if not outdated and (record.words, texts.get(record.pk, "")) != terms:
             yield f"{record.number}: its search terms do not match its content{_REBUILD}"
-    for at, (model, (owner, *columns)) in enumerate(DERIVED_COLUMNS.items()):
+    for model, (owner, *columns) in DERIVED_COLUMNS.items():
         if outdated and model is not StoredZone:  # The others hold sort keys.
             continue
         what = model._meta.db_table.removeprefix("catalog_") + "s"
         stored = defaultdict(list)
         rows = model._base_manager.filter(**{f"{owner}__in": ids})
-        for id_, *row in rows.values_list(owner, *columns):
-            stored[id_].append(tuple(row))
+        for row in rows.values_list(owner, *columns):
+            stored[row[0]].append(row)
         for record, derived in records.items():
-            if Counter(stored[record.pk]) != Counter([] if record.deleted else derived.rows[at]):
+            wanted = [] if record.deleted else derived.rows(model, record.pk)
+            if Counter(stored[record.pk]) != Counter(wanted):
                 yield f"{record.number}: its {what} do not match its last revision{_REBUILD}"

@@ -11,6 +11,7 @@ from catalog.core.tables import tables
 from catalog.models import RecordTally, SearchText, StoredRecord
 from catalog.queries.matching import LONGEST_QUERY, MOST_WORDS, Query, identifier_spellings
 from catalog.storage import search_index, text_index
+from catalog.storage.bulk import gathered
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.reading import with_contents
 from catalog.storage.terms import Terms, spaced
@@ -151,22 +152,33 @@ class RecordQuery(Query):
         whole = self.identifiers if self.is_plain else []
         return AnyOf([AllOf(parts), *(WordRun("identifier", [each]) for each in whole)])
 
-    def subqueries(
-        self, facets: Sequence[Sequence[str]] = (), *, after: int = 0, limit: int | None = None
-    ) -> Iterator[RawSQL]:
-        """Subqueries whose ids together are the matches, each with its lowest `limit`."""
-        wanted = AllOf([self.in_fields(), *map(AnyOf, facets)])
-        yield text_index.matching(wanted, after=after, limit=limit)
+    def lowest_ids(self, facets: Sequence[Sequence[str]], after: int, limit: int) -> list[int]:
+        """The first matches past the id `after`."""
+        in_texts = text_index.matching(self._in_texts(facets), after=after, limit=limit)
+        ids = {id_ for (id_,) in gathered(in_texts.sql, in_texts.params, 1)}
+        if terms := self._in_designations(facets):
+            until = max(ids) if len(ids) >= limit else search_index.NO_END
+            named = search_index.matching(terms, after=after, limit=limit, until=until)
+            ids.update(id_ for (id_,) in gathered(named.sql, named.params, 1))
+        return sorted(ids)[:limit]
+
+    def _in_texts(self, facets: Sequence[Sequence[str]] = ()) -> Condition:
+        return AllOf([self.in_fields(), *map(AnyOf, facets)])
+
+    def _in_designations(self, facets: Sequence[Sequence[str]] = ()) -> Terms | None:
+        """What the index of designations can find besides, such as the start of a short word."""
         if self.is_plain:
-            yield search_index.matching(self.terms(facets), after=after, limit=limit)
-        elif self._is_identifier and _ADDRESS.search(self.clauses[0].text):
-            terms = Terms(alternatives=self.identifiers, facets=facets)
-            yield search_index.matching(terms, after=after, limit=limit)
+            return self.terms(facets)
+        if self._is_identifier and _ADDRESS.search(self.clauses[0].text):
+            return Terms(alternatives=self.identifiers, facets=facets)
+        return None
 
     def condition(self) -> Q:
         if not self.words:
             return Q(pk__in=[])
-        parts = list(self.subqueries())
+        parts = [text_index.matching(self._in_texts())]
+        if terms := self._in_designations():
+            parts.append(search_index.matching(terms))
         if numbered := self.numbered():
             listed = ", ".join(map(str, numbered))
             parts.append(RawSQL(f"SELECT id FROM catalog_record WHERE id IN ({listed})", []))

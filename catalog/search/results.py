@@ -15,10 +15,9 @@ from catalog.models.tallies import FACETS
 from catalog.queries.matching import Match
 from catalog.queries.relevance import by_relevance
 from catalog.queries.searching import RecordQuery
-from catalog.search.gathering import gathered
 from catalog.search.selection import RELEVANCE, SORTS, Selection, ordering
 from catalog.storage import search_index, text_index
-from catalog.storage.bulk import among, ids_in
+from catalog.storage.bulk import among, gathered, ids_in
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.tallies import FACET_COLUMNS, combination
 from catalog.storage.terms import Terms, facet_term
@@ -27,6 +26,8 @@ from catalog.web.paging import END, START, Cursor, KeysetPage, keyset_page
 PAGE_SIZE = 50
 WINDOW = 1000
 """How many matches are ranked together. A longer result is read a window at a time."""
+PHRASE_WINDOW = 250
+"""The same for a phrase in a large catalogue on PostgreSQL, whose index has no word order."""
 SORT_LIMIT = 5000
 """How many matches are sorted together by title, year or date of change."""
 _LIKELIEST = 200
@@ -142,6 +143,8 @@ def window(selection: Selection, after: int = 0) -> Window:
     query = selection.query
     is_ranked = bool(query) and selection.sort == RELEVANCE
     limit = SORT_LIMIT if selection.sort != RELEVANCE else WINDOW
+    if query and is_ranked and text_index.reads_many_texts(query.in_fields()):
+        limit = PHRASE_WINDOW
     ids = _matching_ids(selection, after, limit + 1)
     resume_after = ids[limit - 1] if len(ids) > limit else 0
     del ids[limit:]
@@ -197,9 +200,7 @@ def _matching_ids(selection: Selection, after: int, limit: int) -> list[int]:
     if query and not query.words:
         return []
     if query and _is_by_index(selection) and not query.needs_designations:
-        parts = query.subqueries(_facet_terms(selection), after=after, limit=limit)
-        ids = {id_ for part in parts for (id_,) in gathered(part.sql, part.params, 1)}
-        return sorted(ids)[:limit]
+        return query.lowest_ids(_facet_terms(selection), after, limit)
     if selection.finding and not (query or selection.tests or selection.facets):
         found = StoredFinding.objects.filter(**selection.finding, record__gt=after)
         return list(

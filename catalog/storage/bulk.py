@@ -2,8 +2,8 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Mapping, Sequence
-from itertools import chain
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from django.db import connection
@@ -17,7 +17,9 @@ def among(values: Collection[int] | Collection[str]) -> RawSQL:
     """A subquery for `__in` that passes one value or more as a single parameter."""
     if connection.vendor == "postgresql":
         kind = "text" if isinstance(next(iter(values)), str) else "bigint"
-        return RawSQL(f"SELECT unnest(%s::{kind}[])", [list(values)])
+        # The inner query hides their number. With many, and statistics that are stale or missing,
+        # PostgreSQL would read a whole table rather than look each one up.
+        return RawSQL(f"SELECT unnest((SELECT %s::{kind}[]))", [list(values)])
     return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(values))])
 
 
@@ -28,14 +30,34 @@ def select(statement: str, parameters: Sequence[Any]) -> list[Any]:
         return list(cursor.fetchall())
 
 
+def gathered(statement: str, parameters: Sequence[Any], width: int) -> list[Any]:
+    """The rows of a query whose `width` columns hold texts and integers, in any order.
+
+    Python's SQLite driver lets other threads run after each row. On a busy server that costs more
+    than the reading does, so the rows come as one value.
+    """
+    if connection.vendor != "sqlite":
+        return select(statement, parameters)
+    columns = ", ".join(f"c{n}" for n in range(width))
+    ((rows,),) = select(
+        f"WITH found({columns}) AS ({statement}) "
+        f"SELECT json_group_array(json_array({columns})) FROM found",
+        parameters,
+    )
+    return list(json.loads(rows))
+
+
 def ids_in(subquery: RawSQL) -> list[int]:
     return [id_ for (id_,) in select(subquery.sql, subquery.params)]
 
 
-def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Insert rows whose values are ready for the database: nothing is converted."""
-    if not rows:
+def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert rows whose values are ready for the database: nothing is converted. PostgreSQL
+    stores the first rows while a generator is still making the others."""
+    rows = iter(rows)
+    if (first := next(rows, None)) is None:
         return
+    rows = chain([first], rows)
     names = ", ".join(f'"{column}"' for column in columns)
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
@@ -44,17 +66,19 @@ def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]
                 for row in rows:
                     write(row)
             return
-        database, done = connection.connection, 0
-        most = database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // len(columns)
-        marks = f"({','.join('?' * len(columns))})"
-        for size in _ROWS_A_STATEMENT:
-            while size <= min(most, len(rows) - done):
+        database, width = connection.connection, len(columns)
+        most = database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // width
+        sizes = [size for size in _ROWS_A_STATEMENT if size <= most]
+        marks = f"({','.join('?' * width)})"
+        while values := list(chain.from_iterable(islice(rows, sizes[0]))):
+            while values:
+                size = next(size for size in sizes if size * width <= len(values))
                 # With FAIL, SQLite keeps no journal to undo one statement; the transaction has one.
                 database.execute(
                     f'INSERT OR FAIL INTO "{table}" ({names}) VALUES {",".join([marks] * size)}',
-                    list(chain.from_iterable(rows[done : done + size])),
+                    values[: size * width],
                 )
-                done += size
+                values = values[size * width :]
 
 
 def update_rows(

@@ -1,4 +1,4 @@
-"""Lets a large load into SQLite build its alphabetical indexes once, at its end.
+"""Lets a large load build its costliest indexes once, at its end.
 
 Each record enters them at random places, so that every batch rewrites thousands of their pages.
 They are dropped only while nobody else has the catalogue open and nothing in it was typed here.
@@ -7,52 +7,104 @@ even if the load was killed.
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
-from django.db import OperationalError, connection
+from django.db import DatabaseError, connection, transaction
 
-from catalog.core.database import writing
+from catalog.core.database import LOADED_TABLES, is_only_connection, writing
 from catalog.models import StoredRecord
 from catalog.storage.bulk import select
 
-_INDEXES = ("record_by_key", "record_by_type", "form_by_key", "link_by_role")
+_ALPHABETICAL = ("record_by_key", "record_by_type", "form_by_key", "link_by_role")
+_INDEXES = {
+    "sqlite": f"SELECT name, sql FROM sqlite_master WHERE name IN {_ALPHABETICAL}",
+    "postgresql": "SELECT indexname AS name, indexdef AS sql FROM pg_indexes "
+    "WHERE schemaname = current_schema() "
+    f"AND (indexname IN {_ALPHABETICAL} OR indexname ~ '^record_by_(date|year)$' "
+    "OR indexname ~ '^catalog_((text_)?search|link_source|form_record)_')",
+}
 _DEFINITIONS = "catalog_deferred_index"
+_IS_THERE = {
+    "sqlite": "SELECT 1 FROM sqlite_master WHERE name = %s",
+    "postgresql": "SELECT 1 WHERE to_regclass(%s) IS NOT NULL",
+}
+_BUILDERS = 2
 
 
 def are_deferred() -> bool:
-    statement = "SELECT 1 FROM sqlite_master WHERE name = %s"
-    return connection.vendor == "sqlite" and bool(select(statement, [_DEFINITIONS]))
+    return bool(select(_IS_THERE[connection.vendor], [_DEFINITIONS]))
 
 
 def defer() -> None:
-    """Drop the alphabetical indexes, if nobody else is connected and nothing was typed here."""
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
+    """Drop the indexes, if nobody else is connected and nothing was typed here."""
+    on_sqlite = connection.vendor == "sqlite"
+    if connection.in_atomic_block or not (on_sqlite or is_only_connection()):
         return
-    with suppress(OperationalError), _alone(), writing(), connection.cursor() as cursor:
+    # PostgreSQL refuses a user who does not own the tables.
+    with suppress(DatabaseError), _alone(), writing(), connection.cursor() as cursor:
         if are_deferred() or StoredRecord.with_deleted.filter(edited_here=True).exists():
             return
-        cursor.execute(
-            f"CREATE TABLE {_DEFINITIONS} AS SELECT sql FROM sqlite_master WHERE name IN {_INDEXES}"
-        )
-        for name in _INDEXES:
+        cursor.execute(f"CREATE TABLE {_DEFINITIONS} AS {_INDEXES[connection.vendor]}")
+        for (name,) in select(f"SELECT name FROM {_DEFINITIONS}", []):
             cursor.execute(f"DROP INDEX {name}")
+        _set_for_loaded_tables("SET (autovacuum_enabled = false)")
 
 
 def build() -> None:
     if not are_deferred():
         return
+    # Other connections would wait for ever for what this one has written but not committed.
+    in_parallel = connection.vendor == "postgresql" and not connection.in_atomic_block
     with writing(), connection.cursor() as cursor:
-        if are_deferred():  # Another process may have had its turn first.
+        if not are_deferred():  # Another process has had its turn first.
+            return
+        definitions = [sql for (sql,) in select(f"SELECT sql FROM {_DEFINITIONS}", [])]
+        if in_parallel:
+            with ThreadPoolExecutor(_BUILDERS) as builders:
+                list(builders.map(_create_apart, _longest_first(definitions)))
+        else:
             # Sorting takes as much memory again as the cache has, in each thread.
-            with _pragma("cache_size", -30_000), _pragma("threads", 2):
-                for (definition,) in select(f"SELECT sql FROM {_DEFINITIONS}", []):
-                    cursor.execute(definition)
-            cursor.execute(f"DROP TABLE {_DEFINITIONS}")
+            with _pragma("cache_size", -30_000), _pragma("threads", _BUILDERS):
+                for definition in definitions:
+                    _create(definition)
+        _set_for_loaded_tables("RESET (autovacuum_enabled)")
+        cursor.execute(f"DROP TABLE {_DEFINITIONS}")
+
+
+def _set_for_loaded_tables(setting: str) -> None:
+    """PostgreSQL would vacuum and analyse the growing tables every minute, for nothing."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            for table in LOADED_TABLES:
+                cursor.execute(f"ALTER TABLE {table} {setting}")
+
+
+def _longest_first(definitions: list[str]) -> list[str]:
+    """The indexes of whole texts come first, so that the builders end at much the same time."""
+    return sorted(definitions, key=lambda sql: "catalog_text_search" not in sql)
+
+
+def _create(definition: str) -> None:
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SET LOCAL maintenance_work_mem = '32MB'")
+        # A build that was killed may have made it already.
+        cursor.execute(definition.replace("CREATE INDEX", "CREATE INDEX IF NOT EXISTS", 1))
+
+
+def _create_apart(definition: str) -> None:
+    """Create an index on this thread's own connection."""
+    try:
+        with transaction.atomic():
+            _create(definition)
+    finally:
+        connection.close()
 
 
 @contextmanager
 def _alone() -> Iterator[None]:
-    """Make a write fail at once if another connection is open, even an idle one."""
+    """Make a write to SQLite fail at once if another connection is open, even an idle one."""
     with _pragma("busy_timeout", 0), _pragma("locking_mode", "EXCLUSIVE"):
         yield
     are_deferred()  # The lock is given up at the next read.
@@ -60,6 +112,9 @@ def _alone() -> Iterator[None]:
 
 @contextmanager
 def _pragma(name: str, value: object) -> Iterator[None]:
+    if connection.vendor != "sqlite":
+        yield
+        return
     with connection.cursor() as cursor:
         (usual,) = cursor.execute(f"PRAGMA {name}").fetchone()
         cursor.execute(f"PRAGMA {name} = {value}")

@@ -33,12 +33,21 @@ class Incoming(NamedTuple):
 
     @classmethod
     def of(cls, content: Record) -> "Incoming":
-        if len(content.guide) < GUIDE_LENGTH:
-            content = content._replace(guide=content.guide.ljust(GUIDE_LENGTH))
-        derived = derive(content)
+        return cls.of_each([content])[0]
+
+    @classmethod
+    def of_each(cls, contents: Iterable[Record]) -> list["Incoming"]:
+        padded = [
+            c._replace(guide=c.guide.ljust(GUIDE_LENGTH)) if len(c.guide) < GUIDE_LENGTH else c
+            for c in contents
+        ]
+        return list(map(cls._with, padded, derive(padded)))
+
+    @classmethod
+    def _with(cls, content: Record, derived: Derived) -> "Incoming":
         # Digests are stored, so what they cover cannot change.
         digest = _digest(derived.snapshot[5:12] + derived.snapshot[17:])
-        identifier = content.identifier
+        identifier = derived.columns["identifier"]
         whole = inner_part_of(identifier)
         # A number has room for one rank, so an inner part would take that of the part around it.
         number = "" if whole else derived.number

@@ -12,9 +12,11 @@ from catalog.models import StoredRecord
 from catalog.storage.bulk import ids_in, select
 from catalog.storage.terms import Terms
 
-# GIN gathers every match before it returns one. The migration therefore indexes ranges of ids
-# apart, and a search for common words stops after the first, small one.
-_RANGES = list(pairwise((0, 2**14, 2**16, 2**18, 2**20, 2**22, 2**62)))
+# GIN gathers every match before it returns one. The migrations therefore index ranges of ids
+# apart, and a search stops after the range in which it has found enough.
+_BOUNDS = (0, 2**14, 2**16, 2**17, 2**18, 3 * 2**17, 2**19, 3 * 2**18, 2**20, 2**21, 2**22, 2**62)
+_RANGES = list(pairwise(_BOUNDS))
+NO_END = _BOUNDS[-1]
 DESIGNATIONS, TEXTS = "catalog_search", "catalog_text_search"
 _ADD = "INSERT INTO {0} (rowid, words) VALUES (?, ?)"
 _FORGET = "INSERT INTO {0} ({0}, rowid, words) VALUES ('delete', ?, ?)"
@@ -82,8 +84,11 @@ def fault() -> str:
     return ""
 
 
-def matching(terms: Terms, *, after: int = 0, limit: int | None = None) -> RawSQL:
-    """The ids of the matching records, as a subquery; with `limit`, the lowest past `after`."""
+def matching(
+    terms: Terms, *, after: int = 0, limit: int | None = None, until: int = NO_END
+) -> RawSQL:
+    """The ids of the matching records, as a subquery; with `limit`, the lowest past `after`.
+    Those beyond `until` may be left out."""
     if _on_sqlite():
         query = _expression(terms, '"{}"', _fts5_prefix, " AND ", " OR ")
         return in_fts5(DESIGNATIONS, query, after, limit)
@@ -92,7 +97,7 @@ def matching(terms: Terms, *, after: int = 0, limit: int | None = None) -> RawSQ
     if limit and (ids := _narrowed_by_whole_words(terms, after)) is not None:
         sql = "SELECT id FROM catalog_record WHERE id = ANY(%s::bigint[])"
         return RawSQL(f"{sql} AND {test}{_first(limit)}", [ids, query])
-    return in_ranges("catalog_record", test, [query], after, limit)
+    return in_ranges("catalog_record", test, [query], after, limit, until)
 
 
 def _first(limit: int | None, order: str = "1") -> str:
@@ -109,7 +114,7 @@ def range_start(id_: int) -> int:
 
 
 def in_ranges(
-    table: str, test: str, values: Sequence[str], after: int, limit: int | None
+    table: str, test: str, values: Sequence[str], after: int, limit: int | None, until: int = NO_END
 ) -> RawSQL:
     """The ids that pass a test, from each of PostgreSQL's partial indexes in turn.
 
@@ -120,11 +125,10 @@ def in_ranges(
         f"(SELECT id FROM {table} WHERE id > {max(low, after):d} AND id <= {high} "
         f"AND {test}{_first(limit, 'id' if after > low else 'id + 0')})"
         for low, high in _RANGES
-        if high > after
+        if high > after and low < until
     ]
-    return RawSQL(
-        " UNION ALL ".join(parts) + (f" LIMIT {limit:d}" if limit else ""), [*values] * len(parts)
-    )
+    found = f"SELECT id FROM ({' UNION ALL '.join(parts)}) AS found"
+    return RawSQL(found + (f" LIMIT {limit:d}" if limit else ""), [*values] * len(parts))
 
 
 def _narrowed_by_whole_words(terms: Terms, after: int) -> list[int] | None:

@@ -15,6 +15,7 @@ from rules.values.filing import BREAK, fold_with_breaks
 _SEPARATOR, NAME = " | ", "_"
 # PostgreSQL's limits are 2 kB for a term and 1 MB for a text; a character takes up to 4 bytes.
 LONGEST_TERM, LONGEST_TEXT = 120, 200_000
+_HALF_TERM = LONGEST_TERM // 2
 _OVERLONG = re.compile(rf"(\S{{{LONGEST_TERM}}})\S+")
 # Thai, Lao, Khmer, kana and Han put no space between words: each character is a term.
 _UNSPACED = re.compile("([\u0e00-\u0eff\u1780-\u17ff\u3040-\u9fff\U00020000-\U0003ffff])")
@@ -33,8 +34,10 @@ def spaced(folded: str) -> str:
     """Turn folded words into index terms, one space apart and cut to the longest allowed."""
     if not folded.isascii():
         folded = " ".join(_UNSPACED.sub(r" \1 ", folded).split())
-    if len(folded) > LONGEST_TERM and max(map(len, folded.split())) > LONGEST_TERM:
-        return _OVERLONG.sub(r"\1", folded)
+    # An overlong word would fill one of these stretches, which are quicker to look at than words.
+    for start in range(0, len(folded) - _HALF_TERM, _HALF_TERM):
+        if folded.find(" ", start, start + _HALF_TERM) < 0:
+            return _OVERLONG.sub(r"\1", folded)
     return folded
 
 

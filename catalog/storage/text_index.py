@@ -21,7 +21,7 @@ from rules.values.filing import fold
 # A series takes the initial of "collection", as a subject has its own.
 _MARKS = {field: f"{field[0]}_" for field in SEARCH_FIELDS} | {"series": "c_"}
 _JOINERS = {field: f" {mark}" for field, mark in _MARKS.items()}
-_FEW_ROWS, _NEAR = 1000, 6
+_FEW_ROWS, _NEAR, _MANY_TEXTS = 1000, 6, 100_000
 _RUNS = re.compile(r"[0-9]+|[^0-9]+")
 
 
@@ -117,7 +117,7 @@ def matching(condition: Condition, *, after: int = 0, limit: int | None = None) 
     test, values = "catalog_terms(words) @@ %s::tsquery", [_tsquery(condition)]
     # GIN knows no positions, so the order of words is read from the text.
     for part in _with_phrases(condition):
-        test += " AND " + _in_text(part, values)
+        test += f" AND {_in_any_field(part, values)} AND {_in_text(part, values)}"
     if not (after and limit):
         return search_index.in_ranges("catalog_text", test, values, after, limit)
     # To resume, common words are met soonest in the next texts, and others in the index.
@@ -131,6 +131,13 @@ def matching(condition: Condition, *, after: int = 0, limit: int | None = None) 
         "catalog_text", f"id + 0 > {end:d} AND {test}", values, start, limit
     )
     return RawSQL(f"({near}) UNION ALL {far.sql}", [*near_values, *far.params])
+
+
+def reads_many_texts(condition: Condition) -> bool:
+    """Whether each match may cost dozens of texts, read for the order of their words."""
+    is_large = "SELECT 1 FROM catalog_text WHERE id > %s ORDER BY id LIMIT 1"
+    has_phrase = connection.vendor == "postgresql" and _with_phrases(condition)
+    return bool(has_phrase and select(is_large, [_MANY_TEXTS]))
 
 
 def _without_prefix(condition: Condition) -> Condition | None:
@@ -169,6 +176,20 @@ def _with_phrases(condition: Condition) -> list[Condition]:
     if isinstance(condition, AllOf):
         return [found for part in condition.parts for found in _with_phrases(part)]
     return [condition] if any(len(run.words) > 1 for run in runs_in(condition)) else []
+
+
+def _in_any_field(condition: Condition, values: list[str]) -> str:
+    """A wider test, which reads a text once for a phrase, and not once for each of its fields."""
+    if isinstance(condition, str):
+        return "true"
+    if isinstance(condition, WordRun):
+        # The pattern starts with a letter, as LIKE would stop to look at every space.
+        values.append("%" + r" _\_".join(condition.words) + ("%" if condition.prefix else " %"))
+        return "words LIKE %s"
+    operator = " AND " if isinstance(condition, AllOf) else " OR "
+    parts = [p._replace(field="") if isinstance(p, WordRun) else p for p in condition.parts]
+    distinct = [part for at, part in enumerate(parts) if part not in parts[:at]]
+    return f"({operator.join([_in_any_field(part, values) for part in distinct]) or 'false'})"
 
 
 def runs_in(condition: Condition) -> list[WordRun]:

@@ -6,7 +6,7 @@ A single save and a bulk load both end here, so they cannot store different thin
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import compress, groupby
+from itertools import chain, compress, groupby
 from operator import attrgetter, itemgetter, ne
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ from django.utils import timezone
 from catalog import models
 from catalog.storage import deferred_indexes, search_index, text_index
 from catalog.storage.bulk import among, delete_rows, insert_rows, select, update_rows
-from catalog.storage.derived import DERIVED_COLUMNS, Derived, Rows, derive
+from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
 from catalog.storage.findings import replace_findings
 from catalog.storage.tallies import FACET_COLUMNS, retally
 from rules.record import Record
@@ -31,7 +31,7 @@ _RECORD_COLUMNS = (
 )
 _BLANK_ROW = vars(models.StoredRecord())
 _values = itemgetter(*_RECORD_COLUMNS)
-_first, _rest = itemgetter(0), itemgetter(slice(1, None))
+_owner, _position = itemgetter(0), itemgetter(1)
 _STATE_COLUMNS = ("version", "deleted", "merged_into_id", "edited_here")
 _state = attrgetter("id", *_STATE_COLUMNS)
 _REVISION_COLUMNS = (
@@ -91,9 +91,9 @@ def store(changes: Sequence[Change], user: User | None) -> None:
     """Store changes, at most one for each record. Call inside `writing()`."""
     if changes:
         deferred_indexes.build()
+    fresh = iter(derive([change.after for change in changes if not change.derived]))
     entries = [
-        Storable(c.record, c.derived or derive(c.after), c.reason, c.cause, c.undoes)
-        for c in changes
+        Storable(c.record, c.derived or next(fresh), c.reason, c.cause, c.undoes) for c in changes
     ]
     store_rows(entries, user)
 
@@ -126,8 +126,8 @@ def store_rows(entries: Sequence[Storable], user: User | None) -> None:
 
 def rederive(records: Sequence[tuple[models.StoredRecord, Record]]) -> None:
     """Work out the derived rows of records again under today's tables, with no new revision."""
-    written = [(record, derive(content)) for record, content in records]
-    _write(written, [record.pk for record, _ in records], None)
+    rows, derived = [row for row, _ in records], derive([content for _, content in records])
+    _write(list(zip(rows, derived, strict=True)), [row.pk for row in rows], None)
 
 
 def _write(
@@ -145,14 +145,14 @@ def _write(
     insert_rows(
         "catalog_record",
         ("id", *_RECORD_COLUMNS, "created_at", "updated_at"),
-        [(r.id, *_values(vars(r)), stamp, stamp) for r in records if r.id not in old],
+        ((r.id, *_values(vars(r)), stamp, stamp) for r in records if r.id not in old),
     )
     _update([(old[r.id], r) for r in records if r.id in old], stamp)
     search_index.add([(record.id, record.words) for record in reworded])
     text_index.replace({r.id: "" if r.deleted else d.text for r, d in written}, old_ids)
-    for at, model in enumerate(DERIVED_COLUMNS):
-        wanted = {r.id: () if r.deleted else derived.rows[at] for r, derived in written}
-        _replace_rows(model, wanted, old_ids)
+    live = {record.id: derived for record, derived in written if not record.deleted}
+    for model in DERIVED_COLUMNS:
+        _replace_rows(model, live, old_ids)
     replace_findings(old_ids, [(r, d.findings) for r, d in written if d.findings and not r.deleted])
 
 
@@ -169,7 +169,7 @@ def _update(pairs: list[tuple[models.StoredRecord, models.StoredRecord]], stamp:
             update_rows("catalog_record", ["id"], columns, rows)
 
 
-def _replace_rows(model: type[Model], wanted: dict[int, Rows], old_ids: list[int]) -> None:
+def _replace_rows(model: type[Model], live: dict[int, Derived], old_ids: list[int]) -> None:
     """Write only the derived rows that differ, as reading the others costs less than writing."""
     table, columns = model._meta.db_table, DERIVED_COLUMNS[model]
     stored: dict[int, list[tuple[Any, ...]]] = {}
@@ -181,16 +181,16 @@ def _replace_rows(model: type[Model], wanted: dict[int, Rows], old_ids: list[int
             f"ORDER BY {columns[0]}, {order}",
             listed.params,
         )
-        stored = {id_: list(map(_rest, rows)) for id_, rows in groupby(found, _first)}
+        stored = {id_: list(rows) for id_, rows in groupby(found, _owner)}
     outdated, amended = [], []
     for id_, rows in stored.items():
-        new = wanted[id_]
-        if model is models.StoredZone and list(map(_first, rows)) == list(range(len(new))):
-            amended += [(*b[1:], id_, b[0]) for a, b in zip(rows, new, strict=True) if a != b]
+        new = live[id_].rows(model, id_) if id_ in live else []
+        if model is models.StoredZone and list(map(_position, rows)) == list(range(len(new))):
+            amended += [(*b[2:], *b[:2]) for a, b in zip(rows, new, strict=True) if a != b]
         elif rows != new:
             outdated.append(id_)
-            continue
-        del wanted[id_]
     update_rows(table, columns[:2], columns[2:], amended)
     delete_rows(table, columns[0], outdated)
-    insert_rows(table, columns, [(id_, *row) for id_, rows in wanted.items() for row in rows])
+    kept = stored.keys() - outdated
+    fresh = (derived.rows(model, id_) for id_, derived in live.items() if id_ not in kept)
+    insert_rows(table, columns, chain.from_iterable(fresh))

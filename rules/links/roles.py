@@ -52,7 +52,8 @@ def role_of(rules: Ruleset, kind: Kind, zone: Zone, link: Link) -> str:
 
 def functions_in(rules: Ruleset, kind: Kind, zone: Zone) -> list[str]:
     """The zone's function codes, known or not; text that cannot be a code is left out."""
-    codes = _function_codes(rules, kind.format, zone.tag)
+    if not (codes := _function_codes(rules, kind.format, zone.tag)):
+        return []
     values = {value.strip() for code, value in zone.subfields if code in codes}
     return sorted(v for v in values if v.isalnum() and len(v) <= _LONGEST_CODE)[:_MOST_FUNCTIONS]
 

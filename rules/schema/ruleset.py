@@ -118,6 +118,10 @@ def per_ruleset(function: F) -> F:
 
     @wraps(function, updated=())
     def cached(rules: Ruleset, *args: Hashable) -> Any:
+        try:
+            return rules._derived[function, args]
+        except KeyError:
+            pass
         return rules.derived((function, args), lambda: function(rules, *args))
 
     return cast(F, cached)

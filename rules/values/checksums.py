@@ -23,7 +23,7 @@ _ARK_ALPHABET = "0123456789bcdfghjkmnpqrstvwxz"
 _VALUES = bytes.maketrans(_ARK_ALPHABET.encode(), bytes(range(len(_ARK_ALPHABET))))
 
 
-@lru_cache(maxsize=1)  # An import asks several things of each 001 in a row.
+@lru_cache(maxsize=64)  # An import asks several things of the same few 001s in a row.
 def _parsed(identifier: str) -> re.Match[str] | None:
     """The pieces of a 001. Another system's prefix may end in a digit, so outside the BnF's
     001s only the check character can show that a number has nine digits."""

@@ -143,7 +143,8 @@ def fold(text: str, before_symbol: str = "") -> str:
     """The text as lower-case words without accents, ligatures or punctuation, one space apart."""
     quick = text.encode("latin-1", "ignore").translate(_LATIN_1_WORDS)
     if len(quick) == len(text) and 0 not in quick:
-        return " ".join(quick.decode().split())
+        words = quick.decode().strip()
+        return " ".join(words.split()) if "  " in words else words
     return " ".join(fold_with_breaks(text, before_symbol).replace(BREAK, " ").split())
 
 

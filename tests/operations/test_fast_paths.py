@@ -138,6 +138,11 @@ def test_oversized_record_in_a_later_part_ends_the_reading(on_sqlite, damaged_fi
 
 
 def indexes(site):
+    if site.database_url:
+        return site.rows(
+            "SELECT relname, pg_get_indexdef(oid), reloptions FROM pg_class "
+            "WHERE relnamespace = 'public'::regnamespace ORDER BY relname"
+        )
     return site.rows("SELECT type, name, sql FROM sqlite_master ORDER BY name")
 
 
@@ -162,22 +167,41 @@ def test_large_load_ends_with_every_index_even_if_killed(on_sqlite, long_file):
     assert on_sqlite.rows("PRAGMA integrity_check") == [("ok",)]
 
 
+def test_killed_load_into_postgresql_ends_with_every_index(on_postgresql, long_file):
+    on_postgresql.run("migrate")
+    usual = indexes(on_postgresql)
+    # Connections to this database would make the load keep its indexes, so another one is asked.
+    server, _, name = on_postgresql.database_url.rpartition("/")
+    watcher = Site(on_postgresql.home, f"{server}/postgres")
+    is_waiting = f"""pg_stat_activity WHERE datname = '{name}' AND state = 'idle'
+        AND state_change < now() - interval '3 seconds'"""
+    with on_postgresql.started("import_records", long_file, "-", stdin=subprocess.PIPE) as load:
+        wait_until(lambda: watcher.count(is_waiting))
+        wait_until(lambda: on_postgresql.count("catalog_record") == 9000)
+        assert load.poll() is None
+    assert "link_by_role" not in str(indexes(on_postgresql))
+    assert "Building the indexes" in on_postgresql.run("export_records", "--format=text").stderr
+    assert indexes(on_postgresql) == usual
+
+
 _DEFER = """
-import sqlite3
+import time
 from django.db import connection
+from catalog.core.database import is_only_connection
 from catalog.storage import deferred_indexes
 from tests.factories import person
 
-other = sqlite3.connect(connection.settings_dict["NAME"], timeout=0)
-other.execute("SELECT 1 FROM catalog_record").fetchall()
+other = connection.copy()
+other.cursor().execute("SELECT count(*) FROM catalog_record").fetchall()
 deferred_indexes.defer()
 print("with another connection", deferred_indexes.are_deferred())
-other.execute("SELECT 1 FROM catalog_record").fetchall()
+other.cursor().execute("SELECT count(*) FROM catalog_record").fetchall()
 other.close()
+while connection.vendor == "postgresql" and not is_only_connection():
+    time.sleep(0.01)
 deferred_indexes.defer()
 print("alone", deferred_indexes.are_deferred())
-other = sqlite3.connect(connection.settings_dict["NAME"], timeout=0)
-other.execute("SELECT 1 FROM catalog_record").fetchall()
+other.cursor().execute("SELECT count(*) FROM catalog_record").fetchall()
 other.close()
 person("Hugo")
 print("after a save", deferred_indexes.are_deferred())
@@ -186,15 +210,16 @@ print("with a typed record", deferred_indexes.are_deferred())
 """
 
 
-def test_indexes_are_deferred_only_while_nobody_needs_them(on_sqlite):
-    usual = indexes(on_sqlite)
-    assert on_sqlite.python(_DEFER).splitlines() == [
+def test_indexes_are_deferred_only_while_nobody_needs_them(site):
+    site.run("migrate")
+    usual = indexes(site)
+    assert site.python(_DEFER).splitlines() == [
         "with another connection False",
         "alone True",
         "after a save False",
         "with a typed record False",
     ]
-    assert indexes(on_sqlite) == usual
+    assert indexes(site) == usual
 
 
 def test_heading_replaced_late_in_a_large_load_reaches_its_copies(on_sqlite, long_file, tmp_path):

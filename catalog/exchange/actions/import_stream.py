@@ -47,7 +47,7 @@ class StreamImport:
     def store(self, prepared: Iterable[list[Incoming]]) -> Iterator[Imported]:
         for rank, batch in enumerate(prepared):
             self._defer_indexes_if_it_pays()
-            # On SQLite, a server that starts builds the deferred indexes.
+            # A server that starts builds the deferred indexes.
             alone = deferred_indexes.are_deferred() or is_only_connection()
             if rank:  # For each long file, as reading one opens the database anew.
                 tune_for_bulk(alone=alone)

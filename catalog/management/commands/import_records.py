@@ -16,6 +16,7 @@ from catalog.actions.import_records import (
 from catalog.core.database import refresh_statistics
 from catalog.exchange.actions.delete_marked import deletion_outcome
 from catalog.exchange.actions.import_stream import StreamImport
+from catalog.management.ahead import usable_cores
 from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand
 from catalog.models import Job
 from catalog.queries.updates import Absorption, absorptions
@@ -93,9 +94,11 @@ class Command(FileCommand):
     def store(
         self, paths: list[str], encoding: str | None, replace: Replace, *, delete: bool
     ) -> Iterator[tuple[str, Imported]]:
+        # Storing needs a core of its own, and two readers that share one slow each other down.
+        readers = max(1, min(_MOST_READERS, usable_cores() - 1))
         with closing(StreamImport(replace, delete=delete)) as run:
             for path in paths:
-                read = self.read(path, encoding, _prepared, _MOST_READERS)
+                read = self.read(path, encoding, _prepared, readers)
                 incoming = (Incoming.from_builtins(values) for _, values in read)
                 for result in run.store(batches(incoming)):
                     yield path, result
@@ -140,8 +143,8 @@ def _offer(absorption: Absorption) -> str:
     return f"{fact}; they can be merged once that one is imported" if later else fact
 
 
-def _prepared(record: Record) -> tuple[Any, ...]:
-    return Incoming.of(record).as_builtins()
+def _prepared(records: list[Record]) -> Iterator[tuple[Any, ...]]:
+    return map(Incoming.as_builtins, Incoming.of_each(records))
 
 
 def _changed_lines(old: Record, new: Record) -> Iterator[str]:

@@ -28,7 +28,8 @@ class Command(FileCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         records = 0
         found: Counter[str] = Counter()
-        check = partial(_findings, options["language"], options["json"] and options["cures"])
+        with_cures = options["json"] and options["cures"]
+        check = partial(map, partial(_findings, options["language"], with_cures))
         for path in options["files"]:
             for index, findings in self.read(path, options["encoding"], check, _MOST_CORES):
                 records += 1

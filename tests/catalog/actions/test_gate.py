@@ -97,7 +97,7 @@ def test_no_reason_lets_a_cataloguer_validate_or_delete(reason):
 
 
 def test_bulk_arrivals_are_judged_too():
-    derived = derive(with_status(author(1, "Hugo"), "0"))
+    (derived,) = derive([with_status(author(1, "Hugo"), "0")])
     arrival = Storable(StoredRecord(number="10000001"), derived, Reason.IMPORT)
     with writing(), pytest.raises(ReviewRequiredError):
         store_arrivals([arrival], member("reviewer", ["TUM"]))

@@ -4,6 +4,7 @@ import random
 from collections import Counter, defaultdict
 
 import pytest
+from django.db import connection
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -17,7 +18,7 @@ from catalog.queries.searching import RecordQuery, field_condition, matched_zone
 from catalog.search import results
 from catalog.search.facets import facets
 from catalog.search.selection import Selection
-from catalog.storage import search_index
+from catalog.storage import search_index, text_index
 from catalog.storage.reading import with_contents
 from catalog.web.paging import END, START
 from rules import TableError, load_rules
@@ -161,6 +162,22 @@ def test_later_windows_reach_near_and_distant_matches(monkeypatch):
         window = results.window(selection, after)
         seen, after = seen + window.ids, window.resume_after
     assert numbers(seen) == made[:6] + made[-3:]
+
+
+def test_phrase_has_a_shorter_window_in_a_large_catalogue_on_postgresql(monkeypatch):
+    monkeypatch.setattr(results, "PHRASE_WINDOW", 2)
+    for _ in range(3):
+        document("Autre", "300 ## $a Le Vauban")
+    assert len(found('"le vauban"')) == 3
+    monkeypatch.setattr(text_index, "_MANY_TEXTS", 0)
+    assert len(found('"le vauban"')) == (2 if connection.vendor == "postgresql" else 3)
+    assert len(found("le vauban")) == len(found('"le vauban"', sort="title")) == 3
+
+
+def test_designations_are_read_as_far_as_the_texts_filled_the_window():
+    made = [document(f"Vauban {rank}") for rank in range(5)]
+    assert numbers(RecordQuery("vauban").lowest_ids([], 0, 2)) == made[:2]
+    assert numbers(RecordQuery("vauban").lowest_ids([], row(made[2]).pk, 9)) == made[3:]
 
 
 def test_most_used_namesake_comes_first():
