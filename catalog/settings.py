@@ -127,7 +127,7 @@ TEMPLATES = [
                 )
             ],
             "builtins": ["django.templatetags.i18n", "catalog.web.filters"],
-            "libraries": {"listing": "catalog.search.filters"},
+            "libraries": {"listing": "catalog.search.filters", "work": "catalog.workflow.filters"},
         },
     }
 ]

@@ -3,9 +3,10 @@
 import factory
 from django.contrib.auth.models import User
 
-from catalog.accounts.roles import Role, give_role
+from catalog.accounts.roles import give_role
 from catalog.actions.import_records import import_records
 from catalog.actions.save_record import create_record, save_record
+from catalog.core.permissions import Role
 from catalog.core.tables import tables
 from catalog.management.commands.serve import DEMO
 from catalog.models import Profile, StoredRecord

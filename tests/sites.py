@@ -21,7 +21,8 @@ _NOT_INHERITED = ("VEDETTE_", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
 _ADD_USERS = """
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
-from catalog.accounts.roles import give_role, Role
+from catalog.accounts.roles import give_role
+from catalog.core.permissions import Role
 password = make_password({password!r})
 for name in {names!r}:
     user, _ = User.objects.update_or_create(username=name, defaults=dict(password=password))

@@ -11,7 +11,7 @@ from django.utils.html import format_html
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from catalog.accounts.roles import Role
+from catalog.core.permissions import Role
 from catalog.core.tables import tables
 
 _RIGHTS = {
@@ -23,7 +23,7 @@ _RIGHTS = {
 }
 
 
-def _type_choices() -> list[tuple[str, str]]:
+def type_choices() -> list[tuple[str, str]]:
     label = '<span class="type type-{0}">{0}</span> <span lang="fr">{1}</span>'
     types = (each for format_ in tables().formats.values() for each in format_.types.values())
     return [(each.code, format_html(label, each.code, each.label)) for each in types]
@@ -47,7 +47,7 @@ class UserForm(forms.Form):
     review_types = forms.MultipleChoiceField(
         label=_("Limit this reviewer to some types of record"),
         help_text=_("Tick none for no limit. On other types, the reviewer is a cataloguer."),
-        choices=_type_choices,
+        choices=type_choices,
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )

@@ -6,19 +6,10 @@ from django.apps import AppConfig
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission, User
 from django.db import connection
-from django.db.models import Q, QuerySet, TextChoices
-from django.utils.translation import gettext_lazy as _
+from django.db.models import Q, QuerySet
 
 from catalog.core import permissions
-
-
-class Role(TextChoices):
-    READER = "reader", _("Reader")
-    CONTRIBUTOR = "contributor", _("Contributor")
-    CATALOGUER = "cataloguer", _("Cataloguer")
-    REVIEWER = "reviewer", _("Authority reviewer")
-    ADMINISTRATOR = "administrator", _("Administrator")
-
+from catalog.core.permissions import Role
 
 _GAINS = {
     Role.READER: [],
@@ -40,12 +31,6 @@ def create_groups(app_config: AppConfig, **signal: Any) -> None:
         group, _created = Group.objects.get_or_create(name=role.value)
         held = Permission.objects.filter(content_type__app_label="catalog", codename__in=names)
         group.permissions.add(*held)
-
-
-def role_of(user: User) -> Role:
-    names = {group.name for group in user.groups.all()}
-    held = [role for role in Role if role.value in names]
-    return Role.ADMINISTRATOR if user.is_superuser else held[-1] if held else Role.READER
 
 
 def give_role(user: User, role: Role) -> None:

@@ -18,10 +18,12 @@ from catalog.core.tables import tables
 from catalog.models import Reason, StoredRecord
 from catalog.models.packing import pack, unpack
 from catalog.queries.updates import Absorber, last_imported
+from catalog.queries.workflows import Author
 from catalog.storage import deferred_indexes
 from catalog.storage.bulk import among
 from catalog.storage.derived import Derived
 from catalog.storage.incoming import Incoming, batches, without_lengths
+from catalog.storage.pending import pending_records
 from catalog.storage.reading import content_of
 from catalog.storage.writing import Change, Storable, new_row
 from rules.display.records import confidential_tags
@@ -149,20 +151,25 @@ def preview_records(
 ) -> Iterator[Previewed]:
     """Yield what would become of each record, in order, against the catalogue as it is."""
     for batch in batches(map(Incoming.of, records)):
-        known = _known(batch)
+        known, author = _known(batch), Author(user) if user else None
         for incoming in batch:
             key = incoming.key
             record = known.get(key)
-            outcome = _outcome(user, record, incoming, replace)
+            outcome = _outcome(author, record, incoming, replace)
             held = None if _is_new(record) and outcome is not Outcome.NUMBER_TAKEN else record
-            yield Previewed(outcome, key, held, incoming.derived)
+            yield Previewed(outcome, key, held if held and held.pk else None, incoming.derived)
 
 
 def _known(batch: list[Incoming]) -> dict[str, StoredRecord]:
     numbers = {each.number for each in batch if each.number}
     origins = [each.origin for each in batch if each.origin]
     numbered = StoredRecord.with_deleted.filter(number__in=among(numbers)) if numbers else ()
-    known = {record.number: record for record in numbered}
+    # A record that waits for review has its number already, and an origin that no file has.
+    known = {
+        number: StoredRecord(number=number, origin="pending")
+        for number in pending_records(numbers).values_list("number", flat=True)
+    }
+    known |= {record.number: record for record in numbered}
     known |= {
         r.origin: r for r in StoredRecord.with_deleted.filter(origin__in=origins, origin__gt="")
     }
@@ -172,13 +179,13 @@ def _known(batch: list[Incoming]) -> dict[str, StoredRecord]:
 def _store(
     user: User | None, batch: list[Incoming], replace: Replace, *, revert: bool
 ) -> list[Imported]:
-    known = _known(batch)
+    known, author = _known(batch), Author(user) if user else None
     numbers = {each.number for each in batch if each.number}
     spare = free_numbers(numbers)
     changes, arrivals, results = [], [], []
     for incoming in batch:
         record = known.get(incoming.key)
-        outcome = _outcome(user, record, incoming, replace)
+        outcome = _outcome(author, record, incoming, replace)
         differs = outcome in (Outcome.REPLACED, Outcome.OLDER)
         if record and differs and not revert and _has_been(record, incoming):
             outcome = Outcome.EARLIER_VERSION
@@ -241,12 +248,12 @@ def _replacement(record: StoredRecord, before: Record | None, incoming: Incoming
 
 
 def _outcome(
-    user: User | None, record: StoredRecord | None, incoming: Incoming, replace: Replace
+    author: Author | None, record: StoredRecord | None, incoming: Incoming, replace: Replace
 ) -> Outcome:
     outcome = _compared(record, incoming, replace)
-    if user and outcome in (Outcome.NEW, Outcome.REPLACED, Outcome.EDITED_HERE):
+    if author and outcome in (Outcome.NEW, Outcome.REPLACED, Outcome.EDITED_HERE):
         deed = Deed.on(record, incoming.derived.columns["guide"], Reason.IMPORT)
-        return Outcome.NOT_ALLOWED if refusal(user, deed) else outcome
+        return Outcome.NOT_ALLOWED if refusal(author, deed) else outcome
     return outcome
 
 

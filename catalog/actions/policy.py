@@ -1,10 +1,11 @@
 """The one gate: who may publish what. Every record is judged here just before it is stored.
 
 `refusal` is the whole rule. The gate asks it about what is being stored, and the live check and
-the previews ask it about what would be.
+the previews ask it about what would be. A command, which has no user, may publish anything.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
@@ -13,14 +14,13 @@ from django.core.exceptions import PermissionDenied
 from catalog.core import permissions
 from catalog.core.errors import ReviewRequiredError
 from catalog.core.tables import tables
-from catalog.models import Reason, StoredRecord
-from catalog.queries.proposals import NUMBER_TO_COME
+from catalog.models import Approval, ChangeKind, Reason, StoredRecord
+from catalog.queries.proposals import NUMBER_TO_COME, Proposal
 from catalog.queries.reciprocals import reciprocal_updates
-from catalog.storage.reading import resolve
-from catalog.storage.writing import Change, Storable, rows_by_id, store, store_rows
+from catalog.queries.workflows import Author, ReviewRoute, validates
+from catalog.storage.writing import Approved, Change, Storable, rows_by_id, store, store_rows
 from rules.links.reciprocals import Wordings
 from rules.record import Record
-from rules.values.checksums import record_number
 
 # Guide/06 of an authority: validated by the authority service, or made in everyday cataloguing.
 _VALIDATED, _EVERYDAY = "0", "1"
@@ -61,51 +61,79 @@ class Deed(NamedTuple):
         return cls(reason, RecordStanding.of(stored.guide), after, stored.deleted != deleted)
 
 
-def refusal(user: User | None, deed: Deed, approver: User | None = None) -> Exception | None:
-    """Why the user may not publish this, if so. With an approver, it is their rights that count."""
-    actor = approver or user
+def route_of(author: Author, deed: Deed) -> ReviewRoute | None:
+    """The review that a deed needs, or None if its author may publish it."""
+    user, before, after = author.user, deed.before, deed.after
+    kind = ChangeKind.CHANGING if before else ChangeKind.CREATING
+    if before and before.validated:
+        kind = ChangeKind.CHANGING_VALIDATED
+    validating = after.validated and kind != ChangeKind.CHANGING_VALIDATED
+    versions = [each for each in (before, after) if each]
+    validated = {each.type for each in versions if each.validated}
+    unreviewed = {code for code in validated if not permissions.may(user, permissions.REVIEW, code)}
+    met = dict.fromkeys(
+        workflow
+        for each in versions
+        for workflow in author.workflows_met(each.type, kind, validating=validating)
+    )
+    if met:
+        # A workflow takes a reviewer's place over a validated record only if it was set up to.
+        asked = ChangeKind.VALIDATING if validating else ChangeKind.CHANGING_VALIDATED
+        is_entrusted = any(validates(workflow, asked) for workflow in met)
+        return ReviewRoute(tuple(met), frozenset(() if is_entrusted else unreviewed))
+    if not unreviewed and permissions.may(user, permissions.CHANGE if before else permissions.ADD):
+        return None
+    return ReviewRoute(
+        (), frozenset(validated if deed.reason in _DERIVED else {after.type, *validated})
+    )
+
+
+def refusal(author: Author, deed: Deed, approvals: Sequence[Approval] = ()) -> Exception | None:
+    """Why this may not be published with these approvals, if it may not."""
+    user = author.user
     versions = [each for each in (deed.before, deed.after) if each]
     reserved = []
     if deed.deletes_or_revives:
         reserved.append(permissions.MERGE if deed.reason == Reason.MERGE else permissions.DELETE)
     if deed.reason == Reason.BATCH:
         reserved.append(permissions.REVIEW)
-    if not all(permissions.may(actor, right, each.type) for right in reserved for each in versions):
+    if not all(permissions.may(user, right, each.type) for right in reserved for each in versions):
         return PermissionDenied()
-    if approver and (approver == user or not permissions.may(approver, permissions.REVIEW)):
+    if len({user.pk, *(each.user_id for each in approvals)}) <= len(approvals):
         return PermissionDenied()
-    reviewed = [each.type for each in versions if each.validated]
-    if approver and deed.reason not in _DERIVED:
-        reviewed.append(deed.after.type)
-    publishes = permissions.may(actor, permissions.CHANGE if deed.before else permissions.ADD)
-    if publishes and all(permissions.may(actor, permissions.REVIEW, each) for each in reviewed):
+    route = route_of(author, deed)
+    if not route or (approvals and not route.steps_left(approvals)):
         return None
-    return ReviewRequiredError()
+    can_be_submitted = not deed.deletes_or_revives and deed.reason != Reason.MERGE
+    return ReviewRequiredError(route.workflows[0].name if route.workflows else "", can_be_submitted)
 
 
 def store_judged(changes: Sequence[Change], user: User | None) -> None:
     """Store all the changes, or raise before storing any. Call inside `writing()`."""
-    if user:
-        for deed, approver in _deeds(changes):
-            _require(user, deed, approver)
+    author_of = cache(Author)
+    for deed, approved in _deeds(changes) if user else ():
+        # A reviewer's correction is judged as a part of the submission that it corrects.
+        author = author_of(approved.author if approved else user)
+        _require(author, deed, approved.approvals if approved else ())
     store(changes, user)
 
 
 def store_arrivals(arrivals: Sequence[Storable], user: User | None) -> None:
     """The gate for new records in bulk. It judges each kind of deed among them once."""
-    if user:
+    if user and arrivals:
+        author = Author(user)
         for deed in {Deed.on(None, a.derived.columns["guide"], a.reason) for a in arrivals}:
-            _require(user, deed)
+            _require(author, deed)
     store_rows(arrivals, user)
 
 
-def _require(user: User, deed: Deed, approver: User | None = None) -> None:
-    if error := refusal(user, deed, approver):
+def _require(author: Author, deed: Deed, approvals: Sequence[Approval] = ()) -> None:
+    if error := refusal(author, deed, approvals):
         raise error
 
 
-def _deeds(changes: Sequence[Change]) -> Iterator[tuple[Deed, User | None]]:
-    """The changes that are a person's doing, each with its approver."""
+def _deeds(changes: Sequence[Change]) -> Iterator[tuple[Deed, Approved | None]]:
+    """The changes that are a person's doing, each with its approvals."""
     # The rows are read again, because callers have already altered theirs.
     stored = {row.pk: row for row in rows_by_id([c.record.pk for c in changes if c.record.pk])}
     deeds = [
@@ -119,39 +147,46 @@ def _deeds(changes: Sequence[Change]) -> Iterator[tuple[Deed, User | None]]:
         derived = change.reason in _DERIVED or (moves_links and change.record.number not in kept)
         # Nothing that the system derives creates, deletes or validates a record.
         if change.typed or not derived or deed.before != deed.after or deed.deletes_or_revives:
-            yield deed, change.approver
+            approved = change.approved
+            if approved and approved.number == change.record.number:
+                guide = approved.first_guide
+                yield deed._replace(before=RecordStanding.of(guide) if guide else None), approved
+            else:
+                yield deed, approved
 
 
-def needs_review(
-    user: User | None,
-    before: Record | None,
-    after: Record,
-    wordings: Wordings | None = None,
-    record: StoredRecord | None = None,
-) -> bool:
-    """Whether saving a proposal would need a reviewer, for its own record or for a wording.
-
-    An `after` with no zones stands for any change to a record in which nothing is typed yet.
-    """
-    if wordings and before and not after.zones:
-        after = before
+def deeds_of(
+    record: StoredRecord | None, before: Record | None, after: Record, wordings: Wordings
+) -> list[Deed]:
+    """What saving would do: to the record itself, and by its wordings to other records."""
     own = RecordStanding.of(after.guide)
     deed = Deed(Reason.TYPED, RecordStanding.of(before.guide) if before else None, own)
     deeds = [deed] if before != after else []
     if wordings:
-        updates = reciprocal_updates(record or _row_of(before), before, after, wordings)
+        source = record or StoredRecord(number=NUMBER_TO_COME)
+        updates = reciprocal_updates(source, before, after, wordings)
         deeds += [Deed.on(u.record, u.after.guide, Reason.RECIPROCAL) for u in updates if u.typed]
-    return any(refusal(user, each) for each in deeds)
+    return deeds
 
 
-def _row_of(content: Record | None) -> StoredRecord:
-    number = record_number(content.identifier) if content else ""
-    return resolve([number]).get(number) or StoredRecord(number=NUMBER_TO_COME)
+def needs_review(user: User, proposal: Proposal, wordings: Wordings) -> bool:
+    """Whether saving a proposal would need a review, for its own record or for a wording."""
+    deeds = deeds_of(proposal.record, proposal.before, proposal.content, wordings)
+    author = Author(user)
+    return bool(proposal.pending) or any(refusal(author, each) for each in deeds)
 
 
 def within_rights(user: User | None, content: Record) -> Record:
     """A record from elsewhere, marked as not validated here if the user may not validate it."""
     deed = Deed.on(None, content.guide, Reason.IMPORT)
-    if deed.after.validated and refusal(user, deed):
-        return content._replace(guide=content.guide[:6] + _EVERYDAY + content.guide[7:])
+    if user and deed.after.validated and refusal(Author(user), deed):
+        return _with_status(content, _EVERYDAY)
     return content
+
+
+def with_status_validated(content: Record) -> Record:
+    return _with_status(content, _VALIDATED)
+
+
+def _with_status(content: Record, status: str) -> Record:
+    return content._replace(guide=content.guide[:6] + status + content.guide[7:])

@@ -10,13 +10,13 @@ from catalog.actions.numbers import free_numbers, next_part_number
 from catalog.actions.reciprocate import reciprocal_changes, with_returning_relations
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import RefusedError, StaleVersionError
+from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.core.tables import tables
 from catalog.models import Reason, StoredRecord
 from catalog.queries.proposals import InvalidRecordError, Proposal, propose
 from catalog.queries.wordings import settled_wordings
 from catalog.storage.reading import content_of, linked_numbers, load_targets
-from catalog.storage.writing import Change
+from catalog.storage.writing import Approved, Change
 from rules.editing.managed import clean_text
 from rules.editing.reconciling import reconcile
 from rules.links.reciprocals import Wordings
@@ -29,7 +29,11 @@ def create_record(
     """Give the record a number and store it. An ANL names its `parent`."""
     permissions.require(user, permissions.DRAFT)
     with writing():
-        return publish_new(user, typed, parent, wordings or {})
+        check_parent(typed, parent)
+        number = next_part_number(parent) if parent else next(free_numbers(linked_numbers(typed)))
+        record = StoredRecord(number=number)
+        publish(user, record, propose(None, None, typed, number), wordings or {})
+        return record
 
 
 def save_record(
@@ -95,27 +99,20 @@ def check_parent(typed: Record, parent: str) -> None:
         raise RefusedError(_("An ANL, and nothing else, is created under a bibliographic record."))
 
 
-def publish_new(
-    user: User | None, typed: Record, parent: str, wordings: Wordings, approver: User | None = None
-) -> StoredRecord:
-    check_parent(typed, parent)
-    number = next_part_number(parent) if parent else next(free_numbers(linked_numbers(typed)))
-    record = StoredRecord(number=number)
-    publish(user, record, propose(None, None, typed, number), wordings, approver=approver)
-    return record
-
-
 def publish(
     user: User | None,
     record: StoredRecord,
     proposal: Proposal,
     wordings: Wordings,
     reason: Reason = Reason.TYPED,
-    approver: User | None = None,
+    approved: Approved | None = None,
 ) -> None:
     """Store a proposal through the gate. Call inside `writing()`, once the version is settled."""
     if proposal.blocking:
         raise InvalidRecordError(proposal.blocking, proposal)
+    # The copy of a pending heading is published only with that heading's own record.
+    if proposal.pending - (approved.together if approved else frozenset()):
+        raise ReviewRequiredError
     before, after = proposal.before, proposal.content
     own = [] if proposal.changes_nothing else [Change(record, before, after, reason)]
     others = reciprocal_changes(record, before, after, wordings)
@@ -123,7 +120,7 @@ def publish(
         others = with_returning_relations(record, before, after, others)
     changes = own + others
     for change in changes:
-        change.approver = approver
+        change.approved = approved
     commit(changes, user)
     # Refreshing the copies in other records may have changed this record again.
     record.refresh_from_db()

@@ -13,8 +13,17 @@ class RefusedError(VedetteError):
 class ReviewRequiredError(RefusedError):
     """This user may submit the change, but not publish it."""
 
-    def __init__(self) -> None:
-        super().__init__(_("This change has to be submitted for review."))
+    def __init__(self, workflow: str = "", can_be_submitted: bool = True) -> None:
+        if not workflow:
+            message = _("This change has to be submitted for review.")
+        elif can_be_submitted:
+            message = _("This change has to be submitted to the workflow “%(name)s”.")
+        else:
+            message = _(
+                "The workflow “%(name)s” covers your changes to this record, and this one cannot "
+                "be submitted. Ask a reviewer whom that workflow does not cover."
+            )
+        super().__init__(message % {"name": workflow})
 
 
 class StaleVersionError(RefusedError):

@@ -2,6 +2,8 @@
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
+from django.db.models import TextChoices
+from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Profile
 
@@ -16,6 +18,20 @@ ADMINISTER = "catalog.administer"
 
 # A reviewer who is limited to some types holds these for those types only.
 _BY_TYPE = {REVIEW, DELETE, MERGE}
+
+
+class Role(TextChoices):
+    READER = "reader", _("Reader")
+    CONTRIBUTOR = "contributor", _("Contributor")
+    CATALOGUER = "cataloguer", _("Cataloguer")
+    REVIEWER = "reviewer", _("Authority reviewer")
+    ADMINISTRATOR = "administrator", _("Administrator")
+
+
+def role_of(user: User) -> Role:
+    names = {group.name for group in user.groups.all()}
+    held = [role for role in Role if role.value in names]
+    return Role.ADMINISTRATOR if user.is_superuser else held[-1] if held else Role.READER
 
 
 def review_types(user: User | AnonymousUser) -> list[str]:

@@ -20,7 +20,8 @@ from catalog.editor.layout import row_layout, zone_layout
 from catalog.editor.sheet import Sheet, SheetRow, SheetZone, new_key
 from catalog.models import StoredRecord
 from catalog.queries.matching import Query, best_ids
-from catalog.storage.reading import load_targets, resolve
+from catalog.storage.pending import draft_target_headings, load_draft_targets
+from catalog.storage.reading import load_targets
 from rules.display.decoding import is_coded
 from rules.editing.deriving import Deriver, tags_concerned
 from rules.editing.deriving.zones import Marks, OpenZone, value_at
@@ -36,7 +37,7 @@ _MOST_NAMESAKES = 30
 
 class CatalogueLookups:
     def content(self, number: str) -> Record | None:
-        return load_targets([number]).get(number)
+        return load_draft_targets([number]).get(number)
 
     def titled(self, title: str, types: Collection[str]) -> str:
         ids = best_ids(Query(title, prefix=False), types, _MOST_NAMESAKES)
@@ -85,8 +86,8 @@ class DerivedField:
     @property
     def label(self) -> str:
         """The value as a cataloguer reads it."""
-        if self.place.code == "3" and (record := resolve([self.value]).get(self.value)):
-            return record.heading
+        if self.place.code == "3" and (named := draft_target_headings([self.value])):
+            return named[self.value]
         return self.value if self.place.code and not self.place.end else visible(self.value)
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from catalog.core.tables import tables
 from catalog.editor.controls import Control, ControlGroup, control_for, position_groups
 from catalog.editor.sheet import Sheet, SheetRow, SheetZone
+from catalog.storage.pending import load_draft_targets
 from catalog.storage.reading import load_targets
 from rules.display.decoding import summary
 from rules.display.zones import copy_text
@@ -155,7 +156,7 @@ def zone_layout(kind: Kind, zone: SheetZone, *, carried: bool = False) -> ZoneLa
 
 def zone_layouts(sheet: Sheet) -> list[ZoneLayout]:
     rules, kind, content = tables(), sheet.kind, sheet.content()
-    added = added_carried_zones(rules, content, load_targets(carried_numbers(rules, content)))
+    added = added_carried_zones(rules, content, load_draft_targets(carried_numbers(rules, content)))
     carried = [z for z in content.zones if is_carried(rules, content, z) and z not in added]
     layouts = [zone_layout(kind, z, carried=z.original in carried) for z in sheet.zones]
     _name_new_links(kind, layouts)
@@ -170,7 +171,7 @@ def _name_new_links(kind: Kind, zones: list[ZoneLayout]) -> None:
         for row in zone.rows
         if row.control.widget == "link" and row.control.text.strip() and not row.heading
     ]
-    targets = load_targets(row.control.text.strip() for _zone, row in bare) if bare else {}
+    targets = load_draft_targets(row.control.text.strip() for _zone, row in bare) if bare else {}
     for zone, row in bare:
         if (number := row.control.text.strip()) in targets:
             copies = copies_in(kind, refreshed(tables(), kind, zone.zone(kind), targets))

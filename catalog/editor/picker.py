@@ -1,25 +1,29 @@
 """The records offered for a link, each with the reason why it cannot be used, if it cannot."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from django.db.models import Q
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from catalog.core.tables import tables
+from catalog.models import Draft, PendingRecord
 from catalog.queries.matching import Hit, Query, best_hits, hits, ranked_matches
 from catalog.storage.bulk import among, select
+from catalog.storage.pending import as_pending_target, draft_target_headings, load_draft_targets
 from catalog.storage.reading import chunks, load_targets, resolve
 from rules.editing.skeletons import with_conditions_met
 from rules.links.elements import Link
 from rules.links.eligibility import objections, target_types
 from rules.links.unpicked import unlinked_code
 from rules.loading.mappings import SKOS
-from rules.reporting.findings import ERROR
+from rules.record import Record
+from rules.reporting.findings import ERROR, Finding
 from rules.schema.definitions import AUTHORITY, Kind, LinkRule
 from rules.vocabularies.mapping import skos
 
-_SHOWN, _MOST_MENDS, _MOST_USES = 12, 3, 200
+_SHOWN, _MOST_PENDING, _MOST_MENDS, _MOST_USES = 12, 5, 3, 200
 # The first tiers of `Query.rank` in which only part of a heading matches, and none of it.
 _PARTIAL, _ELSEWHERE = 3, 7
 _NOTE_TERMS = ("note", "scopeNote")
@@ -41,11 +45,19 @@ class Candidate:
 
 
 @dataclass(slots=True)
+class PendingCandidate:
+    record: PendingRecord
+    objection: str
+    usable: bool
+
+
+@dataclass(slots=True)
 class Offer:
     types: list[str]
     candidates: list[Candidate]
     creatable: list[tuple[str, str, bool]]
     """For each sort of record that could be created: type, heading tag, and if an authority."""
+    pending: list[PendingCandidate]
     unknown_number: str
     unlinked: bool
     """Whether the text is a class number that no candidate has, and that can stand alone."""
@@ -78,7 +90,12 @@ def offer(
     for extra in [each for each in candidates if each.mendable][_MOST_MENDS:]:
         extra.mendable = False
     _describe(candidates, uses)
-    unknown = asked.number if asked.number and not resolve([asked.number]) else ""
+    pending = []
+    for record in _pending(asked, types):
+        target = as_pending_target(record)
+        link = Link(0, 0, rank, record.number, indicator, rule)
+        pending.append(PendingCandidate(record, *_objection(kind, link, target, earlier[:rank])))
+    is_unknown = asked.number and not draft_target_headings([asked.number])
     creatable = [
         (code, tag, format_.name == AUTHORITY)
         for format_ in rules.formats.values()
@@ -90,16 +107,42 @@ def offer(
     if unlinked and (same := [each for each in candidates if _has_class_number(each, asked)]):
         candidates.sort(key=lambda each: each not in same)
         unlinked = False
-    return Offer(list(types), candidates, creatable, unknown, unlinked)
+    return Offer(
+        list(types), candidates, creatable, pending, asked.number if is_unknown else "", unlinked
+    )
 
 
 def identified(text: str) -> tuple[str, str]:
     """The number and heading that a number, a 001 or an ARK stands for; empty for other text."""
     if number := Query(text).number:
-        record = resolve([number]).get(number)
-        return (record.number, str(record)) if record else (number, number)
+        if record := resolve([number]).get(number):
+            return record.number, str(record)
+        return number, draft_target_headings([number]).get(number, number)
     found = best_hits(text, (), 2) if "ark:" in text.lower() else []
     return (found[0].record.number, str(found[0].record)) if len(found) == 1 else ("", "")
+
+
+def _pending(asked: Query, types: Collection[str]) -> list[PendingRecord]:
+    """The records in review, or returned from it, that match. A private draft is not shown."""
+    if not asked.words:
+        return []
+    states = Draft.State.SUBMITTED, Draft.State.RETURNED
+    waiting = PendingRecord.objects.filter(type__in=types, draft__state__in=states)
+    likely = Q(words__contains=max(asked.words, key=len)) | Q(number=asked.number)
+    found = waiting.filter(likely).select_related("draft__author").order_by("heading")[: _SHOWN * 5]
+    matching = [each for each in found if each.number == asked.number or asked.is_in(each.words)]
+    return matching[:_MOST_PENDING]
+
+
+def _objection(kind: Kind, link: Link, target: Record, earlier: list[str]) -> tuple[str, bool]:
+    """What speaks against a link, and whether it can be made all the same."""
+    targets = load_draft_targets(earlier)
+    before = [targets.get(number) for number in earlier]
+    return _verdict(next(objections(tables(), kind, link, target, before), None))
+
+
+def _verdict(problem: Finding | None) -> tuple[str, bool]:
+    return (problem.message(get_language()), problem.severity != ERROR) if problem else ("", True)
 
 
 def _has_class_number(candidate: Candidate, asked: Query) -> bool:
@@ -142,7 +185,7 @@ def _judged(
     found: list[Hit], kind: Kind, rule: LinkRule, indicator: str, earlier: list[str], own: str
 ) -> Iterator[Candidate]:
     rules = tables()
-    targets = load_targets([*earlier, *(hit.record.number for hit in found)])
+    targets = load_draft_targets([*earlier, *(hit.record.number for hit in found)])
     before = [targets.get(number) for number in earlier]
     for hit in found:
         number = hit.record.number
@@ -151,9 +194,8 @@ def _judged(
             yield Candidate(hit, _("A record cannot link to itself."), False)
         elif target := targets.get(number):
             problem = next(objections(rules, kind, link, target, before), None)
-            usable = not problem or problem.severity != ERROR
-            candidate = Candidate(hit, problem.message(get_language()) if problem else "", usable)
-            if not usable:
+            candidate = Candidate(hit, *_verdict(problem))
+            if not candidate.usable:
                 mended = with_conditions_met(rules, target, kind, rule.tag, link.rank)
                 left = objections(rules, kind, link, mended, before)
                 candidate.mendable = all(each.severity != ERROR for each in left)

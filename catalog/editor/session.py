@@ -38,6 +38,8 @@ class Editing:
     record: StoredRecord | None = None
     version: int = 0
     parent: str = ""
+    corrects: str = ""
+    """The submission that a reviewer is correcting: see `correction_token`."""
     embedded: bool = False
     """Opened inside another record's editor, to create an authority that it lacks."""
     tab: EditorTab = field(default_factory=new_tab)
@@ -91,16 +93,20 @@ class Editing:
         return cls(sheet, record, version, lines=lines, fields=typed)
 
     @classmethod
+    def of_draft(cls, draft: Draft) -> "Editing":
+        if draft.record:
+            return cls.of(draft.record, draft.content, draft.typed_wordings, draft.base_version)
+        editing = cls(Sheet.of(draft.content, None), parent=draft.parent)
+        editing.sheet.set_wordings(draft.typed_wordings)
+        return editing
+
+    @classmethod
     def resumed(cls, draft: Draft) -> "Editing":
         if draft.fields:
-            fields = json.loads(draft.fields)
-            editing = cls.posted(fields, draft.record, draft.base_version)
-        elif draft.record:
-            editing = cls.of(draft.record, draft.content, draft.typed_wordings, draft.base_version)
+            editing = cls.posted(json.loads(draft.fields), draft.record, draft.base_version)
         else:
-            editing = cls(Sheet.of(draft.content, None))
-            editing.sheet.set_wordings(draft.typed_wordings)
-        editing.parent = draft.parent
+            editing = cls.of_draft(draft)
+        editing.parent, editing.corrects = draft.parent, draft.corrects
         editing.tab = editing.tab._replace(draft=draft.pk, serial=draft.serial)
         return editing
 
@@ -110,6 +116,13 @@ class Editing:
         if self.record:
             return reverse("edit", args=[self.record.number])
         return reverse("create", args=[self.sheet.kind.type or "record"])
+
+    @property
+    def way_back(self) -> str:
+        """The page that the editor closes on."""
+        if self.corrects:
+            return reverse("draft-review", args=[self.corrects.partition("-")[0]])
+        return self.record.get_absolute_url() if self.record else reverse("home")
 
     @cached_property
     def kept(self) -> list[tuple[SheetZone, Zone]]:
@@ -148,7 +161,13 @@ class Editing:
         # wrapper lets it do so from the thread of postponed writes too.
         with writing(exclusive=False), connection.execute_wrapper(give_way), head_start():
             return keep_draft(
-                user, self.tab, *started, parent=self.parent, fields=self.fields, saving=saving
+                user,
+                self.tab,
+                *started,
+                parent=self.parent,
+                corrects=self.corrects,
+                fields=self.fields,
+                saving=saving,
             )
 
     def keep_soon(self, user: User, *, unchanged: bool) -> Draft | None:

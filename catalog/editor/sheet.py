@@ -18,7 +18,8 @@ from dataclasses import dataclass, field
 
 from catalog.core.tables import tables
 from catalog.queries.matching import Query
-from catalog.storage.reading import linked_numbers, load_targets
+from catalog.storage.pending import load_draft_targets
+from catalog.storage.reading import linked_numbers
 from rules.display.decoding import is_coded
 from rules.editing.skeletons import new_zone, offered_subfields, required_tags
 from rules.errors import VedetteError
@@ -194,7 +195,7 @@ class SheetZone:
         if not numbers:
             return []
         links = zone.with_subfields(subfield for subfield in zone.subfields if subfield[0] == "3")
-        return [refreshed(rules, kind, links, load_targets(numbers))]
+        return [refreshed(rules, kind, links, load_draft_targets(numbers))]
 
     def is_left_out(self, kind: Kind, zone: Zone) -> bool:
         if zone.value is not None:
@@ -224,7 +225,7 @@ class Sheet:
         stored = set(before.zones if before else ())
         rules = tables()
         kind = rules.kind_of(content)
-        targets = load_targets(linked_numbers(content))
+        targets = load_draft_targets(linked_numbers(content))
         zones = [
             SheetZone.of(
                 kind,

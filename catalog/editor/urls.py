@@ -32,5 +32,6 @@ urlpatterns = [
     path("editor/marks/", text.text_marks, name="editor-marks"),
     path("editor/outline/", text.outline, name="editor-outline"),
     path("drafts/<int:pk>/edit/", opening.edit_draft, name="draft-edit"),
+    path("drafts/<int:pk>/correct/", opening.correct, name="draft-correct"),
     path("templates/<int:pk>/", opening.from_template, name="template"),
 ]

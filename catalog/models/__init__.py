@@ -1,7 +1,7 @@
 from catalog.models import exchange, fetch_lists, quality, tokens
 from catalog.models.completions import Completion, CountedCompletions
 from catalog.models.discussion import Assignment, Comment
-from catalog.models.drafts import Draft, RecordTemplate
+from catalog.models.drafts import Draft, PendingRecord, RecordTemplate
 from catalog.models.findings import StoredFinding
 from catalog.models.jobs import Job, JobItem, JobPart
 from catalog.models.people import Presence, Profile
@@ -15,9 +15,12 @@ from catalog.models.records import (
 from catalog.models.revisions import Hiding, Reason, Revision
 from catalog.models.secrets import SharedKey
 from catalog.models.tallies import RecordTally, worst_finding
+from catalog.models.workflows import Approval, ChangeKind, Team, Workflow, WorkflowStep
 
 __all__ = [
+    "Approval",
     "Assignment",
+    "ChangeKind",
     "Comment",
     "Completion",
     "CountedCompletions",
@@ -26,6 +29,7 @@ __all__ = [
     "Job",
     "JobItem",
     "JobPart",
+    "PendingRecord",
     "Presence",
     "Profile",
     "Reason",
@@ -39,6 +43,9 @@ __all__ = [
     "StoredLink",
     "StoredRecord",
     "StoredZone",
+    "Team",
+    "Workflow",
+    "WorkflowStep",
     "exchange",
     "fetch_lists",
     "quality",

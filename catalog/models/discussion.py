@@ -26,8 +26,11 @@ class Comment(About):
         WITHDRAWN = "withdrawn", _("withdrew it")
         RETURNED = "returned", _("returned it")
         APPROVED = "approved", _("approved it")
+        CORRECTED = "corrected", _("corrected it")
 
     event = models.CharField(max_length=10, choices=Event, default=Event.COMMENTED)
+    # For a decision, the name of the team whose step it was.
+    step = models.CharField(max_length=100, blank=True, db_default="", default="")
 
     def __str__(self) -> str:
         return self.text

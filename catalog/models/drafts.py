@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models.packing import unpack
 from catalog.models.records import StoredRecord
+from catalog.models.workflows import Team
 from rules.links.reciprocals import Wordings, wordings_from
 from rules.record import Record
 from rules.values.checksums import NUMBER_LENGTH
@@ -48,6 +49,22 @@ class Draft(models.Model):
     # each other, and this tells which is the older.
     typed_at = models.PositiveBigIntegerField(default=0)
 
+    # For a reviewer's own draft, the submission that it corrects: see `correction_token`.
+    corrects = models.CharField(max_length=32, blank=True, db_default="", default="")
+    # Each reviewer who has corrected the submission, with the snapshot as they found it.
+    corrections = models.JSONField(default=list, db_default=[])
+    # The drafts of the pending records that it links to.
+    needs = models.ManyToManyField("self", symmetrical=False, related_name="needed_by")
+
+    # What a submission waits for, kept by `reroute` so that work lists need no workflow: a team,
+    # or else a reviewer of a type, which is the draft's own if none is named.
+    awaited_team = models.ForeignKey(Team, null=True, on_delete=models.SET_NULL, related_name="+")
+    awaited_type = models.CharField(max_length=8, blank=True, db_default="", default="")
+    # Those who wrote or have approved any of what is reviewed with it.
+    barred = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+")
+    # Whether it is decided with another submission of its author's, which links to it.
+    follows = models.BooleanField(db_default=False, default=False)
+
     reviewer = models.ForeignKey(
         settings.AUTH_USER_MODEL, null=True, on_delete=models.PROTECT, related_name="+"
     )
@@ -72,6 +89,23 @@ class Draft(models.Model):
     @property
     def typed_wordings(self) -> Wordings:
         return wordings_from(self.wordings)
+
+
+class PendingRecord(models.Model):
+    """A new record as it was last submitted, under the number that it will have. Drafts can link
+    to it. It outlasts its publication, because those drafts may hold copies of its past."""
+
+    draft = models.OneToOneField(Draft, on_delete=models.PROTECT, related_name="pending")
+    number = models.CharField(max_length=NUMBER_LENGTH, unique=True)
+    type = models.CharField(max_length=8)
+    heading = models.TextField()
+    # Its folded designations, for the picker.
+    words = models.TextField()
+    snapshot = models.TextField()
+    earlier_snapshots = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return self.heading or gettext("Record without a heading")
 
 
 class RecordTemplate(models.Model):

@@ -16,6 +16,7 @@ from catalog.models.jobs import CHANGED, NOT_ALLOWED, REFUSED, UNCHANGED
 from catalog.queries.changes import ZoneChange, changes_between
 from catalog.queries.links import numbers_of
 from catalog.queries.proposals import Proposal, all_findings, propose
+from catalog.queries.workflows import Author
 from catalog.storage.reading import with_contents
 from rules.editing.operations import Action, Operation, applied
 from rules.record import Record
@@ -39,7 +40,7 @@ def judge(user: User | None, operation: Operation, record: StoredRecord, before:
     if typed == before:
         return Verdict(UNCHANGED)
     proposal = propose(record, before, typed)
-    if refusal(user, Deed.on(record, proposal.content.guide, Reason.BATCH)):
+    if user and refusal(Author(user), Deed.on(record, proposal.content.guide, Reason.BATCH)):
         return Verdict(NOT_ALLOWED)
     if not changes_between(before, proposal.content):
         why = _("This part is kept by the system, or copied from a linked record.")

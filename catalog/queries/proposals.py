@@ -12,11 +12,12 @@ from django.utils.translation import get_language
 
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
-from catalog.models import StoredRecord
+from catalog.models import Draft, StoredRecord
 from catalog.models.findings import UNRESOLVED
 from catalog.queries.clashes import clash_findings
 from catalog.queries.duplicates import duplicate_findings
 from catalog.queries.links import cycle_findings, numbers_of
+from catalog.storage.pending import pending_records, pending_targets
 from catalog.storage.reading import deleted_here, linked_numbers, load_targets
 from rules.editing.managed import is_managed, stamped, with_managed_parts, with_typed_text_cleaned
 from rules.editing.new_records import with_coded_zones, with_heading_required
@@ -45,6 +46,8 @@ class Proposal:
     blocking: list[Finding]
     """The errors that the change brings in, which alone can refuse it."""
     targets: Targets
+    pending: frozenset[str] = frozenset()
+    """The numbers of the records that it newly links to, and that are waiting for review."""
 
     @property
     def changes_nothing(self) -> bool:
@@ -61,7 +64,10 @@ def propose(
         content = with_managed_parts(rules, content, before)
     else:
         content = _numbered(with_coded_zones(rules, content), number)
-    targets = load_targets(linked_numbers(content, before))
+    linked, formerly_linked = linked_numbers(content), linked_numbers(before)
+    targets = load_targets(linked | formerly_linked)
+    pending = pending_targets(linked - formerly_linked - targets.keys())
+    targets |= pending
     replaced: list[Finding] = []
     if content != before:
         content, replaced = _with_new_links_filled(content, before, targets)
@@ -81,7 +87,8 @@ def propose(
     findings = _with_unresolved_explained(findings, before) + replaced
     if before is None:
         findings = with_heading_required(rules, content, findings)
-    return Proposal(record, before, content, findings, introduced_errors(old, findings), targets)
+    blocking = introduced_errors(old, findings)
+    return Proposal(record, before, content, findings, blocking, targets, frozenset(pending))
 
 
 def all_findings(content: Record, targets: Targets, numbers: list[str]) -> list[Finding]:
@@ -104,6 +111,8 @@ def _with_unresolved_explained(findings: list[Finding], before: Record | None) -
         return findings
     malformed = {each.spot for each in findings if each.rule == "link-number"}
     deleted, old = deleted_here(waiting), linked_numbers(before)
+    pending = pending_records(waiting - old).filter(draft__state=Draft.State.DISCARDED)
+    discarded = set(pending.values_list("number", flat=True))
     explained = []
     for each in findings:
         if each.rule != UNRESOLVED:
@@ -111,6 +120,8 @@ def _with_unresolved_explained(findings: list[Finding], before: Record | None) -
         elif (number := each.details["value"]) in deleted:
             severity = each.severity if number in old else ERROR
             explained.append(each._replace(severity=severity, wording="link-deleted"))
+        elif number in discarded:
+            explained.append(each._replace(severity=ERROR, wording="link-discarded"))
         elif each.spot not in malformed:
             explained.append(each)
     return explained

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Set
 from functools import partial
 
 from catalog.core.tables import tables
-from catalog.models import Reason
+from catalog.models import PendingRecord, Reason
 from catalog.models.packing import unpack, unpack_zone
 from catalog.storage.bulk import among, select
 from rules.links.provenance import with_past
@@ -52,6 +52,10 @@ def _stored_versions(numbers: Iterable[str]) -> Iterator[Record]:
         "AND reason <> %s ORDER BY id DESC",
         [*asked.params, *asked.params, Reason.RECIPROCAL.value],
     )
+    # A draft may have copied a heading while it was waiting for review, and had another form.
+    submitted = PendingRecord.objects.filter(number__in=set(numbers))
+    for earlier in submitted.values_list("earlier_snapshots", flat=True):
+        rows += [(snapshot,) for snapshot in earlier]
     for (snapshot,) in rows:
         version = unpack(snapshot)
         yield version.with_zones(zone for zone in version.zones if zone.tag in read)

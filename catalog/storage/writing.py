@@ -47,6 +47,18 @@ BY_THE_SYSTEM = {
 }
 
 
+class Approved(NamedTuple):
+    """The submission that a change comes from."""
+
+    author: User
+    approvals: Sequence[models.Approval]
+    together: frozenset[str]
+    """The numbers of the pending records that are published with it."""
+    number: str = ""
+    first_guide: str | None = None
+    """The number of its record, and the Guide that it had before, unless it is new."""
+
+
 @dataclass(slots=True)
 class Change:
     record: models.StoredRecord
@@ -58,8 +70,7 @@ class Change:
     derived: Derived | None = field(default=None, repr=False)
     typed: bool = False
     """Whether a change that the system derives, such as a reciprocal, holds a person's text."""
-    approver: User | None = None
-    """The reviewer who approved the change, which is stored under its author's name."""
+    approved: Approved | None = None
     undoes: int | None = None
     """The version of the record whose change this one takes back."""
 

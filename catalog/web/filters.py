@@ -63,7 +63,7 @@ _WORDS = {
     "edited since": _("skipped: edited since"),
     "in use": _("skipped: used by a record edited since"),
     "cycle": _("skipped: it would be broader than itself"),
-    "not allowed": _("skipped: not a type that you review"),
+    "not allowed": _("skipped: it needs a review"),
     "O": _("Required"),
     "A": _("Applicable"),
     "F": _("Optional"),

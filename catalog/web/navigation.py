@@ -13,6 +13,7 @@ _BY_ROUTE = {
     "copy": "choose-type",
     "user": "users",
     "users": "users",
+    "workflows": "workflows",
     "draft": "home",
     "export": "records",
 }

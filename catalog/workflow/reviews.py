@@ -7,22 +7,68 @@ from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from catalog.accounts.roles import users_who_may
 from catalog.core import permissions
 from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
 
 PRESENT_FOR = timedelta(seconds=50)
 
 
+def _decidable_by(user: User) -> QuerySet[Draft]:
+    """The submissions at a step that the user may decide. An administrator stands in for a team
+    in which nobody may."""
+    if not permissions.may(user, permissions.CHANGE):
+        return Draft.objects.none()
+    mine = Q(awaited_team__in=user.teams.values("pk"))
+    if permissions.may(user, permissions.REVIEW):
+        limit = permissions.review_types(user)
+        of_my_types = Q(awaited_type__in=limit) | Q(awaited_type="", type__in=limit)
+        mine |= Q(awaited_team=None) & (of_my_types if limit else Q())
+    if permissions.may(user, permissions.ADMINISTER):
+        mine |= _at_a_team_that_cannot_decide()
+    waiting = Draft.objects.filter(mine, state=Draft.State.SUBMITTED)
+    return waiting.exclude(author=user).exclude(barred=user)
+
+
+def _at_a_team_that_cannot_decide() -> Q:
+    barred = Draft.barred.through.objects.filter(draft=OuterRef(OuterRef("pk")))
+    members = users_who_may(permissions.CHANGE).filter(teams=OuterRef("awaited_team"))
+    return Q(~Exists(members.exclude(pk__in=barred.values("user"))), awaited_team__isnull=False)
+
+
 def may_review(user: User, draft: Draft) -> bool:
-    return draft.author_id != user.pk and permissions.may(user, permissions.REVIEW, draft.type)
+    return _decidable_by(user).filter(pk=draft.pk).exists()
 
 
 def waiting_for(user: User) -> QuerySet[Draft]:
-    if not permissions.may(user, permissions.REVIEW):
-        return Draft.objects.none()
-    waiting = Draft.objects.filter(state=Draft.State.SUBMITTED).exclude(author=user)
-    limit = permissions.review_types(user)
-    return waiting.filter(type__in=limit) if limit else waiting
+    """The user's submissions to review, the one that has waited longest first."""
+    return _decidable_by(user).filter(follows=False).order_by("updated_at", "pk")
+
+
+def left_to_administrators() -> QuerySet[Draft]:
+    waiting = Draft.objects.filter(state=Draft.State.SUBMITTED, follows=False)
+    return waiting.filter(_at_a_team_that_cannot_decide())
+
+
+def deciders(draft: Draft) -> list[User]:
+    """Those who may decide the step that a submission waits at."""
+    if draft.awaited_team:
+        members = users_who_may(permissions.CHANGE).filter(teams=draft.awaited_team)
+        candidates = {*members, *users_who_may(permissions.ADMINISTER)}
+    else:
+        candidates = set(users_who_may(permissions.REVIEW))
+    return sorted((each for each in candidates if may_review(each, draft)), key=User.get_username)
+
+
+def assigned_to(user: User) -> QuerySet[Assignment]:
+    visible = Q(draft=None) | Q(Exists(visible_drafts(user).filter(pk=OuterRef("draft"))))
+    return Assignment.objects.filter(visible, assignee=user, done=False)
+
+
+def count_of_work(user: User) -> int:
+    """How many things wait for the user: to review, returned, or assigned."""
+    returned = Draft.objects.filter(author=user, state=Draft.State.RETURNED)
+    return waiting_for(user).count() + returned.count() + assigned_to(user).count()
 
 
 def visible_drafts(user: User) -> QuerySet[Draft]:

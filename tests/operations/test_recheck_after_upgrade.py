@@ -15,7 +15,7 @@ from catalog.quality.integrity import problems
 from catalog.quality.report import freshness
 from catalog.queries.proposals import propose
 from catalog.storage.reading import with_contents
-from catalog.workflow.actions.review_draft import proposal_of
+from catalog.workflow.submissions import proposal_of
 from rules.formats.text import parse_zone
 from tests.catalog.quality.reports import settle
 

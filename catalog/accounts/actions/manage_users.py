@@ -11,10 +11,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.accounts.actions.keep_token import revoke_all_tokens
-from catalog.accounts.roles import Role, give_role, users_who_may
+from catalog.accounts.roles import give_role, users_who_may
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
+from catalog.core.permissions import Role
 from catalog.models import Presence, Profile
 
 

@@ -14,8 +14,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from catalog.accounts.actions.manage_users import change_own_password, choose_language
 from catalog.accounts.forms import LanguageForm, OwnPasswordForm
-from catalog.accounts.roles import role_of
-from catalog.core.permissions import review_types
+from catalog.core.permissions import review_types, role_of
 from catalog.models import Profile
 from catalog.models.tokens import Token
 from catalog.web.access import ANYONE, USERS, UserRequest, access

@@ -13,10 +13,10 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from catalog.accounts.actions import manage_users
 from catalog.accounts.forms import NewUserForm, PasswordForm, UserForm
-from catalog.accounts.roles import Role, role_of
 from catalog.accounts.throttling import locked_names
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
+from catalog.core.permissions import Role, role_of
 from catalog.models.tokens import Token
 from catalog.web.access import UserRequest, access
 

@@ -20,7 +20,8 @@ from catalog.exchange.actions.copy_record import copy_record, copy_targets, requ
 from catalog.exchange.copying import offers
 from catalog.exchange.remote_search import search_authorities
 from catalog.queries.matching import Query
-from catalog.storage.reading import as_target, load_targets, resolve
+from catalog.storage.pending import load_draft_targets
+from catalog.storage.reading import as_target, resolve
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import kind_in
 from rules.display.headings import heading
@@ -72,7 +73,7 @@ def remote_candidates(request: UserRequest) -> HttpResponse:
 def _judged(
     request: UserRequest, found: list[Record], rule: LinkRule, indicator: str, earlier: list[str]
 ) -> Iterator[dict[str, Any]]:
-    rules, kind, targets = tables(), kind_in(request), load_targets(earlier)
+    rules, kind, targets = tables(), kind_in(request), load_draft_targets(earlier)
     before = [targets.get(number) for number in earlier]
     for content in found:
         number = record_number(content.identifier)

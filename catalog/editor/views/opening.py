@@ -24,7 +24,8 @@ from catalog.models import Draft, RecordTemplate, StoredRecord
 from catalog.models.packing import unpack
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access
-from catalog.web.shortcuts import integer, kind_in, record_or_404
+from catalog.web.shortcuts import integer, kind_in, record_or_404, refusal_shown
+from catalog.workflow.actions.review_draft import correctable, correction_token
 from catalog.workflow.reviews import discussion
 from rules.editing.copying import starting_copy
 from rules.editing.mending import mended_for_link
@@ -94,8 +95,7 @@ def edit(request: UserRequest, number: str) -> HttpResponse:
     if merged and merged.merged_into:
         return redirect(reverse("edit", args=[merged.merged_into.number], query=request.GET))
     record = record_or_404(number)
-    drafts = record.drafts.filter(author=request.user, state__in=Draft.EDITABLE)
-    if draft := drafts.order_by("updated_at").last():
+    if draft := _open_draft(request, record=record, corrects=""):
         return _resume(request, draft)
     return editor_page(request, Editing.of(record))
 
@@ -107,8 +107,7 @@ def mend(request: UserRequest) -> HttpResponse:
     """An authority's form, for a frame, already changed so that a zone may link to it."""
     asked = request.GET
     record, source = record_or_404(asked.get("number", "")), kind_in(request)
-    drafts = record.drafts.filter(author=request.user, state__in=Draft.EDITABLE)
-    draft = drafts.order_by("updated_at").last()
+    draft = _open_draft(request, record=record, corrects="")
     content = draft.content if draft else content_of(record)
     mended = mended_for_link(tables(), content, source, asked_tag(request), integer(asked, "rank"))
     if draft:
@@ -125,6 +124,26 @@ def mend(request: UserRequest) -> HttpResponse:
 def edit_draft(request: UserRequest, pk: int) -> HttpResponse:
     draft = get_object_or_404(Draft, pk=pk, author=request.user)
     return _resume(request, draft) if draft.state in Draft.EDITABLE else redirect(draft)
+
+
+@require_safe
+@access(permissions.CHANGE)
+def correct(request: UserRequest, pk: int) -> HttpResponse:
+    """A submission's form, for its reviewer. What they type is a draft of their own."""
+    with refusal_shown(request):
+        submission = correctable(request.user, pk)
+        token = correction_token(submission)
+        if draft := _open_draft(request, corrects=token):
+            return _resume(request, draft)
+        editing = Editing.of_draft(submission)
+        editing.corrects = token
+        return editor_page(request, editing)
+    return redirect("draft", pk)
+
+
+def _open_draft(request: UserRequest, **conditions: object) -> Draft | None:
+    drafts = Draft.objects.filter(author=request.user, state__in=Draft.EDITABLE, **conditions)
+    return drafts.order_by("updated_at").last()
 
 
 def _resume(request: UserRequest, draft: Draft) -> HttpResponse:

@@ -1,6 +1,7 @@
 """The editor's page, however it is opened, and its live check."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import BadRequest
@@ -20,6 +21,7 @@ from catalog.editor.session import Editing
 from catalog.editor.sheet import MalformedFormError
 from catalog.models import StoredRecord
 from catalog.queries.impact import impact_of
+from catalog.storage.pending import pending_records
 from catalog.web.access import UserRequest, access, stopped_page
 from catalog.web.shortcuts import integer
 from catalog.workflow.actions.keep_draft import mark_present
@@ -49,6 +51,9 @@ def posted(request: UserRequest, number: str) -> Editing:
     parent = fields.get("parent", "")
     if parent and not re.fullmatch(WHOLE_NUMBER, parent):
         raise BadRequest("The parent is malformed")
+    editing.corrects = fields.get("corrects", "")
+    if not re.fullmatch("([0-9]{1,18}-[0-9]{1,10})?", editing.corrects):
+        raise BadRequest("The submission to correct is malformed")
     editing.tab = tab_in(fields)
     editing.parent, editing.embedded = parent, bool(fields.get("embedded"))
     return editing
@@ -59,22 +64,26 @@ def _feedback(request: UserRequest, editing: Editing) -> dict[str, Any]:
     feedback = Feedback(editing, proposal)
     notes = feedback.notes()
     faults = editing.lines.faults if editing.lines else []
+    unchanged = proposal.changes_nothing and not editing.wordings
     # An untouched record is announced as what a change to it would be.
-    changed = proposal.content if not proposal.changes_nothing else proposal.content.with_zones(())
+    changed = replace(proposal, content=proposal.content.with_zones(())) if unchanged else proposal
+    to_review = needs_review(request.user, changed, editing.wordings)
+    action = _("Submit for review") if to_review else _("Save")
     return {
         "editing": editing,
-        "unchanged": proposal.changes_nothing and not editing.wordings and not faults,
+        "unchanged": unchanged and not faults,
         "faults": faults,
         "notes": notes,
         "note_groups": grouped(notes),
         "blocking": len(proposal.blocking) + len(faults),
         "echoes": [] if editing.lines else feedback.echoes(),
         "display": display(tables(), public_part(tables(), proposal.content)),
-        "resolved": proposal.targets.keys(),
+        "resolved": proposal.targets.keys() - proposal.pending,
+        "pending_numbers": proposal.pending,
         "impact": impact_of(editing.record, proposal.before, proposal.content),
-        "to_review": needs_review(
-            request.user, proposal.before, changed, editing.wordings, editing.record
-        ),
+        "pending": pending_records(proposal.pending).order_by("pk"),
+        "to_review": to_review or bool(editing.corrects),
+        "action": _("Save the correction") if editing.corrects else action,
     }
 
 

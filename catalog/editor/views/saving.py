@@ -15,14 +15,15 @@ from catalog.core.database import writing
 from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.editor.session import Editing
 from catalog.editor.views.page import editor_page, new_sheet
-from catalog.models import Draft, StoredRecord
+from catalog.models import Draft, PendingRecord, StoredRecord
 from catalog.queries.impact import impact_of
 from catalog.queries.proposals import InvalidRecordError
 from catalog.web.access import UserRequest, is_htmx
 from catalog.web.conflicts import conflict_question, settled_in
 from catalog.web.shortcuts import go_to
 from catalog.workflow.actions.keep_draft import close_draft
-from catalog.workflow.actions.review_draft import submit_draft
+from catalog.workflow.actions.review_draft import correct_draft
+from catalog.workflow.actions.submit_draft import submit_draft
 
 
 def save(request: UserRequest, editing: Editing) -> HttpResponse:
@@ -57,14 +58,13 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
 
 def _question(request: UserRequest, editing: Editing, settled: dict[str, Any]) -> dict[str, Any]:
     """What to confirm first: a change that reaches other records and that nobody will review."""
-    if not editing.record or request.POST.keys() & {"confirmed", "review"}:
+    if not editing.record or editing.corrects or request.POST.keys() & {"confirmed", "review"}:
         return {}
     record = live_record(editing.record.number)
     proposal = rebased(record, editing.typed, editing.version, **settled)
-    before, after = proposal.before, proposal.content
-    if proposal.blocking or needs_review(request.user, before, after, editing.wordings, record):
+    if proposal.blocking or needs_review(request.user, proposal, editing.wordings):
         return {}
-    impact = impact_of(record, before, after)
+    impact = impact_of(record, proposal.before, proposal.content)
     return {"impact": impact} if impact else {}
 
 
@@ -77,6 +77,9 @@ def _publish_or_submit(
         same = Draft.objects.select_for_update().filter(pk=kept.pk, serial=kept.serial)
         draft = same.first() or editing.keep(user)
         if draft.state not in Draft.EDITABLE:
+            return draft
+        if draft.corrects:
+            correct_draft(user, draft)
             return draft
         if "review" not in request.POST:
             with suppress(ReviewRequiredError):
@@ -94,9 +97,13 @@ def _publish(user: User, editing: Editing, settled: dict[str, Any]) -> StoredRec
 
 
 def _done(request: UserRequest, editing: Editing, draft: Draft) -> HttpResponse:
+    if editing.corrects:
+        messages.success(request, _("Your correction is part of the submission."))
+        return go_to(request, editing.way_back)
     record = draft.record if draft.state == Draft.State.PUBLISHED else None
     if editing.embedded:
-        return render(request, "editor/_created.html", {"record": record})
+        pending = PendingRecord.objects.filter(draft=draft).first()
+        return render(request, "editor/_created.html", {"record": record or pending})
     if not record:
         messages.success(request, _("Submitted for review."))
         return go_to(request, draft.get_absolute_url())

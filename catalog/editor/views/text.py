@@ -9,7 +9,8 @@ from catalog.editor.feedback import Feedback
 from catalog.editor.text_hints import marks, zone_outline
 from catalog.editor.views.page import posted
 from catalog.editor.views.parts import asked_tag
-from catalog.storage.reading import linked_numbers, resolve
+from catalog.storage.pending import draft_target_headings
+from catalog.storage.reading import linked_numbers
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import kind_in
 
@@ -22,7 +23,7 @@ def text_marks(request: UserRequest) -> HttpResponse:
     if not editing.lines:
         raise BadRequest("The text is missing")
     numbers = linked_numbers(editing.typed)
-    headings = {number: str(record) for number, record in resolve(numbers).items()}
+    headings = draft_target_headings(numbers)
     return JsonResponse(
         {
             "marks": list(marks(Feedback(editing, editing.proposal()), editing.lines)),

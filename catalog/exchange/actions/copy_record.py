@@ -84,7 +84,11 @@ def copy_record(
         authorities = list(store_records(user, copies[:count], Replace.NONE))
         own = list(store_records(user, copies[count:], Replace.ALL if replace else Replace.NONE))
         if Outcome.NOT_ALLOWED in (own[0].outcome, own[0].remark):
-            raise RefusedError(_("Only a reviewer of this type of record may replace it."))
+            if own[0].record_id:
+                raise RefusedError(_("Replacing this record needs a review, which a copy lacks."))
+            raise RefusedError(
+                _("A workflow covers new records of this type. Create it in the editor.")
+            )
         if version and own[0].version_before not in (0, version):
             raise RefusedError(_("Someone has changed the record meanwhile. Compare them again."))
         if own[0].outcome is Outcome.NUMBER_TAKEN:

@@ -11,6 +11,7 @@ from catalog.actions.import_records import Outcome, Replace
 from catalog.actions.policy import Deed, refusal
 from catalog.models import Reason, StoredRecord
 from catalog.queries.updates import is_needed
+from catalog.queries.workflows import Author
 from catalog.storage.reading import content_of
 from catalog.storage.writing import Change
 
@@ -19,7 +20,7 @@ def deletion_outcome(user: User | None, record: StoredRecord, replace: Replace) 
     """What a request to delete this record would lead to."""
     if record.deleted:
         return Outcome.IDENTICAL
-    if refusal(user, Deed.on(record, record.guide, Reason.DELETE, deleted=True)):
+    if user and refusal(Author(user), Deed.on(record, record.guide, Reason.DELETE, deleted=True)):
         return Outcome.NOT_ALLOWED
     if is_needed(record):
         return Outcome.STILL_LINKED

@@ -141,7 +141,7 @@ def validate_record(
     proposal = _proposal(number, _content(body))
     verdict = {
         "acceptable": not proposal.blocking,
-        "needs_review": needs_review(_user(request), proposal.before, proposal.content),
+        "needs_review": needs_review(_user(request), proposal, {}),
         "findings": findings_json(proposal.findings, proposal.blocking, proposal),
         "record": to_json(proposal.content),
     }

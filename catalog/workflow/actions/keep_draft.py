@@ -17,6 +17,7 @@ from catalog.core.small_writes import write_soon
 from catalog.core.tables import tables
 from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
 from catalog.models.packing import pack
+from catalog.workflow.actions.reroute import restart_review
 from rules.display.headings import heading
 from rules.links.reciprocals import Wordings, listed_wordings
 from rules.record import Record
@@ -41,6 +42,7 @@ def keep_draft(
     wordings: Wordings,
     *,
     parent: str = "",
+    corrects: str = "",
     fields: list[tuple[str, str]] | None = None,
     saving: bool = True,
 ) -> Draft:
@@ -68,7 +70,7 @@ def keep_draft(
             )
             draft = resumed.filter(state__in=Draft.EDITABLE).first() or Draft(author=user)
         draft.page, draft.record, draft.parent, draft.fields = tab.key, record, parent, encoded
-        draft.typed_at = tab.typed_at
+        draft.typed_at, draft.corrects = tab.typed_at, corrects
         set_content(draft, version, typed, wordings)
         draft.save()
         return draft
@@ -115,7 +117,7 @@ def set_aside(user: User, draft_id: int, *, discard: bool, tab: EditorTab | None
         draft = Draft.objects.select_for_update().filter(pk=draft_id, author=user).first()
         if not draft or draft.state == Draft.State.PUBLISHED:
             raise RefusedError(_("This is not a draft of yours."))
-        if draft.state == Draft.State.SUBMITTED:
+        if was_submitted := draft.state == Draft.State.SUBMITTED:
             Comment.objects.create(draft=draft, author=user, event=Comment.Event.WITHDRAWN)
             Assignment.objects.filter(draft=draft).update(done=True)
         if tab and not Draft.objects.filter(author=user, page=tab.key).exclude(pk=draft.pk):
@@ -123,6 +125,8 @@ def set_aside(user: User, draft_id: int, *, discard: bool, tab: EditorTab | None
         draft.state = Draft.State.DISCARDED if discard else Draft.State.OPEN
         draft.serial += 1
         draft.save()
+        if was_submitted:
+            restart_review([draft], user)
         return draft
 
 

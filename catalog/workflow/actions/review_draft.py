@@ -1,61 +1,25 @@
-"""Submits a draft, then approves or returns it."""
+"""Approves a step of a submission, corrects it, or returns it."""
 
+import zlib
 from collections.abc import Mapping
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
 
-from catalog.actions.save_record import check_parent, live_record, publish, publish_new, rebased
 from catalog.core import permissions
 from catalog.core.database import writing
-from catalog.core.errors import RefusedError, ReviewRequiredError
-from catalog.models import Assignment, Comment, Draft, StoredRecord
-from catalog.queries.proposals import InvalidRecordError, Proposal, propose
-from catalog.queries.wordings import settled_wordings
+from catalog.core.errors import RefusedError
+from catalog.models import Approval, Assignment, Comment, Draft, StoredRecord
+from catalog.queries.changes import changes_between
+from catalog.queries.proposals import NUMBER_TO_COME, InvalidRecordError, propose
+from catalog.storage.reading import content_of
 from catalog.workflow.actions.discuss import plain_text
-from catalog.workflow.actions.keep_draft import close_draft, set_content
+from catalog.workflow.actions.publish_together import publish_together
+from catalog.workflow.actions.reroute import reroute, reroute_around, restart_review
+from catalog.workflow.actions.submit_draft import put_forward
 from catalog.workflow.reviews import may_review
-from rules.links.reciprocals import Wordings
-
-
-def proposal_of(
-    draft: Draft, choices: Mapping[int, str] | None = None, choices_version: int = 0
-) -> tuple[Proposal, Wordings]:
-    """What publishing the draft now would store."""
-    if not draft.record:
-        check_parent(draft.content, draft.parent)
-        return propose(None, None, draft.content), draft.typed_wordings
-    record = live_record(draft.record.number)
-    settled = choices, choices_version
-    proposal = rebased(record, draft.content, draft.base_version, *settled)
-    return proposal, settled_wordings(record, proposal.content, draft.typed_wordings, *settled)
-
-
-def submit_draft(
-    user: User, draft_id: int, choices: Mapping[int, str] | None = None, choices_version: int = 0
-) -> Draft:
-    permissions.require(user, permissions.DRAFT)
-    with writing():
-        draft = Draft.objects.select_for_update().filter(pk=draft_id, author=user).first()
-        if not draft or draft.state not in Draft.EDITABLE:
-            raise RefusedError(_("This is not a draft of yours."))
-        proposal, wordings = proposal_of(draft, choices, choices_version)
-        if proposal.blocking:
-            raise InvalidRecordError(proposal.blocking, proposal)
-        if proposal.changes_nothing and not wordings:
-            raise RefusedError(_("Nothing had changed."))
-        version = proposal.record.version if proposal.record else 0
-        if version != draft.base_version or wordings != draft.typed_wordings:
-            draft.fields = ""  # The posted fields lack what the other person changed.
-        content = proposal.content
-        if not draft.record:
-            content = content.with_zones(zone for zone in content.zones if zone.tag != "001")
-        set_content(draft, version, content, wordings)
-        draft.state = Draft.State.SUBMITTED
-        draft.save()
-        Comment.objects.create(draft=draft, author=user, event=Comment.Event.SUBMITTED)
-        return draft
+from catalog.workflow.submissions import Progress, dependants, pending_number, together
 
 
 def approve_draft(
@@ -65,48 +29,117 @@ def approve_draft(
     comment: str = "",
     choices: Mapping[int, str] | None = None,
     choices_version: int = 0,
-) -> StoredRecord:
-    """Publish a draft in its author's name. `serial` is the draft's as the reviewer saw it."""
+) -> StoredRecord | None:
+    """Approve the step that a submission waits at. If it was the last, publish the submission in
+    its author's name, and return the record. `serial` is the draft's as the reviewer saw it."""
+    with writing():
+        # The route depends on the record and on the author too, and either may have changed.
+        reroute(_under_review(user, draft_id, serial), user)
     with writing():
         draft = _under_review(user, draft_id, serial)
-        proposal, wordings = proposal_of(draft, choices, choices_version)
-        try:
-            if record := proposal.record:
-                draft.published_version = 0 if proposal.changes_nothing else record.version + 1
-                publish(draft.author, record, proposal, wordings, approver=user)
-            else:
-                record = publish_new(draft.author, draft.content, draft.parent, wordings, user)
-                draft.published_version = 1
-        except ReviewRequiredError:
+        progress = Progress(draft)
+        if obstacle := obstacle_to(progress):
+            raise RefusedError(obstacle)
+        Approval.objects.bulk_create(progress.approvals_by(user))
+        _conclude(user, draft, progress.drafts, Comment.Event.APPROVED, comment)
+        progress = Progress(draft)
+        if not progress.steps:
+            publish_together(progress, user, choices, choices_version)
+        elif len(progress.drafts) == 1 and not progress.routes[draft].workflows:
             raise RefusedError(
                 _("It also changes a validated record of a type that you do not review.")
-            ) from None
-        draft.reviewer = user
-        close_draft(draft, record)
-        _conclude(user, draft, Comment.Event.APPROVED, comment)
-        return record
+            )
+        reroute_around(progress.drafts, user)
+        return draft.record if draft.state == Draft.State.PUBLISHED else None
+
+
+def obstacle_to(progress: Progress) -> str:
+    """Why a submission cannot be approved by itself, if it cannot."""
+    if progress.lead.follows:
+        return _("It is approved with the submission that links to it.")
+    if progress.missing:
+        message = _("It links to “%(heading)s”, which its author has to submit again first.")
+        return message % {"heading": progress.missing[0].pending}
+    return ""
 
 
 def return_draft(user: User, draft_id: int, serial: int, comment: str) -> Draft:
+    """Return a submission, with the drafts of the same author's that it needs."""
     with writing():
         draft = _under_review(user, draft_id, serial)
         if not comment.strip():
             raise RefusedError(_("Say in a comment what has to change."))
-        draft.state, draft.reviewer = Draft.State.RETURNED, user
-        draft.save()
-        _conclude(user, draft, Comment.Event.RETURNED, comment)
+        returned = [
+            each
+            for each in together(draft)
+            if each.author_id == draft.author_id and each.state == Draft.State.SUBMITTED
+        ]
+        for each in returned:
+            each.state, each.reviewer = Draft.State.RETURNED, user
+            each.save()
+        _conclude(user, draft, returned, Comment.Event.RETURNED, comment)
+        restart_review(returned, user)
         return draft
+
+
+def correction_token(submission: Draft) -> str:
+    """Names a submission as it reads now, so that a correction overwrites no later one."""
+    return f"{submission.pk}-{zlib.crc32(submission.snapshot.encode())}"
+
+
+def correctable(user: User, draft_id: int) -> Draft:
+    """A submission that the user may decide, by itself or with another."""
+    draft = Draft.objects.filter(pk=draft_id, state=Draft.State.SUBMITTED).first()
+    if not draft or not any(may_review(user, each) for each in (draft, *dependants(draft))):
+        raise RefusedError(_("This submission is no longer waiting for you."))
+    return draft
+
+
+def correct_draft(user: User, correction: Draft) -> None:
+    """Put a reviewer's own draft in the place of the submission that it `corrects`."""
+    with writing():
+        draft = correctable(user, int(correction.corrects.partition("-")[0]))
+        if correction.corrects != correction_token(draft) or correction.record != draft.record:
+            raise RefusedError(_changed())
+        before = content_of(draft.record, draft.base_version) if draft.record else None
+        number = pending_number(draft) or NUMBER_TO_COME
+        proposal = propose(draft.record, before, correction.content, number)
+        if proposal.blocking:
+            raise InvalidRecordError(proposal.blocking)
+        found, wordings = draft.snapshot, correction.typed_wordings
+        if changes_between(draft.content, proposal.content) or wordings != draft.typed_wordings:
+            formerly_needed = together(draft)
+            if [pk for pk, _snapshot in draft.corrections[-1:]] != [user.pk]:
+                draft.corrections.append([user.pk, found])
+            draft.fields = ""
+            put_forward(draft, draft.base_version, proposal, wordings)
+            Comment.objects.create(draft=draft, author=user, event=Comment.Event.CORRECTED)
+            reroute_around([draft], user, formerly_needed)
+        correction.state = Draft.State.PUBLISHED
+        correction.save()
 
 
 def _under_review(user: User, draft_id: int, serial: int) -> Draft:
     draft = Draft.objects.select_for_update().filter(pk=draft_id).first()
-    if not draft or not may_review(user, draft):
+    if not draft or draft.author_id == user.pk or not permissions.may(user, permissions.CHANGE):
         raise PermissionDenied
     if draft.state != Draft.State.SUBMITTED or draft.serial != serial:
-        raise RefusedError(_("This submission has changed since you opened it. Look at it again."))
+        raise RefusedError(_changed())
+    if not may_review(user, draft):
+        raise PermissionDenied
     return draft
 
 
-def _conclude(user: User, draft: Draft, event: Comment.Event, comment: str) -> None:
-    Comment.objects.create(draft=draft, author=user, event=event, text=plain_text(comment))
-    Assignment.objects.filter(draft=draft).update(done=True)
+def _changed() -> str:
+    return _("This submission has changed since you opened it. Look at it again.")
+
+
+def _conclude(
+    user: User, lead: Draft, drafts: list[Draft], event: Comment.Event, comment: str
+) -> None:
+    step = lead.awaited_team.name if lead.awaited_team else ""
+    for draft in drafts:
+        # The reason for a return stands beside each of the drafts in their author's list.
+        text = plain_text(comment) if draft == lead or event == Comment.Event.RETURNED else ""
+        Comment.objects.create(draft=draft, author=user, event=event, text=text, step=step)
+    Assignment.objects.filter(draft__in=drafts).update(done=True)

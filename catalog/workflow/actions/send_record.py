@@ -13,7 +13,7 @@ from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionE
 from catalog.core.tables import tables
 from catalog.models import Draft, StoredRecord
 from catalog.workflow.actions.keep_draft import EditorTab, keep_draft
-from catalog.workflow.actions.review_draft import submit_draft
+from catalog.workflow.actions.submit_draft import submit_draft
 from rules.editing.managed import clean_text
 from rules.record import Record
 

@@ -15,19 +15,21 @@ from catalog.core.tables import tables
 from catalog.models import Draft, StoredRecord
 from catalog.queries.changes import changes_between
 from catalog.queries.impact import impact_of
-from catalog.queries.proposals import NUMBER_TO_COME, Proposal, propose
+from catalog.queries.proposals import Proposal, propose
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access
 from catalog.web.conflicts import conflict_question, settled_in
 from catalog.web.shortcuts import integer, refusal_shown
 from catalog.workflow.actions import keep_draft
-from catalog.workflow.actions.review_draft import approve_draft, proposal_of, return_draft
-from catalog.workflow.reviews import may_review, visible_drafts
+from catalog.workflow.actions.review_draft import approve_draft, obstacle_to, return_draft
+from catalog.workflow.reviews import may_review, visible_drafts, waiting_for
+from catalog.workflow.submissions import Progress, dependants, proposal_of
 from catalog.workflow.tabs import tab_in
 from catalog.workflow.views.discussion import discussion_panel
 from catalog.workflow.views.taken_back import taken_back
 from rules.display.records import display
 from rules.links.reciprocals import Wordings
+from rules.values.checksums import record_number
 
 
 @require_safe
@@ -35,6 +37,19 @@ from rules.links.reciprocals import Wordings
 def draft_page(request: UserRequest, pk: int) -> HttpResponse:
     draft = visible_drafts(request.user).filter(pk=pk).first()
     return _page(request, draft) if draft else taken_back(request, pk)
+
+
+@require_safe
+@access(permissions.DRAFT)
+def review(request: UserRequest, pk: int) -> HttpResponse:
+    """Lead to the page on which the user decides a draft, by itself or with another."""
+    draft = get_object_or_404(Draft, pk=pk)
+    waiting = waiting_for(request.user)
+    lead = (
+        waiting.filter(pk=pk).first()
+        or waiting.filter(pk__in=[e.pk for e in dependants(draft)]).first()
+    )
+    return redirect(lead or draft)
 
 
 def _page(request: UserRequest, draft: Draft, status: int = 200, **more: Any) -> HttpResponse:
@@ -53,6 +68,8 @@ def _page(request: UserRequest, draft: Draft, status: int = 200, **more: Any) ->
     if draft.state == Draft.State.PUBLISHED:
         context["differences"] = changes_between(base, draft.content)
         return render(request, "workflow/draft.html", context, status=status)
+    if draft.state == Draft.State.SUBMITTED:
+        context |= _review(request, Progress(draft))
     settled = settled_in(request.POST)
     try:
         proposal, wordings = proposal_of(draft, **settled)
@@ -67,21 +84,49 @@ def _page(request: UserRequest, draft: Draft, status: int = 200, **more: Any) ->
     return render(request, "workflow/draft.html", context, status=status)
 
 
+def _review(request: UserRequest, progress: Progress) -> dict[str, Any]:
+    draft = progress.lead
+    # One line for each person, which names their team if any of the drafts had its step.
+    approved = {each.user_id: each for each in progress.approvals}
+    approved |= {each.user_id: each for each in progress.approvals if each.team}
+    return {
+        "progress": progress,
+        "approved": approved.values(),
+        "is_last_step": not progress.steps or progress.would_end_with(request.user),
+        "obstacle": "" if draft.follows else obstacle_to(progress),
+        "leads": [each for each in dependants(draft) if not each.follows],
+        "needed": [_needed(each, progress) for each in reversed(progress.drafts[:-1])],
+    }
+
+
+def _needed(draft: Draft, progress: Progress) -> dict[str, Any]:
+    """A new record that is published with a submission. Once taken back, it is private."""
+    if draft in progress.missing:
+        return {"draft": draft}
+    proposal = propose(None, None, draft.content, draft.pending.number)
+    return {
+        "draft": draft,
+        "findings": proposal.findings,
+        **_effects(proposal, draft.typed_wordings),
+    }
+
+
 def _effects(proposal: Proposal, wordings: Wordings) -> dict[str, Any]:
     before, after = proposal.before, proposal.content
-    record = proposal.record or StoredRecord(number=NUMBER_TO_COME)
+    record = proposal.record or StoredRecord(number=record_number(after.identifier))
     return {
         "proposal": proposal,
         "differences": changes_between(before, after),
         "reciprocals": reciprocal_differences(record, before, after, wordings),
         "impact": impact_of(proposal.record, before, after),
         "display": display(tables(), after),
-        "resolved": proposal.targets.keys(),
+        "resolved": proposal.targets.keys() - proposal.pending,
+        "pending_numbers": proposal.pending,
     }
 
 
 @require_POST
-@access(permissions.REVIEW)
+@access(permissions.CHANGE)
 def decide(request: UserRequest, pk: int) -> HttpResponse:
     visible = visible_drafts(request.user).filter(pk=pk)
     serial, comment = integer(request.POST, "serial"), request.POST.get("comment", "")
@@ -90,14 +135,23 @@ def decide(request: UserRequest, pk: int) -> HttpResponse:
     with refusal_shown(request):
         if request.POST.get("decision") == "approve":
             record = approve_draft(request.user, pk, serial, comment, **settled_in(request.POST))
-            messages.success(request, _("Approved and published."))
-            return redirect(record)
-        return_draft(request.user, pk, serial, comment)
-        messages.success(request, _("Returned to its author."))
-        return redirect("home")
+            if record:
+                return _go_on(request, _("“%(heading)s” is approved and published."), record)
+            return _go_on(
+                request, _("“%(heading)s” is approved, and goes to its next step."), visible.get()
+            )
+        returned = return_draft(request.user, pk, serial, comment)
+        return _go_on(request, _("“%(heading)s” is returned to its author."), returned)
     if not (draft := visible.first()):
         return taken_back(request, pk, comment, 409)
     return _page(request, draft, 409, comment=comment)
+
+
+def _go_on(request: UserRequest, message: str, decided: StoredRecord | Draft) -> HttpResponse:
+    """Say what became of a submission, on the page of the next one if there is one."""
+    messages.success(request, message % {"heading": decided})
+    last_page = decided if isinstance(decided, StoredRecord) else "home"
+    return redirect(waiting_for(request.user).first() or last_page)
 
 
 @require_POST

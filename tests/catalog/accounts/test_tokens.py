@@ -7,7 +7,8 @@ from django.test import Client
 
 from catalog.accounts.actions import keep_token
 from catalog.accounts.actions.keep_token import issue_token
-from catalog.accounts.roles import Role, give_role
+from catalog.accounts.roles import give_role
+from catalog.core.permissions import Role
 from catalog.models.tokens import Token
 from rules.formats import to_json
 from tests.catalog.helpers import heading

@@ -4,8 +4,8 @@ import pytest
 from django.contrib.auth.models import User
 from django.test import Client
 
-from catalog.accounts.roles import Role, role_of
 from catalog.core import permissions
+from catalog.core.permissions import Role, role_of
 from tests.factories import PASSWORD, UserFactory, edit, member, person
 
 pytestmark = pytest.mark.django_db

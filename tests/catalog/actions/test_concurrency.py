@@ -5,11 +5,11 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from catalog.accounts.actions.manage_users import change_user, set_active
-from catalog.accounts.roles import Role, users_who_may
+from catalog.accounts.roles import users_who_may
 from catalog.actions.save_record import save_record
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, StaleVersionError
-from catalog.core.permissions import ADMINISTER
+from catalog.core.permissions import ADMINISTER, Role
 from catalog.models import Draft
 from catalog.storage.reading import content_of
 from catalog.workflow.actions.keep_draft import close_draft, keep_draft, new_tab

@@ -1,10 +1,11 @@
 """Random roles use random doors, and no stored change breaks the rule of review.
 
-The oracle reads the stored revisions and the table of people below. It asks the product nothing.
+The oracle reads the stored revisions, the table of people below and its own list of workflows.
+It asks the product nothing.
 """
 
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -29,13 +30,15 @@ from catalog.quality.actions.change_batch import start_batch
 from catalog.search.selection import Selection
 from catalog.site.worker import run_pending_jobs
 from catalog.workflow.actions.keep_draft import keep_draft, new_tab
-from catalog.workflow.actions.review_draft import approve_draft, submit_draft
+from catalog.workflow.actions.review_draft import approve_draft
+from catalog.workflow.actions.submit_draft import submit_draft
 from rules.formats import to_json
 from rules.formats.text import parse_zone
 from rules.links.reciprocals import Wording
 from rules.values.checksums import record_number
 from tests.catalog.exchange.uploading import act, file_of, send
 from tests.catalog.helpers import foreign, heading, merge, receive, replaced
+from tests.catalog.workflow.random_workflows import RandomWorkflows
 from tests.catalog.workflow.teamwork import form_in, text_form, with_status
 from tests.factories import member, stored
 from tests.sru_server import NOVEL, demo, serving
@@ -86,12 +89,34 @@ def breach(role, reviewed, old, new):
     return "worded a validated record" if wordings_in(new.content) - published else None
 
 
+def is_a_persons(old, new):
+    """Whether a version surely holds something that a person did."""
+    if not old or old.deleted != new.deleted or own_text(old.content) != own_text(new.content):
+        return True
+    is_reworded = not new.undoes and wordings_in(new.content) - wordings_in(old.content)
+    return bool(is_reworded) or new.reason in ("typed", "batch", "restore")
+
+
+def fault(workflows, author, approvers, old, new):
+    """What is wrong with a version, under the workflows and the default."""
+    if len({author, *approvers}) <= len(approvers):
+        return "approved by its author, or twice by one person"
+    met, is_entrusted = workflows.met(author, old, new) if is_a_persons(old, new) else ([], False)
+    if not all(workflows.was_followed(each, approvers) for each in met):
+        return "a step was skipped"
+    if is_entrusted:
+        return None
+    people = [*approvers, author] if approvers else [author]
+    breaches = [breach(each.role, each.reviewed, old, new) for each in people]
+    return breaches[0] if all(breaches) else None
+
+
 class Doors:
     """Each public method tries one random change as a user."""
 
     def __init__(self, seed, server):
         self.random, self._serial = random.Random(seed), count(10_000_000)
-        self._server = server
+        self._server, self._approvers = server, defaultdict(list)
         SruServer.objects.create(name="BnF", address=server.address)
         receive(*(self._new(code, status) for code in TYPES.values() for status in "0011"))
 
@@ -218,9 +243,12 @@ class Doors:
         call(to_json(typed), content_type="application/json", headers=headers)
 
     def approval(self, user):
-        for draft in Draft.objects.filter(state="submitted").order_by("-pk")[:3]:
+        for draft in Draft.objects.filter(state="submitted").order_by("-pk")[:10]:
             with suppress(RefusedError, PermissionDenied):
                 approve_draft(user, draft.pk, draft.serial)
+                self._approvers[draft.pk].append(user)
+                self.review = draft.author, self._approvers[draft.pk]
+                return
 
     def upload(self, user):
         if send(user.client, file_of(self._incoming(), self._incoming())).status_code == 302:
@@ -271,27 +299,36 @@ def server(monkeypatch):
         yield loopback
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_no_stored_change_breaks_the_rule_of_review(seed, server):
+@pytest.mark.parametrize(("seed", "workflow_count"), [(1, 0), (2, 2), (3, 3), (4, 4)])
+def test_no_stored_change_breaks_the_rule_of_review(seed, workflow_count, server):
     doors, stored_by, people = Doors(seed, server), Counter(), []
     for role, reviewed in PEOPLE:
         user = member(role, reviewed.split())
-        user.client = Client()
+        user.client, user.role, user.reviewed = Client(), role, reviewed
         user.client.force_login(user)
-        people.append((user, role, reviewed))
+        people.append(user)
+    workflows = RandomWorkflows(doors.random, people, workflow_count)
     for turn in range(4 * TURNS):
         # The last turns go to the doors through which nothing has been stored yet.
         left = DOORS if turn < TURNS else [door for door in DOORS if not stored_by[door]]
-        if not left:
+        if not left or (workflow_count and turn == TURNS):
             break
-        door, (user, role, reviewed) = doors.random.choice(left), doors.random.choice(people)
-        doors.last = Revision.objects.latest("pk").pk
+        door = doors.random.choice(left + ["approval"] * (4 * workflow_count))
+        user = doors.random.choice(people)
+        doors.last, doors.review = Revision.objects.latest("pk").pk, (user, [])
         with suppress(RefusedError, PermissionDenied):
             getattr(doors, door)(user)
         run_pending_jobs()
-        for new in Revision.objects.filter(pk__gt=doors.last):
-            old = new.record.revisions.filter(version=new.version - 1).first()
-            assert not breach(role, reviewed, old, new), (turn, door, role, reviewed, new.reason)
+        revisions = list(Revision.objects.filter(pk__gt=doors.last).order_by("pk"))
+        for new in revisions:
+            # An approval may store several versions of a record, each a part of one change.
+            same = [each for each in revisions if each.record_id == new.record_id]
+            first = same[0] if door == "approval" else new
+            old = new.record.revisions.filter(version=first.version - 1).first()
+            assert not fault(workflows, *doors.review, old, new), (turn, door, new.reason)
             stored_by[door] += 1
     assert not Job.objects.filter(state="failed").values_list("kind", "error")
-    assert set(stored_by) == set(DOORS)
+    if workflow_count:
+        assert workflows.followed and len(stored_by) > len(DOORS) / 2
+    else:
+        assert set(stored_by) == set(DOORS)

@@ -11,10 +11,12 @@ from catalog.actions.save_record import create_record, save_record
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, ReviewRequiredError
 from catalog.models import Reason, StoredRecord
+from catalog.queries.proposals import propose
 from catalog.storage.derived import derive
 from catalog.storage.writing import Change, Storable
 from catalog.workflow.actions.keep_draft import keep_draft, new_tab
-from catalog.workflow.actions.review_draft import approve_draft, submit_draft
+from catalog.workflow.actions.review_draft import approve_draft
+from catalog.workflow.actions.submit_draft import submit_draft
 from rules.formats import to_json
 from rules.links.reciprocals import Wording
 from tests.catalog.exchange.uploading import author
@@ -54,10 +56,11 @@ def test_wording_typed_for_a_validated_record_needs_its_reviewer(six, old, new):
     typed = replaced(stored(auric), zone) if old else with_line(auric, zone)
     wordings, before = {("511", new, six): Wording("Texte libre")}, state()
     for user in (member("cataloguer"), member("reviewer", ["PEP"])):
-        assert needs_review(user, stored(auric), typed, wordings)
+        proposal = propose(row(auric), stored(auric), typed)
+        assert needs_review(user, proposal, wordings)
         with pytest.raises(ReviewRequiredError):
             save_record(user, auric, typed, 1, wordings=wordings)
-        assert not needs_review(user, stored(auric), typed, {})
+        assert not needs_review(user, proposal, {})
     assert state() == before
     save_record(member("reviewer", ["ORG"]), auric, typed, 1, wordings=wordings)
     assert "Texte libre" in lines(six, "311")[0]

@@ -5,19 +5,20 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from catalog.accounts.actions import manage_users
-from catalog.accounts.roles import Role
 from catalog.actions.delete_record import delete_record
 from catalog.actions.import_records import import_records
 from catalog.actions.repair_links import repair_links
 from catalog.actions.restore_record import restore_record
 from catalog.actions.save_record import create_record, save_record
 from catalog.core.errors import ReviewRequiredError
+from catalog.core.permissions import Role
 from catalog.jobs.actions.undo_job import undo_job
 from catalog.models import Draft, Job
 from catalog.workflow.actions import discuss
 from catalog.workflow.actions.keep_draft import set_aside
 from catalog.workflow.actions.keep_template import delete_template, save_template
-from catalog.workflow.actions.review_draft import approve_draft, return_draft, submit_draft
+from catalog.workflow.actions.review_draft import approve_draft, return_draft
+from catalog.workflow.actions.submit_draft import submit_draft
 from catalog.workflow.reviews import waiting_for
 from rules.links.reciprocals import Wording
 from tests.catalog.helpers import foreign, heading, links, merge, replaced, row, state

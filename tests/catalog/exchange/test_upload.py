@@ -12,8 +12,9 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
-from catalog.accounts.roles import Role, give_role
+from catalog.accounts.roles import give_role
 from catalog.actions.import_records import Replace
+from catalog.core.permissions import Role
 from catalog.exchange import upload_chunks
 from catalog.exchange.actions import import_upload, preview_upload, receive_upload
 from catalog.jobs.actions.undo_job import undo_job

@@ -14,7 +14,7 @@ from django.db import transaction
 from django.test import Client
 from django.urls import NoReverseMatch, URLResolver, get_resolver, path, reverse
 
-from catalog.accounts.roles import Role
+from catalog.core.permissions import Role
 from catalog.models import Job
 from catalog.workflow.actions.discuss import assign
 from catalog.workflow.actions.keep_template import save_template

@@ -13,12 +13,14 @@ from catalog.models import Assignment, Draft
 from catalog.queries.proposals import InvalidRecordError
 from catalog.workflow.actions.discuss import assign
 from catalog.workflow.actions.keep_draft import set_aside
-from catalog.workflow.actions.review_draft import approve_draft, return_draft, submit_draft
+from catalog.workflow.actions.review_draft import approve_draft, return_draft
+from catalog.workflow.actions.submit_draft import submit_draft
 from rules.formats.text import parse_zone
 from tests.catalog.helpers import links, replaced, row, state
 from tests.catalog.workflow.teamwork import (
     drafted,
     form_in,
+    section,
     submitted,
     text_form,
     with_line,
@@ -27,20 +29,6 @@ from tests.catalog.workflow.teamwork import (
 from tests.factories import content, edit, lines, member, person, stored
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def author():
-    return member("contributor", username="trainee")
-
-
-@pytest.fixture
-def reviewer():
-    return member("reviewer", username="specialist")
-
-
-def section(response, name):
-    return html.fromstring(response.text).get_element_by_id(name).text_content()
 
 
 def test_draft_holds_errors_touches_nothing_and_is_private(client, author, reviewer):

@@ -7,7 +7,8 @@ from catalog.core.errors import RefusedError
 from catalog.models import Assignment, Comment
 from catalog.workflow.actions.discuss import assign
 from catalog.workflow.actions.keep_draft import set_aside
-from catalog.workflow.actions.review_draft import return_draft, submit_draft
+from catalog.workflow.actions.review_draft import return_draft
+from catalog.workflow.actions.submit_draft import submit_draft
 from tests.catalog.workflow.teamwork import form_in, submitted, with_line
 from tests.factories import member, person
 
