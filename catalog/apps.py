@@ -2,6 +2,7 @@ import re
 
 from django.apps import AppConfig
 from django.conf import settings
+from django.contrib.auth.signals import user_logged_in
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 
@@ -15,6 +16,7 @@ class CatalogConfig(AppConfig):
     def ready(self) -> None:
         from catalog.accounts.roles import create_groups
         from catalog.core.database import configure_connection
+        from catalog.mail.letters import note_browser_language
         from catalog.site.upgrading import copy_before_migrating
         from catalog.storage.fingerprint import note_first_rules
         from catalog.storage.search_index import reset_if_empty
@@ -24,6 +26,7 @@ class CatalogConfig(AppConfig):
         post_migrate.connect(create_groups, sender=self)
         post_migrate.connect(reset_if_empty, sender=self)
         post_migrate.connect(note_first_rules, sender=self)
+        user_logged_in.connect(note_browser_language)
         # A faulty table stops the start, not some later page.
         tables()
         prefix = settings.VEDETTE_PREFIX

@@ -1,15 +1,18 @@
 """Django settings, all drawn from the environment. See docs/commands.md."""
 
 import os
+import re
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from catalog.core.home import home, secret_key
+from catalog.mail.configuration import mail_server, public_url, sender
 
 _PACKAGE = Path(__file__).parent
 # The wheel carries templates and static files inside the package; a checkout, beside it.
@@ -55,6 +58,18 @@ VEDETTE_PROXIES = _count("VEDETTE_PROXIES", default=1 if VEDETTE_HTTPS else 0)
 VEDETTE_NAME = os.environ.get("VEDETTE_NAME") or "Vedette"
 VEDETTE_OAI_DOMAIN = os.environ.get("VEDETTE_OAI_DOMAIN") or "vedette.localhost"
 VEDETTE_CONTACT = os.environ.get("VEDETTE_CONTACT") or f"postmaster@{VEDETTE_OAI_DOMAIN}"
+VEDETTE_URL = public_url(os.environ.get("VEDETTE_URL", ""))
+
+MAIL_SERVER = mail_server(os.environ.get("EMAIL_URL", ""))
+# Links in mail never use a request's Host. Failing these, they use the address that `serve` notes.
+MAIL_LINKS_URL = VEDETTE_URL or next(
+    (f"https://{host.lstrip('.')}" for host in _words("VEDETTE_HOSTS") if host != "*"), ""
+)
+SERVED_AT = "http://127.0.0.1:8000"
+if MAIL_SERVER:
+    _domain = re.fullmatch(r"[a-z0-9.-]+\.[a-z]+", urlsplit(MAIL_LINKS_URL).hostname or "")
+    _usual_sender = f"vedette@{_domain[0] if _domain else 'localhost'}"
+    DEFAULT_FROM_EMAIL = sender(os.environ.get("VEDETTE_MAIL_FROM") or _usual_sender, VEDETTE_NAME)
 
 VEDETTE_SECRET_KEY = os.environ.get("VEDETTE_SECRET_KEY", "")
 
@@ -62,6 +77,8 @@ VEDETTE_SECRET_KEY = os.environ.get("VEDETTE_SECRET_KEY", "")
 SECRET_KEY = VEDETTE_SECRET_KEY or secret_key()
 DEBUG = _switch("VEDETTE_DEBUG")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_words("VEDETTE_HOSTS")]
+if _public_host := urlsplit(VEDETTE_URL).hostname:
+    ALLOWED_HOSTS.append(f"[{_public_host}]" if ":" in _public_host else _public_host)
 
 DATABASES: dict[str, Any] = {
     "default": {
@@ -127,7 +144,11 @@ TEMPLATES = [
                 )
             ],
             "builtins": ["django.templatetags.i18n", "catalog.web.filters"],
-            "libraries": {"listing": "catalog.search.filters", "work": "catalog.workflow.filters"},
+            "libraries": {
+                "listing": "catalog.search.filters",
+                "work": "catalog.workflow.filters",
+                "mail": "catalog.mail.filters",
+            },
         },
     }
 ]

@@ -8,6 +8,7 @@ import tempfile
 for name in [name for name in os.environ if name.startswith("VEDETTE_") and "TEST" not in name]:
     del os.environ[name]
 os.environ.pop("DATABASE_URL", None)
+os.environ.pop("EMAIL_URL", None)
 if url := os.environ.get("VEDETTE_TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = url
 os.environ["VEDETTE_HOME"] = tempfile.mkdtemp(prefix="vedette-test-")

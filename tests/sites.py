@@ -17,7 +17,7 @@ from lxml import html
 VEDETTE = [sys.executable, str(Path(__file__).parents[1] / "manage.py")]
 PASSWORD = "correct horse battery"
 # An installed Vedette has its bytecode, as pymarc has.
-_NOT_INHERITED = ("VEDETTE_", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
+_NOT_INHERITED = ("VEDETTE_", "EMAIL_URL", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
 _ADD_USERS = """
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User

@@ -4,6 +4,7 @@ from catalog.models.discussion import Assignment, Comment
 from catalog.models.drafts import Draft, PendingRecord, RecordTemplate
 from catalog.models.findings import StoredFinding
 from catalog.models.jobs import Job, JobItem, JobPart
+from catalog.models.notices import Notice
 from catalog.models.people import Presence, Profile
 from catalog.models.records import (
     SearchText,
@@ -29,6 +30,7 @@ __all__ = [
     "Job",
     "JobItem",
     "JobPart",
+    "Notice",
     "PendingRecord",
     "Presence",
     "Profile",

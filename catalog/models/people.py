@@ -8,6 +8,9 @@ class Profile(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, on_delete=models.CASCADE)
     # The language of the interface; empty to follow the browser.
     language = models.CharField(max_length=8, blank=True)
+    # The language of the last login, in which mail is written if none is chosen.
+    browser_language = models.CharField(max_length=8, blank=True, db_default="", default="")
+    wants_mail = models.BooleanField(db_default=True, default=True)
     # The types of record that a reviewer is limited to. Empty: all of them.
     review_types = models.JSONField(default=list, blank=True)
 

@@ -1,4 +1,4 @@
-"""Runs background jobs. Any number of workers may share a database."""
+"""Runs background jobs, and sends mail. Any number of workers may share a database."""
 
 import logging
 import sys
@@ -12,6 +12,7 @@ from django.utils.module_loading import import_string
 from catalog.core.database import writing
 from catalog.core.steps import STEP_SECONDS, one_step
 from catalog.exchange.actions.fetch_lines import fetch_step
+from catalog.mail.delivery import send_step
 from catalog.models import Job
 from catalog.models.jobs import LATEST_CHANGES
 from catalog.quality.actions import recheck
@@ -115,7 +116,8 @@ def _run_step_beside_pages() -> bool:
 
 
 def work(stop: threading.Event) -> None:
-    threading.Thread(target=_fetch_lists, args=(stop,), name="lists", daemon=True).start()
+    for name, step in (("lists", fetch_step), ("mail", send_step)):
+        threading.Thread(target=_call_server, args=(step, stop), name=name, daemon=True).start()
     next_check = 0.0
 
     def take_turn() -> None:
@@ -133,9 +135,11 @@ def work(stop: threading.Event) -> None:
     _repeat(take_turn, stop)
 
 
-def _fetch_lists(stop: threading.Event) -> None:
+def _call_server(step: Callable[[], bool], stop: threading.Event) -> None:
+    """Repeat a step that waits for another server, and so must not hold up the jobs."""
+
     def take_turn() -> None:
-        if fetch_step():
+        if step():
             stop.wait(_SECONDS_BETWEEN_REQUESTS)
         else:
             stop.wait(2 * _IDLE_SECONDS)

@@ -28,8 +28,8 @@ from catalog.storage.reading import chunks
 from rules.errors import VedetteError
 
 _FORMAT = "vedette backup 1"
-# A backup logs nobody in, and carries no secret key.
-_LEFT_OUT = {"sessions.Session", "catalog.SharedKey"}
+# A backup logs nobody in, carries no secret key, and sends no mail a second time.
+_LEFT_OUT = {"sessions.Session", "catalog.SharedKey", "catalog.Notice"}
 # What reading a file raises when it is missing, cut short or not a backup.
 _UNREADABLE = (OSError, EOFError, ValueError, KeyError, TypeError, AttributeError, zlib.error)
 

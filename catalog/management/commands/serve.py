@@ -27,6 +27,7 @@ MOST_CONNECTIONS, _FEWEST_CONNECTIONS = 1000, 4
 # A connection may hold its socket, two spooled bodies and its thread's files of the database.
 _FILES_A_CONNECTION, _OTHER_FILES = 6, 48
 _FILES_WANTED = 8192
+_EVERY_ADDRESS = ("0.0.0.0", "[::]", "*")
 
 
 def _connection_limit() -> int:
@@ -80,6 +81,8 @@ class Command(BaseCommand):
             )
         except (OSError, ValueError, OverflowError) as error:
             raise VedetteError(f"Cannot listen on {host}, port {port}: {error}") from None
+        port = getattr(server, "effective_port", port)
+        settings.SERVED_AT = f"http://{'localhost' if name in _EVERY_ADDRESS else name}:{port}"
         if options["demo"]:
             self.load_demo()
         self.create_first_user()
@@ -90,7 +93,10 @@ class Command(BaseCommand):
             threading.Thread(target=worker.work, args=(stop,), daemon=True).start()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         self.say(f"Data folder: {settings.VEDETTE_HOME}")
-        self.say(f"Vedette is at http://{name}:{getattr(server, 'effective_port', port)}/")
+        self.say(f"Vedette is at http://{name}:{port}/")
+        if settings.MAIL_SERVER and not settings.VEDETTE_URL:
+            site = settings.MAIL_LINKS_URL or settings.SERVED_AT
+            self.say(f"Links in mail start with {site}. To change that, set VEDETTE_URL.")
         try:
             server.run()
         finally:

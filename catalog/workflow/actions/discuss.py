@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.models import Assignment, Comment, Draft, StoredRecord
+from catalog.mail.outbox import notify, withdraw
+from catalog.models import Assignment, Comment, Draft, Notice, StoredRecord
 from rules.editing.managed import clean_text
 
 
@@ -37,6 +38,7 @@ def assign(user: User, about: StoredRecord | Draft, assignee: User, note: str) -
             waiting = Draft.objects.select_for_update().filter(state=Draft.State.SUBMITTED)
             if not waiting.filter(pk=about.pk).exists():
                 raise RefusedError(_("A draft can be assigned once it has been submitted."))
+        notify([assignee], Notice.Event.ASSIGNED, about.heading, about.get_absolute_url(), by=user)
         return Assignment.objects.create(
             author=user, assignee=assignee, text=plain_text(note), **_subject(about)
         )
@@ -53,3 +55,8 @@ def close_assignment(user: User, assignment: Assignment) -> None:
     with writing(exclusive=False):
         assignment.done = True
         assignment.save()
+        about, assignee = assignment.record or assignment.draft, assignment.assignee
+        if about and not Assignment.objects.filter(
+            assignee=assignee, done=False, **_subject(about)
+        ):
+            withdraw(Notice.Event.ASSIGNED, about.get_absolute_url(), assignee)
