@@ -148,6 +148,7 @@ TEMPLATES = [
                 "listing": "catalog.search.filters",
                 "work": "catalog.workflow.filters",
                 "mail": "catalog.mail.filters",
+                "campaigns": "catalog.campaigns.filters",
             },
         },
     }

@@ -8,7 +8,7 @@ from catalog.actions.import_records import import_records
 from catalog.actions.save_record import create_record, save_record
 from catalog.core.permissions import Role
 from catalog.core.tables import tables
-from catalog.management.commands.serve import DEMO
+from catalog.management.demo import DEMO
 from catalog.models import Profile, StoredRecord
 from catalog.storage.reading import content_of
 from rules import Record, Zone, read_records

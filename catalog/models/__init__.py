@@ -1,4 +1,5 @@
 from catalog.models import exchange, fetch_lists, quality, tokens
+from catalog.models.campaigns import Campaign, CampaignItem
 from catalog.models.completions import Completion, CountedCompletions
 from catalog.models.discussion import Assignment, Comment
 from catalog.models.drafts import Draft, PendingRecord, RecordTemplate
@@ -21,6 +22,8 @@ from catalog.models.workflows import Approval, ChangeKind, Team, Workflow, Workf
 __all__ = [
     "Approval",
     "Assignment",
+    "Campaign",
+    "CampaignItem",
     "ChangeKind",
     "Comment",
     "Completion",

@@ -44,6 +44,7 @@ class Job(models.Model):
         MERGE = "merge", _("Merge")
         UNMERGE = "unmerge", _("Undoing a merge")
         FETCH = "fetch", _("Fetching a list of records")
+        CAMPAIGN = "campaign", _("Sharing out a campaign")
 
     kind = models.CharField(max_length=20, choices=Kind)
     # The number of the record, or the id of the job, that this one is about.

@@ -76,11 +76,11 @@ class Selection:
         self.fault = ""
         """Why the expert filter cannot be read. The set is then empty, not wider than was meant."""
         try:
-            self._structure = Q(
+            self.by_tests = Q(
                 *(structure.condition(*test, confidential=self.staff) for test in self.tests)
             )
         except structure.FaultyFilterError as error:
-            self.fault, self._structure = str(error), Q(pk__in=[])
+            self.fault, self.by_tests = str(error), Q(pk__in=[])
 
     @cached_property
     def wanted(self) -> dict[str, list[str]]:
@@ -96,7 +96,7 @@ class Selection:
         """The records that pass every filter but the words. SQLite reads them from a facet's own
         index only if it is `indexed`, since it would rather sort a whole type than follow an order.
         """
-        records = StoredRecord.objects.filter(self._structure)
+        records = StoredRecord.objects.filter(self.by_tests)
         for name, values in self.wanted.items():
             if name == "findings":
                 worst = (_WORST_FINDING.get(value, Q(pk__in=[])) for value in values)

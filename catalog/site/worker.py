@@ -28,6 +28,7 @@ STEPS = {
     "preview": "catalog.exchange.actions.preview_upload.preview_step",
     "discard": "catalog.exchange.actions.discard_upload.discard_step",
     "batch": "catalog.quality.actions.change_batch.batch_step",
+    "campaign": "catalog.campaigns.actions.start_campaign.filling_step",
     "recheck": "catalog.quality.actions.recheck.recheck_step",
     "repair": "catalog.quality.actions.repair_reported.repair_step",
     "merge": "catalog.actions.merge_records.merge_step",

@@ -20,6 +20,7 @@ _BY_ROUTE = {
 _BY_PACKAGE = {
     "accounts": "account",
     "browse": "records",
+    "campaigns": "home",
     "editor": "records",
     "search": "records",
     "exchange": "exchange",

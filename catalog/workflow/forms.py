@@ -36,7 +36,7 @@ def _with_role(user: User) -> str:
     return f"{name(user)} · {role_of(user).label if user.is_active else _('deactivated')}"
 
 
-def _people_field(field: Any, condition: Q) -> None:
+def offer_people(field: Any, condition: Q) -> None:
     people = User.objects.filter(condition).distinct().prefetch_related("groups")
     field.queryset, field.label_from_instance = people.order_by(Lower("username")), _with_role
 
@@ -54,7 +54,7 @@ class TeamForm(NamedForm):
         members = list(team.members.values_list("pk", flat=True)) if team.pk else []
         super().__init__(data, initial={"name": team.name, "members": members})
         editors = users_who_may(permissions.DRAFT).values("pk")
-        _people_field(self.fields["members"], Q(pk__in=editors) | Q(pk__in=members))
+        offer_people(self.fields["members"], Q(pk__in=editors) | Q(pk__in=members))
 
 
 class WorkflowForm(NamedForm):
@@ -120,7 +120,7 @@ class TrialForm(forms.Form):
     def __init__(self, data: Any) -> None:
         super().__init__(data)
         editors = users_who_may(permissions.DRAFT).values("pk")
-        _people_field(self.fields["author"], Q(pk__in=editors))
+        offer_people(self.fields["author"], Q(pk__in=editors))
 
     def clean(self) -> None:
         asked = self.cleaned_data

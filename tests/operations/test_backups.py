@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from catalog.management.commands.serve import DEMO
+from catalog.management.demo import DEMO
 from tests.sites import Cataloguer, Site, field_holding
 
 RELEASED = Path(__file__).parent / "released"

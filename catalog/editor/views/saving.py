@@ -5,12 +5,15 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.core.exceptions import BadRequest
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from catalog.actions.policy import needs_review
 from catalog.actions.save_record import create_record, live_record, rebased, save_record
+from catalog.campaigns.actions.mark_item import skip_record
+from catalog.campaigns.desk import after_save, posted_campaign, to_next
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError, ReviewRequiredError, StaleVersionError
 from catalog.editor.session import Editing
@@ -21,7 +24,7 @@ from catalog.queries.proposals import InvalidRecordError
 from catalog.web.access import UserRequest, is_htmx
 from catalog.web.conflicts import conflict_question, settled_in
 from catalog.web.shortcuts import go_to
-from catalog.workflow.actions.keep_draft import close_draft
+from catalog.workflow.actions.keep_draft import close_draft, forget_draft
 from catalog.workflow.actions.review_draft import correct_draft
 from catalog.workflow.actions.submit_draft import submit_draft
 
@@ -32,6 +35,8 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
     if draft.state not in Draft.EDITABLE:
         # The same form again, because the response to the first was lost.
         return _done(request, editing, draft)
+    if "skip" in request.POST:
+        return _skip(request, editing, draft)
     if editing.lines and editing.lines.faults:
         return _ask(request, editing, 422, faults=editing.lines.faults)
     if editing.has_unpicked:
@@ -54,6 +59,23 @@ def save(request: UserRequest, editing: Editing) -> HttpResponse:
         return _ask(request, editing, 422, errors=error.findings)
     except RefusedError as error:
         return _ask(request, editing, 409, refusal=str(error))
+
+
+def _skip(request: UserRequest, editing: Editing, draft: Draft) -> HttpResponse:
+    """Pass over a campaign's record. Whatever was typed in it stays as a draft."""
+    if not (campaign := posted_campaign(request)) or not editing.record:
+        raise BadRequest("Only a record of a campaign can be skipped")
+    is_readable = not (editing.lines and editing.lines.faults)
+    if untouched := is_readable and editing.proposal().changes_nothing and not editing.wordings:
+        forget_draft(request.user, draft)
+    try:
+        skip_record(request.user, campaign, editing.record, request.POST.get("reason", ""))
+    except RefusedError as error:
+        return _ask(request, editing, 422, refusal=str(error))
+    kept = _("“%(heading)s” is skipped. What you typed is in your drafts.")
+    message = _("“%(heading)s” is skipped.") if untouched else kept
+    messages.success(request, message % {"heading": editing.record})
+    return to_next(request, campaign)
 
 
 def _question(request: UserRequest, editing: Editing, settled: dict[str, Any]) -> dict[str, Any]:
@@ -104,17 +126,20 @@ def _done(request: UserRequest, editing: Editing, draft: Draft) -> HttpResponse:
     if editing.embedded:
         pending = PendingRecord.objects.filter(draft=draft).first()
         return render(request, "editor/_created.html", {"record": record or pending})
+    opened = editing.record
+    unchanged = record and opened and record.version == opened.version and not editing.wordings
+    if onward := after_save(request, draft, changed=not unchanged):
+        return onward
     if not record:
         messages.success(request, _("Submitted for review."))
         return go_to(request, draft.get_absolute_url())
-    unchanged = editing.record and record.version == editing.record.version and not editing.wordings
     messages.success(request, _("Nothing had changed.") if unchanged else _("Saved."))
     return go_to(request, record.get_absolute_url())
 
 
 def _ask(request: UserRequest, editing: Editing, status: int, **question: Any) -> HttpResponse:
     """Say why nothing was saved yet. The form stays on screen as it is."""
-    question["review"] = "review" in request.POST
+    question |= {name: name in request.POST for name in ("review", "onward")}
     if is_htmx(request):
         return render(request, "editor/_question.html", {"question": question}, status=status)
     return editor_page(request, editing, status, question=question)

@@ -15,7 +15,7 @@ from catalog.storage.reading import chunks
 
 PART = 200
 _STOPPABLE = (Job.Kind.BATCH, Job.Kind.REPAIR)
-_RESUMABLE = (*_STOPPABLE, Job.Kind.UNDO, Job.Kind.PROPAGATE)
+_RESUMABLE = (*_STOPPABLE, Job.Kind.UNDO, Job.Kind.PROPAGATE, Job.Kind.CAMPAIGN)
 
 
 def queue_job(job: Job, records: QuerySet[StoredRecord]) -> Job:

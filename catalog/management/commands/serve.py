@@ -1,10 +1,8 @@
-import secrets
 import signal
 import sys
 import threading
 from argparse import ArgumentParser
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -13,16 +11,14 @@ from django.core.management.base import BaseCommand
 from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
-from catalog.actions.import_records import import_records
 from catalog.core.database import writing
+from catalog.management import demo
 from catalog.models import StoredRecord
 from catalog.site import worker
 from catalog.site.threads import RequestThreads
 from catalog.site.warming import warm_up
 from rules.errors import VedetteError
-from rules.formats import read_records
 
-DEMO = Path(__file__).parents[2] / "demo"
 MOST_CONNECTIONS, _FEWEST_CONNECTIONS = 1000, 4
 # A connection may hold its socket, two spooled bodies and its thread's files of the database.
 _FILES_A_CONNECTION, _OTHER_FILES = 6, 48
@@ -83,9 +79,7 @@ class Command(BaseCommand):
             raise VedetteError(f"Cannot listen on {host}, port {port}: {error}") from None
         port = getattr(server, "effective_port", port)
         settings.SERVED_AT = f"http://{'localhost' if name in _EVERY_ADDRESS else name}:{port}"
-        if options["demo"]:
-            self.load_demo()
-        self.create_first_user()
+        self.prepare(with_demo=options["demo"])
         warm_up()
         stop = threading.Event()
         threading.Thread(target=threads.replace_waiting, args=(stop,), daemon=True).start()
@@ -105,20 +99,22 @@ class Command(BaseCommand):
     def say(self, message: str) -> None:
         self.stderr.write(message, style_func=str)
 
-    def load_demo(self) -> None:
+    def prepare(self, *, with_demo: bool) -> None:
+        """Load the demo if asked, and create the first users. One transaction holds it all, so
+        that a failure leaves no account whose password was never shown."""
+        said = []
         with writing():
-            if StoredRecord.with_deleted.exists():
-                self.say("The catalogue is not empty, so the demo was not loaded.")
-                return
-            entries = (entry for path in sorted(DEMO.glob("*.txt")) for entry in read_records(path))
-            loaded = list(import_records(None, (e.record for e in entries if e.record)))
-        self.say(f"Loaded {len(loaded)} demo records.")
-
-    def create_first_user(self) -> None:
-        with writing():
-            if User.objects.exists():
-                return
-            password = secrets.token_urlsafe(12)
-            User.objects.create_superuser("admin", password=password)
-        self.say(f"Log in with these, shown only once:\n  Username: admin\n  Password: {password}")
-        self.say("To set another password: vedette changepassword admin")
+            is_demo = with_demo and not StoredRecord.with_deleted.exists()
+            if is_demo:
+                said.append(f"Loaded {demo.load_records()} demo records.")
+            elif with_demo:
+                said.append("The catalogue is not empty, so the demo was not loaded.")
+            if not User.objects.exists():
+                passwords = {"admin": demo.new_password()}
+                User.objects.create_superuser("admin", password=passwords["admin"])
+                passwords |= demo.set_up_team() if is_demo else {}
+                logins = (f"  Username: {k}\n  Password: {v}" for k, v in passwords.items())
+                said.append("Log in with these, shown only once:\n" + "\n\n".join(logins))
+                said.append("To set another password: vedette changepassword admin")
+        for message in said:
+            self.say(message)

@@ -167,6 +167,7 @@ def serving(*options, path=""):
 def test_serve_prints_credentials_once_and_loads_the_demo_only_when_asked_and_empty():
     with serving() as (said, page):
         assert re.search(r"Password: \S{16}", said)
+        assert re.findall(r"Username: (\S+)", said) == ["admin"]
         assert 'type="password"' in page
     with serving("--demo") as (said, _):
         assert re.search(r"Loaded \d\d demo records", said)
