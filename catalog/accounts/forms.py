@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.core.permissions import Role
 from catalog.core.tables import tables
+from catalog.mail import outbox
 
 _RIGHTS = {
     Role.READER: _("searches and reads"),
@@ -34,9 +35,15 @@ def _password_field(label: Any, autocomplete: str = "new-password", **more: Any)
     return forms.CharField(label=label, strip=False, widget=widget, max_length=500, **more)
 
 
+def _email_field(autocomplete: str) -> forms.EmailField:
+    widget = forms.EmailInput({"autocomplete": autocomplete})
+    return forms.EmailField(label=_("Email address"), max_length=254, required=False, widget=widget)
+
+
 class UserForm(forms.Form):
     first_name = forms.CharField(label=_("First name"), max_length=150, required=False)
     last_name = forms.CharField(label=_("Last name"), max_length=150, required=False)
+    email = _email_field("off")
     role = forms.TypedChoiceField(
         label=_("Role"),
         coerce=Role,
@@ -94,7 +101,30 @@ class NewUserForm(UserForm, PasswordForm):
         validators=[User.username_validator],
         widget=forms.TextInput({"autofocus": True}),
     )
-    field_order = ["username", "first_name", "last_name", "role", "review_types"]
+    field_order = ["username", "first_name", "last_name", "email", "role", "review_types"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if outbox.is_on():
+            self.fields["password"].required = self.fields["again"].required = False
+            self.fields["email"].help_text = _(
+                "Give an address and no password, and the user is sent a link to choose one."
+            )
+
+    def clean(self) -> None:
+        typed = self.cleaned_data
+        if typed.get("password") or typed.get("again"):
+            super().clean()
+        elif outbox.is_on() and typed.get("email") == "":
+            self.add_error("password", _("Give a password, or an address for an invitation."))
+
+
+class MailForm(forms.Form):
+    email = _email_field("email")
+    wants_mail = forms.BooleanField(
+        label=_("Mail me when work waits for me, and when mine is returned or published"),
+        required=False,
+    )
 
 
 class LanguageForm(forms.Form):

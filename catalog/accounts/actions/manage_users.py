@@ -1,6 +1,6 @@
 """Creates and changes accounts. None is ever deleted, so that history keeps its names."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 from axes.utils import reset
@@ -16,7 +16,8 @@ from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.core.permissions import Role
-from catalog.models import Presence, Profile
+from catalog.mail import outbox
+from catalog.models import Notice, Presence, Profile
 
 
 @contextmanager
@@ -47,23 +48,41 @@ def create_user(
     *,
     first_name: str = "",
     last_name: str = "",
+    email: str = "",
 ) -> User:
-    account = User(username=username, first_name=first_name, last_name=last_name)
-    account.set_password(password)  # Hashing is slow, so it is done outside the lock.
+    """Create an account. With no password, its owner is invited by mail to choose one."""
+    account = User(username=username, first_name=first_name, last_name=last_name, email=email)
+    account.set_password(password or None)  # Hashing is slow, so it is done outside the lock.
     with _administering(user):
         if User.objects.filter(username__iexact=username).exists():
             raise RefusedError(_("Another account has this username."))
         account.save()
         _set_role(account, role, review_types)
+        if not password:
+            outbox.invite(account)
     return account
 
 
-def change_user(
-    user: User | None, account: User, role: Role, review_types: Collection[str] = (), **names: str
-) -> None:
-    """Change an account. `names` are its `first_name` and `last_name`."""
+def is_invited(account: User) -> bool:
+    """Whether an account has an address, and still waits for its first password."""
+    return outbox.is_on() and outbox.recipients(Notice.Event.INVITED).filter(pk=account.pk).exists()
+
+
+def invite_again(user: User | None, account: User) -> None:
     with _administering(user):
-        User.objects.filter(pk=account.pk).update(**names)
+        if not is_invited(account):
+            raise RefusedError(
+                _("Only an active account that has an address and was never used can be invited.")
+            )
+        outbox.invite(account)
+
+
+def change_user(
+    user: User | None, account: User, role: Role, review_types: Collection[str] = (), **fields: str
+) -> None:
+    """Change an account. `fields` are its `first_name`, `last_name` and `email`."""
+    with _administering(user):
+        User.objects.filter(pk=account.pk).update(**fields)
         _set_role(User.objects.get(pk=account.pk), role, review_types)
         _require_an_administrator_left()
 
@@ -89,9 +108,27 @@ def reset_password(user: User | None, account: User, password: str) -> None:
     """Set an account's password, which also ends its sessions and tokens, and unlocks it."""
     account.set_password(password)
     with _administering(user):
-        account.save(update_fields=["password"])
-        revoke_all_tokens(account)
-        reset(username=account.username)
+        _store_reset(account)
+
+
+def choose_password(account: User, password: str) -> None:
+    """Reset a password for its owner, who has followed a link sent by mail."""
+    account.set_password(password)
+    with writing(exclusive=False):
+        _store_reset(account)
+
+
+def _store_reset(account: User) -> None:
+    account.save(update_fields=["password"])
+    revoke_all_tokens(account)
+    reset(username=account.username)
+    outbox.withdraw(Notice.Event.FORGOTTEN, "", account)
+
+
+def ask_for_reset(accounts: Iterable[User]) -> None:
+    with writing(exclusive=False):
+        for account in accounts:
+            outbox.offer_reset(account)
 
 
 def unlock(user: User | None, account: User) -> None:
@@ -111,3 +148,9 @@ def choose_language(user: User, language: str) -> None:
     """Store a user's language. An empty `language` means the browser's."""
     with writing(exclusive=False):
         Profile.objects.update_or_create(user=user, defaults={"language": language})
+
+
+def choose_mail(user: User, email: str, wants_mail: bool) -> None:
+    with writing(exclusive=False):
+        User.objects.filter(pk=user.pk).update(email=email)
+        Profile.objects.update_or_create(user=user, defaults={"wants_mail": wants_mail})

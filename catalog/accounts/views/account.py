@@ -1,4 +1,4 @@
-"""One's own account: password and language."""
+"""One's own account: password, language and mail."""
 
 from django.conf import settings
 from django.contrib import messages
@@ -12,8 +12,8 @@ from django.views import i18n
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_POST
 
-from catalog.accounts.actions.manage_users import change_own_password, choose_language
-from catalog.accounts.forms import LanguageForm, OwnPasswordForm
+from catalog.accounts.actions.manage_users import change_own_password, choose_language, choose_mail
+from catalog.accounts.forms import LanguageForm, MailForm, OwnPasswordForm
 from catalog.core.permissions import review_types, role_of
 from catalog.models import Profile
 from catalog.models.tokens import Token
@@ -41,26 +41,42 @@ def remember_language(response: HttpResponseBase, language: str) -> None:
 def account(request: UserRequest) -> HttpResponse:
     user = request.user
     form = OwnPasswordForm(request.POST or None, account=user)
-    has_tokens, keep_tokens = (
-        Token.objects.filter(user=user).exists(),
-        "keep_tokens" in request.POST,
-    )
-    if form.is_valid():
-        change_own_password(user, form.cleaned_data["password"], keep_tokens=keep_tokens)
-        update_session_auth_hash(request, user)
-        messages.success(request, _("Your password is changed. Your other logins have ended."))
-        if has_tokens and not keep_tokens:
-            messages.info(request, _("Your API tokens have been revoked."))
-        return redirect("account")
+    if not form.is_valid():
+        return _page(request, password_form=form)
+    keep_tokens = "keep_tokens" in request.POST
+    loses_tokens = not keep_tokens and Token.objects.filter(user=user).exists()
+    change_own_password(user, form.cleaned_data["password"], keep_tokens=keep_tokens)
+    update_session_auth_hash(request, user)
+    messages.success(request, _("Your password is changed. Your other logins have ended."))
+    if loses_tokens:
+        messages.info(request, _("Your API tokens have been revoked."))
+    return redirect("account")
+
+
+def _page(request: UserRequest, **shown: OwnPasswordForm | MailForm) -> HttpResponse:
+    user = request.user
+    profile = Profile.objects.filter(user=user).first() or Profile()
     context = {
-        "password_form": form,
-        "has_tokens": has_tokens,
-        "keep_tokens": keep_tokens,
-        "language_form": LanguageForm(initial={"language": language_of(user)}),
+        "password_form": OwnPasswordForm(),
+        "has_tokens": Token.objects.filter(user=user).exists(),
+        "keep_tokens": "keep_tokens" in request.POST,
+        "language_form": LanguageForm(initial={"language": profile.language}),
+        "mail_form": MailForm(initial={"email": user.email, "wants_mail": profile.wants_mail}),
         "role": role_of(user),
         "review_types": review_types(user),
     }
-    return render(request, "accounts/account.html", context)
+    return render(request, "accounts/account.html", context | shown)
+
+
+@require_POST
+@access(USERS)
+def set_mail(request: UserRequest) -> HttpResponse:
+    form = MailForm(request.POST)
+    if not form.is_valid():
+        return _page(request, mail_form=form)
+    choose_mail(request.user, **form.cleaned_data)
+    messages.success(request, _("Saved."))
+    return redirect("account")
 
 
 @require_POST

@@ -14,9 +14,11 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from catalog.accounts.actions import manage_users
 from catalog.accounts.forms import NewUserForm, PasswordForm, UserForm
 from catalog.accounts.throttling import locked_names
+from catalog.accounts.views.passwords import require_mail
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.permissions import Role, role_of
+from catalog.mail.trouble import mail_trouble
 from catalog.models.tokens import Token
 from catalog.web.access import UserRequest, access
 
@@ -31,6 +33,7 @@ def user_list(request: UserRequest) -> HttpResponse:
         "page": page,
         "rows": [(each, role_of(each), permissions.review_types(each)) for each in page],
         "locked": locked_names(),
+        "trouble": mail_trouble(),
     }
     return render(request, "accounts/users.html", context)
 
@@ -47,15 +50,40 @@ def create(request: UserRequest) -> HttpResponse:
         except RefusedError as error:
             form.add_error("username", str(error))
         else:
-            messages.success(request, _("%(name)s can now log in.") % {"name": account.username})
+            if account.has_usable_password():
+                messages.success(
+                    request, _("%(name)s can now log in.") % {"name": account.username}
+                )
+            else:
+                _say_invited(request, account)
             return redirect("users")
     return render(request, "accounts/new_user.html", {"form": form})
+
+
+def _say_invited(request: UserRequest, account: User) -> None:
+    text = _("An invitation is on its way to %(address)s.")
+    messages.success(request, text % {"address": account.email})
+
+
+@require_POST
+@access(permissions.ADMINISTER)
+def invite(request: UserRequest, pk: int) -> HttpResponse:
+    require_mail()
+    account = get_object_or_404(User, pk=pk)
+    try:
+        manage_users.invite_again(request.user, account)
+    except RefusedError as error:
+        messages.error(request, str(error))
+    else:
+        _say_invited(request, account)
+    return redirect("user", pk)
 
 
 def _page(request: UserRequest, account: User, **shown: UserForm | PasswordForm) -> HttpResponse:
     initial = {
         "first_name": account.first_name,
         "last_name": account.last_name,
+        "email": account.email,
         "role": role_of(account).value,
         "review_types": permissions.review_types(account),
     }
@@ -64,6 +92,7 @@ def _page(request: UserRequest, account: User, **shown: UserForm | PasswordForm)
         "form": UserForm(initial=initial),
         "password_form": PasswordForm(),
         "locked": account.username in locked_names(),
+        "invited": manage_users.is_invited(account),
         "tokens": Token.objects.filter(user=account).order_by("-pk"),
     }
     return render(request, "accounts/user.html", context | shown)
