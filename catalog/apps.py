@@ -14,6 +14,7 @@ class CatalogConfig(AppConfig):
     name = "catalog"
 
     def ready(self) -> None:
+        from catalog.accounts.institution.configuration import configured_institution
         from catalog.accounts.roles import create_groups
         from catalog.core.database import configure_connection
         from catalog.mail.letters import note_browser_language
@@ -27,8 +28,9 @@ class CatalogConfig(AppConfig):
         post_migrate.connect(reset_if_empty, sender=self)
         post_migrate.connect(note_first_rules, sender=self)
         user_logged_in.connect(note_browser_language)
-        # A faulty table stops the start, not some later page.
+        # A faulty table or setting stops the start, not some later page.
         tables()
+        configured_institution()
         prefix = settings.VEDETTE_PREFIX
         if not re.fullmatch(r"[A-Za-z][A-Za-z-]{0,15}", prefix) or prefix.upper()[:5] == "FRBNF":
             raise VedetteError(

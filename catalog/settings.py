@@ -182,6 +182,12 @@ AXES_DISABLE_ACCESS_LOG = True
 AXES_SENSITIVE_PARAMETERS = ["username"]
 AXES_CLIENT_IP_CALLABLE = "catalog.accounts.throttling.client_address"
 AXES_LOCKOUT_CALLABLE = "catalog.accounts.views.login.locked_out"
+# Checked at the start, by `catalog.accounts.institution.configuration`.
+VEDETTE_OIDC = {
+    name.removeprefix("VEDETTE_OIDC_"): text.strip()
+    for name, text in os.environ.items()
+    if name.startswith("VEDETTE_OIDC_") and text.strip()
+}
 
 CSRF_FAILURE_VIEW = "catalog.accounts.views.login.csrf_failure"
 CONTENT_SECURITY_POLICY = {

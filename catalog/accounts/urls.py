@@ -1,9 +1,11 @@
 from django.urls import path
 
-from catalog.accounts.views import account, login, passwords, tokens, users
+from catalog.accounts.views import account, institution, login, passwords, tokens, users
 
 urlpatterns = [
     path("login/", login.log_in, name="login"),
+    path("login/institution/", institution.start, name="institution-login"),
+    path("login/institution/callback/", institution.callback, name="institution-callback"),
     path("logout/", login.log_out, name="logout"),
     path("language/", account.set_language, name="set-language"),
     path("account/", account.account, name="account"),

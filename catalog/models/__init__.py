@@ -6,7 +6,7 @@ from catalog.models.drafts import Draft, PendingRecord, RecordTemplate
 from catalog.models.findings import StoredFinding
 from catalog.models.jobs import Job, JobItem, JobPart
 from catalog.models.notices import Notice
-from catalog.models.people import Presence, Profile
+from catalog.models.people import InstitutionalIdentity, Presence, Profile
 from catalog.models.records import (
     SearchText,
     StoredDesignation,
@@ -30,6 +30,7 @@ __all__ = [
     "CountedCompletions",
     "Draft",
     "Hiding",
+    "InstitutionalIdentity",
     "Job",
     "JobItem",
     "JobPart",

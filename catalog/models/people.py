@@ -30,3 +30,21 @@ class Presence(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user_id} on {self.record_id}"
+
+
+class InstitutionalIdentity(models.Model):
+    """Who a user is to an OpenID Connect provider. Nothing else leads a login to the account."""
+
+    user = models.OneToOneField(
+        settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="identity"
+    )
+    issuer = models.TextField()
+    subject = models.CharField(max_length=255)
+    # The role that the claims last gave. If the user holds another, an administrator chose it.
+    claimed_role = models.CharField(max_length=20)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="identity_once")]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"

@@ -33,7 +33,7 @@ def _require_an_administrator_left() -> None:
         raise RefusedError(_("This is the last administrator. Give someone else the role first."))
 
 
-def _set_role(account: User, role: Role, review_types: Collection[str]) -> None:
+def set_role(account: User, role: Role, review_types: Collection[str] = ()) -> None:
     give_role(account, role)
     limit = list(review_types) if role == Role.REVIEWER else []
     Profile.objects.update_or_create(user=account, defaults={"review_types": limit})
@@ -57,7 +57,7 @@ def create_user(
         if User.objects.filter(username__iexact=username).exists():
             raise RefusedError(_("Another account has this username."))
         account.save()
-        _set_role(account, role, review_types)
+        set_role(account, role, review_types)
         if not password:
             outbox.invite(account)
     return account
@@ -83,7 +83,7 @@ def change_user(
     """Change an account. `fields` are its `first_name`, `last_name` and `email`."""
     with _administering(user):
         User.objects.filter(pk=account.pk).update(**fields)
-        _set_role(User.objects.get(pk=account.pk), role, review_types)
+        set_role(User.objects.get(pk=account.pk), role, review_types)
         _require_an_administrator_left()
 
 

@@ -10,7 +10,9 @@ from django.shortcuts import render
 from django.views.decorators.clickjacking import xframe_options_sameorigin
 from django.views.decorators.http import require_http_methods, require_POST
 
+from catalog.accounts.institution.configuration import configured_institution
 from catalog.accounts.views.account import language_of, remember_language
+from catalog.accounts.views.institution import INSTITUTIONAL, ask_who_next_time
 from catalog.web.access import ANYONE, access, ask_for_login, is_htmx
 
 
@@ -21,6 +23,9 @@ def _template(request: HttpRequest) -> str:
 class _Login(auth.LoginView):
     def get_template_names(self) -> list[str]:
         return [_template(self.request)]
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(institution=configured_institution(), **context)
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         response = super().form_valid(form)
@@ -42,7 +47,10 @@ def log_in(request: HttpRequest) -> HttpResponseBase:
 @require_POST
 @access(ANYONE)
 def log_out(request: HttpRequest) -> HttpResponseBase:
+    was_institutional = INSTITUTIONAL in request.session
     response = auth.LogoutView.as_view()(request)
+    if was_institutional:
+        ask_who_next_time(response)
     # The next person at this computer has a language of their own.
     remember_language(response, "")
     return response
@@ -54,6 +62,7 @@ def locked_out(request: HttpRequest, *unused: Any) -> HttpResponse:
     context = {
         "form": AuthenticationForm(request, initial={"username": request.POST.get("username")}),
         "next": request.POST.get("next", ""),
+        "institution": configured_institution(),
         "locked_minutes": wait // 60,
     }
     response = render(request, _template(request), context, status=429)

@@ -1,0 +1,1 @@
+"""Logging in through an institution's OpenID Connect provider."""
