@@ -10,6 +10,7 @@ from django.utils import timezone
 from catalog.accounts.roles import users_who_may
 from catalog.core import permissions
 from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
+from catalog.storage.bulk import select
 
 PRESENT_FOR = timedelta(seconds=50)
 
@@ -67,8 +68,15 @@ def assigned_to(user: User) -> QuerySet[Assignment]:
 
 def count_of_work(user: User) -> int:
     """How many things wait for the user: to review, returned, or assigned."""
-    returned = Draft.objects.filter(author=user, state=Draft.State.RETURNED)
-    return waiting_for(user).count() + returned.count() + assigned_to(user).count()
+    # Every page asks, so one quick query first tells which of the costlier ones are needed.
+    ((any_waiting, returned, any_assigned),) = select(
+        "SELECT EXISTS (SELECT 1 FROM catalog_draft WHERE state = %s AND author_id <> %s), "
+        "(SELECT count(*) FROM catalog_draft WHERE state = %s AND author_id = %s), "
+        "EXISTS (SELECT 1 FROM catalog_assignment WHERE assignee_id = %s AND NOT done)",
+        [Draft.State.SUBMITTED.value, user.pk, Draft.State.RETURNED.value, user.pk, user.pk],
+    )
+    waiting = waiting_for(user).count() if any_waiting else 0
+    return int(returned) + waiting + (assigned_to(user).count() if any_assigned else 0)
 
 
 def visible_drafts(user: User) -> QuerySet[Draft]:

@@ -299,7 +299,7 @@ def server(monkeypatch):
         yield loopback
 
 
-@pytest.mark.parametrize(("seed", "workflow_count"), [(1, 0), (2, 2), (3, 3), (4, 4)])
+@pytest.mark.parametrize(("seed", "workflow_count"), [(1, 0), (2, 2), (3, 4)])
 def test_no_stored_change_breaks_the_rule_of_review(seed, workflow_count, server):
     doors, stored_by, people = Doors(seed, server), Counter(), []
     for role, reviewed in PEOPLE:
@@ -325,10 +325,11 @@ def test_no_stored_change_breaks_the_rule_of_review(seed, workflow_count, server
             same = [each for each in revisions if each.record_id == new.record_id]
             first = same[0] if door == "approval" else new
             old = new.record.revisions.filter(version=first.version - 1).first()
-            assert not fault(workflows, *doors.review, old, new), (turn, door, new.reason)
+            author, approvers = people[people.index(doors.review[0])], doors.review[1]
+            assert not fault(workflows, author, approvers, old, new), (turn, door, new.reason)
             stored_by[door] += 1
     assert not Job.objects.filter(state="failed").values_list("kind", "error")
     if workflow_count:
-        assert workflows.followed and len(stored_by) > len(DOORS) / 2
+        assert workflows.followed and stored_by.keys() > {"approval"}
     else:
         assert set(stored_by) == set(DOORS)

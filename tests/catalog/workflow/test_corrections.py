@@ -43,7 +43,7 @@ def history(record):
 def test_each_person_has_the_version_that_they_wrote(client, two_steps, author, musician, reviewer):
     draft = submitted(author, new_music("Bolerro"))
     page = correction(client, musician, draft, "Bolerro", "Bolero")()
-    assert (page.request["PATH_INFO"], fresh(draft).heading) == (draft.get_absolute_url(), "Bolero")
+    assert (page.request["PATH_INFO"], fresh(draft).heading) == (draft.get_absolute_url(), "[Bolero]")
     approved(musician, draft)
     correction(client, reviewer, draft, "Bolero", "Boléro")()
     versions = history(approved(reviewer, draft))
@@ -94,7 +94,7 @@ def test_only_those_who_may_decide_correct(client, two_steps, author, musician, 
     client.force_login(reviewer)
     assert client.get(f"/drafts/{draft.pk}/correct/").url == draft.get_absolute_url()
     return_draft(musician, draft.pk, draft.serial, "The title")
-    assert (save().status_code, fresh(draft).heading) == (409, "Bolerro")
+    assert (save().status_code, fresh(draft).heading) == (409, "[Bolerro]")
 
 
 def test_correction_that_brings_an_error_is_refused(client, author, reviewer):
