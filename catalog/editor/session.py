@@ -94,9 +94,14 @@ class Editing:
 
     @classmethod
     def of_draft(cls, draft: Draft) -> "Editing":
+        """A draft's content on a fresh sheet. The values that were derived go on following."""
+        marks = json.loads(draft.fields or "{}").get("derived", "")
         if draft.record:
-            return cls.of(draft.record, draft.content, draft.typed_wordings, draft.base_version)
-        editing = cls(Sheet.of(draft.content, None), parent=draft.parent)
+            editing = cls.of(draft.record, draft.content, draft.typed_wordings, draft.base_version)
+            return replace(editing, fields=[("derived", marks)]) if marks else editing
+        editing = cls(
+            Sheet.of(draft.content, None), parent=draft.parent, fields=[("derived", marks)]
+        )
         editing.sheet.set_wordings(draft.typed_wordings)
         return editing
 

@@ -33,7 +33,7 @@ class ReviewRoute(NamedTuple):
         decided = Counter(approval.team_id for approval in approvals)
         left = []
         for step in in_one_order(_steps_of(workflow) for workflow in self.workflows):
-            team_id = step.team and step.team.pk
+            team_id = step.team.pk if step.team else None
             decided[team_id] -= 1
             if decided[team_id] < 0:
                 left.append(step)

@@ -37,6 +37,12 @@ def proposal_of(
     return proposal, settled_wordings(record, proposal.content, draft.typed_wordings, *settled)
 
 
+def as_written(draft: Draft, content: Record) -> Proposal:
+    """What this content would make of the version that the draft started from."""
+    base = content_of(draft.record, draft.base_version) if draft.record else None
+    return propose(draft.record, base, content, pending_number(draft) or NUMBER_TO_COME)
+
+
 def editions(draft: Draft) -> list[tuple[User, Record]]:
     """The submission as its author wrote it, then as each reviewer corrected it."""
     users = User.objects.in_bulk([pk for pk, _ in draft.corrections])

@@ -15,6 +15,8 @@ from catalog.quality.integrity import problems
 from catalog.quality.report import freshness
 from catalog.queries.proposals import propose
 from catalog.storage.reading import with_contents
+from catalog.workflow.actions.review_draft import approve_draft
+from catalog.workflow.reviews import waiting_for
 from catalog.workflow.submissions import proposal_of
 from rules.formats.text import parse_zone
 from tests.catalog.quality.reports import settle
@@ -31,7 +33,12 @@ for record, before in records:
     typed = before.with_zone_added(parse_zone("999 ## $a Note"))
     assert not propose(record, before, typed).blocking, record.number
 waiting = Draft.objects.filter(state__in=[*Draft.EDITABLE, Draft.State.SUBMITTED])
-assert [proposal_of(draft)[0].blocking for draft in waiting] == [[], []]
+assert [proposal_of(draft)[0].blocking for draft in waiting] == [[]] * len(waiting) != []
+reviewer = User.objects.get(username="reviewer")
+submitted = Draft.objects.filter(state=Draft.State.SUBMITTED)
+assert list(waiting_for(reviewer)) == list(submitted.order_by("updated_at", "pk")) != []
+for draft in waiting_for(reviewer):
+    assert approve_draft(reviewer, draft.pk, draft.serial)
 """
 
 

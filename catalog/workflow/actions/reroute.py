@@ -6,12 +6,15 @@ from django.contrib.auth.models import User
 from django.db.models import F
 
 from catalog.core.database import writing
-from catalog.models import Approval, Draft
+from catalog.mail import outbox
+from catalog.models import Approval, Draft, Notice
+from catalog.workflow.reviews import deciders
 from catalog.workflow.submissions import Progress, dependants, together
 
 
 def reroute(draft: Draft, by: User | None = None, *, is_new: bool = False) -> None:
-    """Work out the step that a submission waits at. Call inside `writing()`."""
+    """Work out the step that a submission waits at, and tell its deciders if that step `is_new`
+    or has changed. Call inside `writing()`."""
     progress = Progress(draft)
     while not progress.steps:
         # Its workflow has lost the steps that were left, so the last one is decided again.
@@ -31,17 +34,31 @@ def reroute(draft: Draft, by: User | None = None, *, is_new: bool = False) -> No
     Draft.objects.filter(pk=draft.pk).update(**awaited, serial=F("serial") + int(has_moved))
     draft.barred.set(progress.barred)
     draft.refresh_from_db()
+    if outbox.is_on() and (has_moved or is_new):
+        stop_telling(draft)
+        if not follows:
+            path = draft.get_absolute_url()
+            outbox.notify(deciders(draft), Notice.Event.WAITING, str(draft), path, by)
 
 
-def reroute_around(drafts: list[Draft], by: User, formerly_needed: Sequence[Draft] = ()) -> None:
+def stop_telling(draft: Draft) -> None:
+    outbox.withdraw(Notice.Event.WAITING, draft.get_absolute_url())
+
+
+def reroute_around(
+    drafts: list[Draft], by: User, formerly_needed: Sequence[Draft] = (), *, is_new: bool = True
+) -> None:
     """Once these drafts have changed, reroute all that is reviewed with them. Whoever has one of
     those open has to look again. Call inside `writing()`."""
     changed = {each.pk for draft in drafts for each in (draft, *dependants(draft))}
     needed = {each.pk for draft in drafts for each in (*together(draft), *formerly_needed)}
     waiting = Draft.objects.filter(state=Draft.State.SUBMITTED)
     waiting.filter(pk__in=changed).update(serial=F("serial") + 1)
+    for draft in drafts:
+        if draft.state != Draft.State.SUBMITTED:
+            stop_telling(draft)
     for draft in waiting.filter(pk__in=changed | needed).order_by("pk"):
-        reroute(draft, by, is_new=draft in drafts)
+        reroute(draft, by, is_new=is_new and draft.pk in changed)
 
 
 def restart_review(drafts: list[Draft], by: User) -> None:

@@ -10,16 +10,16 @@ from django.utils.translation import gettext as _
 from catalog.core import permissions
 from catalog.core.database import writing
 from catalog.core.errors import RefusedError
-from catalog.models import Approval, Assignment, Comment, Draft, StoredRecord
+from catalog.mail.outbox import notify
+from catalog.models import Approval, Assignment, Comment, Draft, Notice, StoredRecord
 from catalog.queries.changes import changes_between
-from catalog.queries.proposals import NUMBER_TO_COME, InvalidRecordError, propose
-from catalog.storage.reading import content_of
+from catalog.queries.proposals import InvalidRecordError
 from catalog.workflow.actions.discuss import plain_text
 from catalog.workflow.actions.publish_together import publish_together
 from catalog.workflow.actions.reroute import reroute, reroute_around, restart_review
 from catalog.workflow.actions.submit_draft import put_forward
 from catalog.workflow.reviews import may_review
-from catalog.workflow.submissions import Progress, dependants, pending_number, together
+from catalog.workflow.submissions import Progress, as_written, dependants, together
 
 
 def approve_draft(
@@ -45,6 +45,10 @@ def approve_draft(
         progress = Progress(draft)
         if not progress.steps:
             publish_together(progress, user, choices, choices_version)
+            # The last draft of each author's is the one that links to their others.
+            for author, own in {each.author: each for each in progress.drafts}.items():
+                path = (own.record or own).get_absolute_url()
+                notify([author], Notice.Event.PUBLISHED, str(own), path, user)
         elif len(progress.drafts) == 1 and not progress.routes[draft].workflows:
             raise RefusedError(
                 _("It also changes a validated record of a type that you do not review.")
@@ -79,6 +83,7 @@ def return_draft(user: User, draft_id: int, serial: int, comment: str) -> Draft:
             each.save()
         _conclude(user, draft, returned, Comment.Event.RETURNED, comment)
         restart_review(returned, user)
+        notify([draft.author], Notice.Event.RETURNED, str(draft), draft.get_absolute_url(), user)
         return draft
 
 
@@ -101,9 +106,7 @@ def correct_draft(user: User, correction: Draft) -> None:
         draft = correctable(user, int(correction.corrects.partition("-")[0]))
         if correction.corrects != correction_token(draft) or correction.record != draft.record:
             raise RefusedError(_changed())
-        before = content_of(draft.record, draft.base_version) if draft.record else None
-        number = pending_number(draft) or NUMBER_TO_COME
-        proposal = propose(draft.record, before, correction.content, number)
+        proposal = as_written(draft, correction.content)
         if proposal.blocking:
             raise InvalidRecordError(proposal.blocking)
         found, wordings = draft.snapshot, correction.typed_wordings
@@ -111,10 +114,10 @@ def correct_draft(user: User, correction: Draft) -> None:
             formerly_needed = together(draft)
             if [pk for pk, _snapshot in draft.corrections[-1:]] != [user.pk]:
                 draft.corrections.append([user.pk, found])
-            draft.fields = ""
+            draft.fields = correction.fields
             put_forward(draft, draft.base_version, proposal, wordings)
             Comment.objects.create(draft=draft, author=user, event=Comment.Event.CORRECTED)
-            reroute_around([draft], user, formerly_needed)
+            reroute_around([draft], user, formerly_needed, is_new=False)
         correction.state = Draft.State.PUBLISHED
         correction.save()
 

@@ -11,15 +11,17 @@ from catalog.core.database import writing
 from catalog.core.errors import RefusedError
 from catalog.core.tables import tables
 from catalog.models import Comment, Draft, PendingRecord
+from catalog.queries.changes import changes_between
 from catalog.queries.proposals import InvalidRecordError, Proposal
 from catalog.storage.pending import pending_records
 from catalog.storage.reading import linked_numbers
 from catalog.storage.terms import spaced
 from catalog.workflow.actions.keep_draft import set_content
 from catalog.workflow.actions.reroute import reroute_around
-from catalog.workflow.submissions import MOST_TOGETHER, proposal_of, together
+from catalog.workflow.submissions import MOST_TOGETHER, as_written, proposal_of, together
 from rules.display.headings import designations
 from rules.links.reciprocals import Wordings
+from rules.record import Record
 from rules.values.filing import fold
 
 
@@ -74,10 +76,7 @@ def put_forward(draft: Draft, version: int, proposal: Proposal, wordings: Wordin
     """Make a proposal what the team sees of a submission, and what their drafts can link to."""
     if proposal.blocking:
         raise InvalidRecordError(proposal.blocking, proposal)
-    content = proposal.content
-    if not draft.record:
-        content = content.with_zones(zone for zone in content.zones if zone.tag != "001")
-    set_content(draft, version, content, wordings)
+    set_content(draft, version, _unnumbered(draft, proposal), wordings)
     draft.save()
     draft.needs.set(pending_records(proposal.pending).values_list("draft", flat=True))
     if len(together(draft)) > MOST_TOGETHER:
@@ -93,10 +92,29 @@ def put_forward(draft: Draft, version: int, proposal: Proposal, wordings: Wordin
 def _offer_as_target(draft: Draft) -> None:
     content = draft.content
     pending = PendingRecord.objects.filter(draft=draft).first()
+    has_changed = pending and pending.snapshot != draft.snapshot
     if not pending:
         pending = PendingRecord(draft=draft, number=next(free_numbers(linked_numbers(content))))
-    elif pending.snapshot != draft.snapshot:
+    elif has_changed:
         pending.earlier_snapshots.append(pending.snapshot)
     pending.type, pending.heading, pending.snapshot = draft.type, draft.heading, draft.snapshot
     pending.words = " | ".join(spaced(fold(each.text)) for each in designations(tables(), content))
     pending.save()
+    if has_changed:
+        _refresh_copies_of(draft)
+
+
+def _refresh_copies_of(draft: Draft) -> None:
+    """Have the submissions that link to a pending record show its heading as it is now."""
+    for linking in draft.needed_by.filter(state=Draft.State.SUBMITTED).order_by("pk"):
+        proposal = as_written(linking, linking.content)
+        if not proposal.blocking and changes_between(
+            linking.content, _unnumbered(linking, proposal)
+        ):
+            linking.fields = ""
+            put_forward(linking, linking.base_version, proposal, linking.typed_wordings)
+
+
+def _unnumbered(draft: Draft, proposal: Proposal) -> Record:
+    zones = (zone for zone in proposal.content.zones if draft.record or zone.tag != "001")
+    return proposal.content.with_zones(zones)

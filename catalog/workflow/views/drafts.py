@@ -23,7 +23,8 @@ from catalog.web.shortcuts import integer, refusal_shown
 from catalog.workflow.actions import keep_draft
 from catalog.workflow.actions.review_draft import approve_draft, obstacle_to, return_draft
 from catalog.workflow.reviews import may_review, visible_drafts, waiting_for
-from catalog.workflow.submissions import Progress, dependants, proposal_of
+from catalog.workflow.staffing import likely_steps
+from catalog.workflow.submissions import Progress, as_written, dependants, proposal_of
 from catalog.workflow.tabs import tab_in
 from catalog.workflow.views.discussion import discussion_panel
 from catalog.workflow.views.taken_back import taken_back
@@ -92,6 +93,7 @@ def _review(request: UserRequest, progress: Progress) -> dict[str, Any]:
     return {
         "progress": progress,
         "approved": approved.values(),
+        "steps": likely_steps(progress.steps),
         "is_last_step": not progress.steps or progress.would_end_with(request.user),
         "obstacle": "" if draft.follows else obstacle_to(progress),
         "leads": [each for each in dependants(draft) if not each.follows],
@@ -103,7 +105,7 @@ def _needed(draft: Draft, progress: Progress) -> dict[str, Any]:
     """A new record that is published with a submission. Once taken back, it is private."""
     if draft in progress.missing:
         return {"draft": draft}
-    proposal = propose(None, None, draft.content, draft.pending.number)
+    proposal = as_written(draft, draft.content)
     return {
         "draft": draft,
         "findings": proposal.findings,

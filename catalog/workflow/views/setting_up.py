@@ -21,7 +21,7 @@ from catalog.web.shortcuts import refusal_shown
 from catalog.workflow.actions.set_up_workflows import save_team, save_workflow
 from catalog.workflow.forms import TeamForm, TrialForm, WorkflowForm
 from catalog.workflow.reviews import left_to_administrators
-from catalog.workflow.staffing import staffing_warnings
+from catalog.workflow.staffing import likely_steps, staffing_warnings
 
 _MOST_LISTED = 50
 
@@ -55,7 +55,11 @@ def _tried(author: User, change: str, type: str) -> dict[str, Any]:
     after = RecordStanding(type, before.validated or change == ChangeKind.VALIDATING)
     deed = Deed(Reason.TYPED, None if change == ChangeKind.CREATING else before, after)
     route = route_of(Author(author), deed)
-    return {"is_tried": True, "route": route, "steps": route.steps_left() if route else []}
+    return {
+        "is_tried": True,
+        "route": route,
+        "steps": likely_steps(route.steps_left() if route else []),
+    }
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -11,7 +11,7 @@ from catalog.workflow.actions.keep_template import save_template
 from tests.browser.accessibility import violations
 from tests.browser.editing import subfield, zone
 from tests.catalog.helpers import book, row
-from tests.catalog.workflow.teamwork import submitted, with_line
+from tests.catalog.workflow.teamwork import submitted, team, with_line, workflow
 from tests.factories import W, edit, member, person, work
 
 # The names in braces are those that the `things` fixture returns.
@@ -40,6 +40,9 @@ PAGES = """
 /records/{book}/
 /records/{book}/edit/
 /drafts/{draft}/
+/workflows/
+/workflows/new/
+/workflows/teams/new/
 /quality/
 /quality/duplicates/
 /batch/?q=hugo
@@ -70,6 +73,7 @@ def things(transactional_db):
     delete_record(None, person("Personne"), 1)
     save_template(colleague, row(hugo), "Écrivains")
     assign(colleague, row(hugo), colleague, "Les dates")
+    workflow(team("Music", colleague), team("Nobody"), types=["TUM"])
     namesake = person("Hugo $m V.")
     return {
         "user": colleague.pk,

@@ -43,7 +43,10 @@ def history(record):
 def test_each_person_has_the_version_that_they_wrote(client, two_steps, author, musician, reviewer):
     draft = submitted(author, new_music("Bolerro"))
     page = correction(client, musician, draft, "Bolerro", "Bolero")()
-    assert (page.request["PATH_INFO"], fresh(draft).heading) == (draft.get_absolute_url(), "[Bolero]")
+    assert (page.request["PATH_INFO"], fresh(draft).heading) == (
+        draft.get_absolute_url(),
+        "[Bolero]",
+    )
     approved(musician, draft)
     correction(client, reviewer, draft, "Bolero", "Boléro")()
     versions = history(approved(reviewer, draft))
@@ -73,6 +76,7 @@ def test_corrected_author_reaches_the_book_that_is_published_with_it(client, aut
     book = submitted(author, new_book("Lettres", f"100 ## $3 {ravel.pending.number} $4 0070"))
     page = correction(client, reviewer, ravel, "Ravell $d 1975", "Ravel")()
     assert page.request["PATH_INFO"] == book.get_absolute_url()
+    assert "Ravell" not in page.text
     assert lines(approved(reviewer, book).number, "100")[0].endswith("$a Ravel $4 0070")
 
 

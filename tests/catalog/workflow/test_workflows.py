@@ -34,6 +34,7 @@ from tests.catalog.workflow.teamwork import (
     workflow,
 )
 from tests.factories import edit, member, person, stored
+from tests.smtp_server import SITE, mail_server
 
 pytestmark = pytest.mark.django_db
 
@@ -254,6 +255,24 @@ def test_decision_leads_to_the_next_submission_and_the_count_follows(
     assert "work-count" not in client.get("/").text
     client.force_login(author)
     assert section(client.get("/records/"), "work-count") == "1"
+
+
+def test_mail_goes_only_to_those_whose_step_still_waits(two_steps, author, musician, reviewer):
+    for user in (author, musician, reviewer):
+        user.email = f"{user.username}@example.org"
+        user.save()
+    with mail_server() as server:
+        taken_back, draft = (submitted(author, new_music(title)) for title in ("Valse", "Boléro"))
+        set_aside(author, taken_back.pk, discard=False)
+        assert [(mail.to, "Boléro" in mail.subject) for mail in server.send_now()] == [
+            (musician.email, True)
+        ]
+        music, authorities = (step.team for step in two_steps.steps.all())
+        save_team(None, music, [musician])
+        assert server.send_now() == []
+        save_workflow(None, two_steps, [authorities])
+        (mail,) = server.send_now()
+        assert (mail.to, mail.link) == (reviewer.email, SITE + draft.get_absolute_url())
 
 
 def test_change_that_a_workflow_does_not_cover_is_saved_at_once(two_steps, musician):
