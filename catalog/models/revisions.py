@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.packing import unpack
@@ -22,7 +23,8 @@ class Reason(models.TextChoices):
     RENUMBERED = "renumbered", _("Number corrected")
 
 
-BY_PEOPLE = models.Q(reason__in=["typed", "merge", "restore", "delete"])
+# Written with OR, because SQLite does not match a partial index to an IN with bound values.
+BY_PEOPLE = Q(reason="typed") | Q(reason="merge") | Q(reason="restore") | Q(reason="delete")
 
 
 class Revision(models.Model):
@@ -60,7 +62,10 @@ class Revision(models.Model):
     undoes = models.PositiveIntegerField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["id"], name="revision_by_people", condition=BY_PEOPLE)]
+        indexes = [
+            models.Index(fields=["id"], name="revision_by_people", condition=BY_PEOPLE),
+            models.Index(fields=["created_at"], name="revision_by_date", condition=BY_PEOPLE),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["record", "version"], name="one_per_version")
         ]
