@@ -4,7 +4,9 @@ from django.urls import include, path, re_path
 
 from catalog.site.health import health
 
-_PACKAGES = "accounts browse campaigns editor exchange jobs protocols quality search workflow"
+_PACKAGES = (
+    "accounts activity browse campaigns editor exchange jobs protocols quality search workflow"
+)
 
 urlpatterns = [
     re_path(r"^health/?$", health, name="health"),

@@ -114,6 +114,17 @@ def name(user: User | None) -> str:
 
 
 @register.filter
+def duration(minutes: int | None) -> str:
+    """A number of minutes, in its two largest units."""
+    if minutes is None:
+        return ""
+    parts = {"days": minutes // 1440, "hours": minutes // 60 % 24, "minutes": minutes % 60}
+    if parts["days"]:
+        return _("%(days)s d %(hours)s h") % parts
+    return (_("%(hours)s h %(minutes)s min") if parts["hours"] else _("%(minutes)s min")) % parts
+
+
+@register.filter
 def reviews(user: User | AnonymousUser, type_code: str) -> bool:
     return permissions.may(user, permissions.REVIEW, type_code)
 

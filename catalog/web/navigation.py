@@ -15,10 +15,12 @@ _BY_ROUTE = {
     "users": "users",
     "workflows": "workflows",
     "draft": "home",
+    "help": "help",
     "export": "records",
 }
 _BY_PACKAGE = {
     "accounts": "account",
+    "activity": "activity",
     "browse": "records",
     "campaigns": "home",
     "editor": "records",

@@ -10,6 +10,7 @@ urlpatterns = [
     re_path(rf"{RECORD}$", records.record_page, name="record"),
     re_path(rf"{RECORD}delete/$", records.delete, name="delete"),
     path("editor/help/", reference.zone_help, name="editor-help"),
+    path("help/", reference.first_steps, name="help"),
     path("format/", reference.index, name="reference"),
     path("format/codes/<str:name>/", reference.code_list, name="reference-codes"),
     path("format/<slug:format_name>/", reference.index, name="reference-format"),

@@ -1,4 +1,4 @@
-"""The rule tables as pages, and as the editor's help."""
+"""The rule tables as pages and as the editor's help, and the cataloguer's first steps."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ from django.utils.translation import get_language
 from django.views.decorators.http import require_safe
 
 from catalog.core.tables import tables
-from catalog.web.access import READERS, access
+from catalog.web.access import ANYONE, READERS, access
 from catalog.web.shortcuts import kind_in
 from rules.links.eligibility import conditions_for
 from rules.reporting.messages import render as wording
@@ -137,3 +137,10 @@ def code_list(request: HttpRequest, name: str) -> HttpResponse:
         raise Http404
     context = {"name": name, "codes": tables().codes[name].values()}
     return render(request, "browse/reference/codes.html", context)
+
+
+@require_safe
+@access(ANYONE)
+def first_steps(request: HttpRequest) -> HttpResponse:
+    """It shows nothing of the catalogue, and has to stay open while its reader changes accounts."""
+    return render(request, "browse/reference/first_steps.html")

@@ -57,6 +57,8 @@ PAGES = """
 /quality/
 /quality/duplicates/
 /batch/?change-action=replace&change-place=100$a&change-value=Hugues
+/activity/
+/help/
 /format/authority/
 /format/authority/100/
 /format/codes/scripts/

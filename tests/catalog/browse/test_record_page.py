@@ -105,6 +105,8 @@ def test_the_members_of_a_collection_are_paged(cataloguer, monkeypatch):
         ("/format/authority/100/", ("Format", "true")),
         ("/quality/", ("Quality", "page")),
         ("/exchange/", ("Exchange", "page")),
+        ("/activity/", ("Activity", "page")),
+        ("/help/", ("Help", "page")),
     ],
 )
 def test_the_navigation_marks_the_current_page(cataloguer, url, marked):

@@ -1,0 +1,1 @@
+"""What people have created, changed and reviewed, and how long submissions wait."""
