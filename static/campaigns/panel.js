@@ -4,6 +4,9 @@ import { byId, form } from "../editor/form.js";
 const reason = byId("skip-reason");
 let focusBefore = null;
 
+// The page opens at the finding, so word of the previous record would be out of sight at its top.
+byId("campaign").before(...document.querySelectorAll("main > .notice"));
+
 function showSkipping(isShown) {
   if (isShown && document.activeElement !== reason) focusBefore = document.activeElement;
   byId("skipping").hidden = !isShown;

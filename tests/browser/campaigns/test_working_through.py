@@ -35,6 +35,7 @@ def test_through_dialogs_text_mode_and_an_expired_login(open_page):
     page.keyboard.press("Enter")
 
     arrive(sand, "2 records left")
+    expect(page.locator("aside > .notice")).to_contain_text("still has the finding")
     assert "Hugues" in lines(hugo, "100")[0]
     page.keyboard.press("Control+Shift+Enter")
     found += violations(page, "the editor")

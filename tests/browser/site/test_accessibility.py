@@ -46,6 +46,7 @@ PAGES = """
 /quality/
 /quality/duplicates/
 /batch/?q=hugo
+/campaigns/
 /exchange/
 /exchange/server/
 /exchange/copy/

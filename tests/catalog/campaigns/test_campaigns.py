@@ -28,6 +28,7 @@ from tests.catalog.workflow.teamwork import (
     with_line,
 )
 from tests.factories import edit, lines, member, person
+from tests.smtp_server import mail_server
 
 pytestmark = pytest.mark.django_db
 UNKNOWN = "888 ## $a inconnu"
@@ -84,6 +85,19 @@ def test_each_record_goes_to_one_of_the_people_and_of_the_teams_members():
     assert shares(campaign) == {anne: 3, basile: 2, chloe: 2}
     home = section(client_of(basile).get("/"), "campaigns")
     assert "Zones 888 0 of 7 done · 2 records left for you" in home
+
+
+def test_each_person_who_gets_records_is_told_once():
+    faulty(5)
+    anne, basile, chloe = (member("cataloguer", email=f"{name}@example.org") for name in "abc")
+    with mail_server() as server:
+        campaign = start(anne, basile)
+        page, mails = campaign.get_absolute_url(), server.send_now()
+        assert [mail.to for mail in mails] == [anne.email, basile.email]
+        assert "Zones 888" in mails[0].subject and mails[0].link.endswith(page)
+        chosen = {"name": "Zones 888", "people": [anne.pk, basile.pk, chloe.pk]}
+        client_of(campaign.starter).post(f"{page}edit/", chosen)
+        assert [mail.to for mail in server.send_now()] == [chloe.email]
 
 
 def test_a_large_list_is_dealt_by_a_job_and_one_too_large_is_refused(monkeypatch):
