@@ -11,6 +11,8 @@ from catalog.web.access import UserRequest, is_htmx
 from catalog.web.shortcuts import integer
 
 MOST_AT_HOME = 10
+# Progress is counted record by record, and the home page has to stay quick.
+_MOST_COUNTED = 60_000
 
 register = template.Library()
 
@@ -29,5 +31,12 @@ def campaign_panel(
 
 @register.simple_tag
 def campaigns_at_home(user: User) -> list[CampaignProgress]:
-    own = Campaign.objects.filter(Q(pk__in=user.campaigns.all()) | Q(starter=user), closed=False)
-    return [CampaignProgress(each, user) for each in own.order_by("-pk")[:MOST_AT_HOME]]
+    campaigns = Campaign.objects.filter(closed=False).order_by("-pk")
+    own = campaigns.filter(Q(people=user) | Q(starter=user)).distinct()
+    listed, counted = [], 0
+    for campaign in own[:MOST_AT_HOME]:
+        listed.append(progress := CampaignProgress(campaign, user))
+        counted += progress.whole.due + progress.whole.dropped
+        if counted >= _MOST_COUNTED:
+            break
+    return listed

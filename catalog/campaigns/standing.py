@@ -8,7 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from django.contrib.auth.models import User
-from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, TextChoices, Value, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, TextChoices, Value, When
 from django.utils.translation import pgettext_lazy
 
 from catalog.accounts.roles import users_who_may
@@ -85,7 +85,7 @@ class CampaignProgress:
     def __init__(self, campaign: Campaign, user: User) -> None:
         self.campaign, self.whole = campaign, StandingCounts()
         self.by_person: dict[int, StandingCounts] = defaultdict(StandingCounts)
-        rows = items_of(campaign).values_list("assignee", "standing").annotate(Count("pk"))
+        rows = items_of(campaign).values_list("assignee", F("standing")).annotate(Count("pk"))
         for person, standing, count in rows:
             self.by_person[person].add(standing, count)
             self.whole.add(standing, count)

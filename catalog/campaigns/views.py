@@ -53,10 +53,9 @@ def campaign_page(request: UserRequest, pk: int) -> HttpResponse:
     if shown not in ItemStanding.values:
         shown = ItemStanding.SKIPPED if progress.whole.skipped else ItemStanding.LEFT
     items = items_of(campaign, shown).select_related("record", "assignee")
-    items = items.annotate(
-        has_finding=Exists(origin.findings().filter(record=OuterRef("record"))),
-        can_go_back=Exists(mark_item.returnable(campaign).filter(pk=OuterRef("pk"))),
-    )
+    found = Exists(origin.findings().filter(record=OuterRef("record")))
+    page = numbered_page(request, items.annotate(has_finding=found))
+    returnable = mark_item.returnable(campaign).filter(pk__in=[item.pk for item in page.rows])
     ids = {*progress.by_person, *(each.pk for each in progress.workers)}
     people = User.objects.filter(pk__in=ids if progress.is_managed else ids & {request.user.pk})
     context = {
@@ -68,7 +67,8 @@ def campaign_page(request: UserRequest, pk: int) -> HttpResponse:
             for each in people.order_by(Lower("username"))
         ],
         "shown": shown,
-        "keyset": numbered_page(request, items),
+        "keyset": page,
+        "returnable": set(returnable),
     }
     return render(request, "campaigns/campaign.html", context)
 

@@ -198,7 +198,8 @@ def test_skipping_keeps_even_unreadable_typing_and_can_be_taken_back():
     assert standings(campaign) == ["skipped", "skipped"]
     resumed = client.get(f"/drafts/{Draft.objects.get().pk}/edit/")
     assert "à revoir" in resumed.text and "Zones 888" in section(resumed, "campaign")
-    assert "Source <i>perdue</i>" in section(client.get(campaign.get_absolute_url()), "items")
+    listed = section(client.get(campaign.get_absolute_url()), "items")
+    assert "Source <i>perdue</i>" in listed and listed.count("Put back") == 2
 
     back = f"/campaigns/items/{campaign.items.get(record=row(first)).pk}/put-back/"
     assert client_of(member("cataloguer")).post(back).status_code == 403
