@@ -153,11 +153,11 @@ def _run_in_words(rules: Ruleset, run: list[Element], value: str) -> str:
         elif text.strip(" .") and "number" not in position.options:
             words.append(rules.label_of(position, text))
     if len(date["year"]) == 2:
-        date["year"] = _with_century(date["year"])
+        date["year"] = with_century(date["year"])
     return ", ".join(filter(None, (_date(**date), *words))).replace(", ?", " ?")
 
 
-def _with_century(year: str) -> str:
+def with_century(year: str) -> str:
     """The latest year that ends in these two digits and is not more than a year ahead."""
     if not year.isdecimal():
         return ""

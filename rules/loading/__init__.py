@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from rules.errors import TableError
-from rules.loading import cures, derivations, mappings, page, search, sections, sense
+from rules.loading import cures, derivations, mappings, page, search, sections, sense, unimarc
 from rules.loading.rows import Row, read_rows
 from rules.loading.zones import add_zone_row, apply_shorthands, complete_variants
 from rules.schema.ruleset import Ruleset
@@ -31,6 +31,7 @@ _SECTIONS = {
     "search": search.add_search_source,
     "page": page.add_page_row,
     **dict.fromkeys(mappings.TERMS, mappings.add_mapping),
+    unimarc.UNIMARC: unimarc.add_unimarc_row,
 }
 
 

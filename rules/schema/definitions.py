@@ -8,6 +8,7 @@ from rules.record import Record
 from rules.schema.cures import Prescription
 from rules.schema.derivations import Derivation, Scope
 from rules.schema.page import PageRow
+from rules.schema.unimarc import UnimarcTable
 from rules.values.places import Place, Test
 
 AUTHORITY = "authority"
@@ -252,6 +253,7 @@ class Format:
     areas: list[Area] = field(default_factory=list)
     page: list[PageRow] = field(default_factory=list)
     mappings: dict[str, list[Mapping]] = field(default_factory=dict)
+    unimarc: UnimarcTable = field(default_factory=UnimarcTable)
     search: dict[Place, SearchSource] = field(default_factory=dict)
 
     @property

@@ -55,10 +55,14 @@ def has_sort_key(value: str) -> bool:
     return "+" in value and bool(_SORT_KEY.search(value))
 
 
+def without_sort_keys(value: str) -> str:
+    return _SORT_KEY.sub(lambda found: found[2] or found[3] or "", value)
+
+
 def shown(value: str) -> str:
     """A value as it is displayed: no filing bar, no sort key."""
     if "+" in value:
-        value = _SORT_KEY.sub(lambda found: found[2] or found[3] or "", value)
+        value = without_sort_keys(value)
     return value.replace("|", "").strip()
 
 

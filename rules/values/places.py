@@ -135,6 +135,10 @@ class Test(NamedTuple):
             return not any(value in self.values for value in values)
         if self.verb == "is between":
             return any(self.values[0] <= value <= self.values[1] for value in values)
+        if self.verb == "contains":
+            return any(word in value for value in values for word in self.values)
+        if self.verb == "repeated":
+            return len(values) > 1
         if self.verb == "has digit":
             return any(char.isdigit() for value in values for char in value)
         filled = any(value.strip() for value in values) if self.place.where else bool(values)

@@ -1,0 +1,334 @@
+"""Applies the rows of the table to one zone, and gives the stencils of its fields.
+
+Whatever is decided here from a value must be named in `shapes.py`, or the stencils would be
+used for zones that they do not fit.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rules.display import zones as display
+from rules.record import GUIDE_TAG, Record, Zone
+from rules.schema.definitions import Kind
+from rules.schema.ruleset import Ruleset, per_ruleset
+from rules.schema.unimarc import LABEL, NOWHERE, OTHER_VALUES, TEXT, FieldRow, Recipe, SubfieldRow
+from rules.unimarc.stencils import Neighbours, Piece, Stencil, changed, filler
+from rules.unimarc.texts import CHANGES, with_non_sort_marks, without_filing_marks
+from rules.values.places import Place, Test
+
+# UNIMARC files on descriptions, headings, links and access points, and not on codes or notes.
+_FILING_BLOCKS = "24567"
+
+
+class Step(NamedTuple):
+    """A subfield row, as one field uses it."""
+
+    row: SubfieldRow
+    rank: int
+    """Its place in what the field lists."""
+    group: str
+    """A subfield of the zone goes only where the first group that takes it says."""
+
+
+class Steps(NamedTuple):
+    by_code: dict[str, list[Step]]
+    """The steps that take a subfield of the zone."""
+    others: list[Step]
+    positions: list[Step]
+
+
+class Cut(NamedTuple):
+    """What becomes of the zones of one shape."""
+
+    stencils: tuple[Stencil, ...]
+    left_out: tuple[str, ...]
+
+
+class _Entry(NamedTuple):
+    step: Step
+    piece: Piece
+    taken: tuple[int, ...]
+    """The ranks of the zone's subfields that it holds."""
+
+
+_Draft = list[tuple[str, list[Piece]]]
+
+
+@per_ruleset
+def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> Steps:
+    """The steps that make this field from a zone of this tag. A library's rows come first."""
+    table = rules.formats[format_name].unimarc.subfields
+
+    def rows(name: str) -> list[SubfieldRow]:
+        fitting = [row for row in table.get(name, ()) if not row.tags or tag in row.tags]
+        return sorted(fitting, key=lambda row: not row.local)
+
+    listed = [
+        (row, item if isinstance(item, str) else "listed")
+        for item in field.contents
+        for row in (rows(item) if isinstance(item, str) else [item])
+    ]
+    named = [(row, f"local: {row.local}") for row in (*rows(NOWHERE), *rows(field.tag))]
+    ranked = [Step(row, rank, group) for rank, (row, group) in enumerate(listed + named)]
+    steps = Steps({}, [], [])
+    for step in ranked[len(listed) :] + ranked[: len(listed)]:
+        source = step.row.source
+        if step.row.target.end:
+            steps.positions.append(step)
+        elif isinstance(source, Place) and source.code and not source.tag:
+            steps.by_code.setdefault(source.code, []).append(step)
+        else:
+            steps.others.append(step)
+    return steps
+
+
+def is_coded(row: SubfieldRow) -> bool:
+    """Whether the row's result is decided by the value, and not only filled with it."""
+    recipe, source = row.recipe, row.source
+    if recipe.pairs or recipe.method in ("words", "dots"):
+        return True
+    is_part = isinstance(source, Place) and source.end and source.code
+    return bool(is_part or (isinstance(source, Place) and source.end and recipe.opening != "%"))
+
+
+def holds(test: Test, zone: Zone, neighbours: Neighbours) -> bool:
+    tested = neighbours.get(test.place.tag) if test.place.tag else zone
+    return test.holds(test.place.read(tested) if tested else [])
+
+
+class Cutter:
+    def __init__(self, rules: Ruleset, format_name: str, zone: Zone, neighbours: Neighbours):
+        self.rules, self.format_name = rules, format_name
+        self.zone, self.neighbours = zone, neighbours
+        self.codes = tuple(code for code, _ in zone.subfields) or ("",)
+        self.taken: set[int] = set()
+
+    def cut(self, rows: list[FieldRow], *, is_first: bool) -> Cut:
+        made: list[tuple[FieldRow, _Draft]] = []
+        for row in self._chosen(rows, is_first=is_first):
+            earlier = [(other.tag, draft) for other, draft in made]
+            made += [(row, draft) for draft in self._drafts(row) if (row.tag, draft) not in earlier]
+        tag = self.zone.tag[:3]
+        if not made:
+            return Cut((), (tag,))
+        files = any(row.tag[0] in _FILING_BLOCKS for row, _ in made)
+        in_notes = without_filing_marks if files else None
+        stencils = (
+            Stencil(
+                filler(row.tag, row.indicators, draft, self.codes),
+                with_non_sort_marks if row.tag[0] in _FILING_BLOCKS else in_notes,
+                row.joins,
+                row.unless_written.rstrip("X"),
+            )
+            for row, draft in made
+        )
+        lost = (code for at, code in enumerate(self.codes) if code and at not in self.taken)
+        return Cut(tuple(stencils), tuple(f"{tag} ${code}" for code in lost))
+
+    def _passes(self, tests: tuple[Test, ...]) -> bool:
+        return not tests or all(holds(test, self.zone, self.neighbours) for test in tests)
+
+    def _chosen(self, rows: list[FieldRow], *, is_first: bool) -> list[FieldRow]:
+        """The first row that fits, with those marked `also`. A library's replaces all of ours."""
+        fitting = [r for r in rows if (is_first or not r.first_only) and self._passes(r.when)]
+        main = min((r for r in fitting if not r.also), key=lambda r: not r.local, default=None)
+        replaces = main and main.local and self.zone.tag != GUIDE_TAG
+        chosen = [r for r in fitting if r is main or (r.also and (r.local or not replaces))]
+        if self.zone.tag == GUIDE_TAG:
+            # The Guide makes unrelated fields, so a library's row replaces only those of its tag.
+            local = {r.tag for r in fitting if r.local and not r.also}
+            chosen = [r for r in fitting if r.local or r.tag not in local]
+        # A subfield that chose the field is not lost.
+        choosing = {
+            t.place.code for r in chosen for t in r.when if t.verb == "is" and not t.place.tag
+        }
+        self.taken.update(at for at, code in enumerate(self.codes) if code in choosing)
+        return [row for row in chosen if row.tag != NOWHERE]
+
+    def _drafts(self, field: FieldRow) -> Iterator[_Draft]:
+        steps = steps_of(self.rules, self.format_name, field, self.zone.tag)
+        for ranks in self._runs(field.each):
+            entries = [
+                entry
+                for at in ranks
+                for entry in self._entries(steps.by_code.get(self.codes[at], []), at)
+            ]
+            for entry in self._entries(steps.others, None):
+                later = (at for at, e in enumerate(entries) if e.step.rank > entry.step.rank)
+                entries.insert(next(later, len(entries)), entry)
+            if field.in_order:
+                entries.sort(key=lambda entry: entry.step.rank)
+            taken = [at for entry in entries for at in entry.taken]
+            # Fixed text makes no field by itself out of a data zone.
+            if entries and (taken or self.zone.is_control):
+                self.taken.update(taken)
+                draft = _assembled(entries, field.pattern)
+                self._set_positions(draft, steps.positions)
+                yield draft
+
+    def _runs(self, each: str) -> list[list[int]]:
+        """The ranks of the subfields of each field. What stands before the first goes in all."""
+        starts = [at for at, code in enumerate(self.codes) if each and code == each]
+        ends = [*starts[1:], len(self.codes)]
+        runs = [[*range(starts[0]), *range(*run)] for run in zip(starts, ends, strict=False)]
+        return runs or [list(range(len(self.codes)))]
+
+    def _entries(self, steps: list[Step], at: int | None) -> Iterator[_Entry]:
+        """What the steps make of one subfield, or of no subfield. The first to fill a place wins."""
+        filled: set[object] = set()
+        group = None
+        for step in steps:
+            row = step.row
+            place = row.target[1:], row.joins and row.source
+            if at is not None and group not in (None, step.group):
+                return
+            if place in filled or not self._passes(row.when):
+                continue
+            if row.target.tag == NOWHERE:
+                if at is None:
+                    continue
+                return
+            if (piece := self._piece(row, at)) is not None:
+                filled.add(place)
+                group = step.group
+                shown = self._shown() if row.source == TEXT else ()
+                yield _Entry(step, piece, shown if at is None else (at,))
+
+    def _set_positions(self, draft: _Draft, steps: list[Step]) -> None:
+        texts = {code: pieces for code, pieces in draft if all(isinstance(p, str) for p in pieces)}
+        cells: dict[str, list[Piece]] = {}
+        filled: set[tuple[str, int]] = set()
+        for row, *_ in steps:
+            code, start, end = row.target[2:]
+            if code not in texts or not self._passes(row.when):
+                continue
+            own = row.source.code if isinstance(row.source, Place) and not row.source.tag else ""
+            if own and own not in self.codes:
+                continue
+            places = {(code, at) for at in range(start, end)}
+            at = self.codes.index(own) if own else None
+            if filled & places or (piece := self._piece(row, at)) is None:
+                continue
+            filled |= places
+            self.taken.update(() if at is None else (at,))
+            text = cells.setdefault(code, [c for piece in texts[code] for c in str(piece)])
+            text += [" "] * (end - len(text))
+            text[start:end] = [
+                _fitted(piece, row.recipe.opening, end - start),
+                *[""] * (end - start - 1),
+            ]
+        for code, text in cells.items():
+            texts[code][:] = text
+
+    def _piece(self, row: SubfieldRow, at: int | None) -> Piece | None:
+        """The value that a row takes, or nothing if the zone gives it none."""
+        source, recipe = row.source, row.recipe
+        if isinstance(source, str):
+            return self._in_words(source) if source else ""
+        zone = self.neighbours.get(source.tag) if source.tag else self.zone
+        if zone and at is not None:
+            zone = zone.with_subfields([zone.subfields[at]])
+        values = source.read(zone) if zone else []
+        if recipe.method != "date" and not (
+            values and (not source.code or any(map(str.strip, values)))
+        ):
+            return None
+        if is_coded(row) or source.indicator:
+            return self._decoded(source, recipe, values[0] if values else "")
+        piece = at if at is not None else _reader(source, keeps_blanks=bool(row.target.end))
+        if "%" not in recipe.opening:
+            return ""
+        return changed(piece, CHANGES[recipe.method]) if recipe.method else piece
+
+    def _decoded(self, source: Place, recipe: Recipe, value: str) -> str | None:
+        value = value.ljust(source.end - source.start) if source.end else value.strip() or value
+        if recipe.pairs:
+            pairs = dict(recipe.pairs)
+            result = pairs.get(value) or pairs.get(OTHER_VALUES)
+            return result.replace("%", value) if result else None
+        if recipe.method == "words":
+            place = source._replace(tag=(source.tag or self.zone.tag)[:3])
+            element = self.rules.element(self.format_name, place)
+            value = (element and self.rules.label_of(element, value)) or value
+        elif recipe.method:
+            value = CHANGES[recipe.method](value)
+        return value if value.strip(" .") else None
+
+    def _in_words(self, what: str) -> Piece | None:
+        """The zone as the record page shows it, the phrase that introduces it, or its label."""
+        if what == TEXT and self.zone.is_control:
+            return 0
+        if what == LABEL:
+            table = self.rules.formats[self.format_name].zones[self.zone.tag[:3]]
+            return display.with_one_colon(table.label)
+        rules, show = self.rules, display.text if what == TEXT else display.phrase
+
+        def read(zone: Zone, _values: object, neighbours: Neighbours) -> str:
+            return show(rules, rules.kind_of(Record(neighbours[GUIDE_TAG].value or "")), zone)
+
+        return read
+
+    def _shown(self) -> tuple[int, ...]:
+        """The ranks of the subfields that the zone's text holds."""
+        kind, zone = Kind(self.format_name, "", ""), self.zone
+        alone = (Zone(zone.tag, "  ", (subfield,)) for subfield in zone.subfields)
+        return tuple(at for at, each in enumerate(alone) if display.text(self.rules, kind, each))
+
+
+def _reader(place: Place, *, keeps_blanks: bool) -> Piece:
+    """Reads a control zone, or a subfield of another zone."""
+    tag, code, span = place.tag, place.code, slice(place.start, place.end or None)
+
+    def positions(zone: Zone, _values: object, neighbours: Neighbours) -> str:
+        found = neighbours.get(tag) if tag else zone
+        text = (found.value or "")[span] if found else ""
+        return text if keeps_blanks or text.strip(" .") else ""
+
+    def subfield(_zone: Zone, _values: object, neighbours: Neighbours) -> str:
+        for found, value in neighbours[tag].subfields if tag in neighbours else ():
+            if found == code and value.strip():
+                return with_non_sort_marks(value)
+        return ""
+
+    return subfield if code else positions
+
+
+def _fitted(piece: Piece, pattern: str, width: int) -> Piece:
+    return changed(piece, lambda text: pattern.replace("%", text)[:width].ljust(width))
+
+
+def _assembled(entries: list[_Entry], pattern: str) -> _Draft:
+    """The subfields of a field, each as the pieces of its text."""
+    draft: _Draft = []
+    last: dict[str, list[Piece]] = {}
+    open_patterns: dict[int, str] = {}
+    for (row, *_), piece, _ in entries:
+        code = row.target.code
+        pieces = last.get(code) if row.joins else None
+        form = row.recipe.opening if pieces is None else row.recipe.following
+        before, *between, after = form.split("%") if "%" in form else (form, "")
+        if "%" not in form:
+            piece = ""
+        elif form.strip() != "%":
+            piece = changed(piece, str.strip)
+        if pieces is None:
+            code = code or ("a" if row.joins else "")
+            pieces = last[code] = []
+            draft.append((code, pieces))
+            # A bare + joins the last text, and never a number or a code.
+            last[""] = pieces if not code.isdigit() else last.get("", pieces)
+        elif between and open_patterns[id(pieces)] == form:
+            pieces.pop()
+            before = between[0]
+        elif form.strip() != "%" and len(pieces) > 1 and not pieces[-1]:
+            pieces[-2] = changed(pieces[-2], _without_stop if before[:1] == "." else str.strip)
+        pieces += [before, piece, after]
+        open_patterns[id(pieces)] = row.recipe.following
+    before, _, after = pattern.partition("%")
+    first = next((pieces for code, pieces in draft if not code.isdigit()), [])
+    first[:] = [before, *first, after]
+    return draft
+
+
+def _without_stop(text: str) -> str:
+    return text.strip().removesuffix(".")
