@@ -2,10 +2,8 @@
 
 import hashlib
 from datetime import datetime
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from django.conf import settings
 from django.db import connection
 from django.utils import timezone
 
@@ -21,15 +19,17 @@ class Fingerprint(NamedTuple):
 
 
 def fingerprint() -> Fingerprint:
-    """A digest of the rule tables and of their code, since a release can change either."""
+    """A digest of the rule tables and of their code, since a release can change either.
+
+    Mappings to other formats stay out: nothing that is stored depends on them.
+    """
 
     def compute() -> Fingerprint:
-        paths = sorted([*TABLES.rglob("*.txt"), *TABLES.parent.rglob("*.py")])
-        if settings.VEDETTE_RULES:
-            paths += sorted(Path(settings.VEDETTE_RULES).rglob("[!.~]*.[tT][xX][tT]"))
         digest = hashlib.blake2b(digest_size=16)
-        for path in filter(Path.is_file, paths):
-            digest.update(path.read_bytes() + b"\0")
+        for path in sorted([*TABLES.rglob("*.txt"), *TABLES.parent.rglob("*.py")]):
+            if not path.match("mappings*.txt"):
+                digest.update(path.read_bytes() + b"\0")
+        digest.update(repr(tables().local_rules).encode())
         return Fingerprint(digest.hexdigest(), timezone.now())
 
     return tables().derived("fingerprint", compute)

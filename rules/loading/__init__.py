@@ -48,6 +48,11 @@ def load_rules(local_folder: str | Path | None = None) -> Ruleset:
         rows += _rows_in(Path(local_folder), local=True)
     order = {name: rank for rank, name in enumerate(_SECTIONS)}
     rules = Ruleset()
+    rules.local_rules = [
+        (row.subject, row.section, *row.cells)
+        for row in rows
+        if row.local and row.section not in (*mappings.TERMS, unimarc.UNIMARC)
+    ]
     # Layouts (@w) come before the zones that use them.
     for row in sorted(rows, key=lambda r: (order[r.section], not r.cells[0].startswith("@"))):
         try:

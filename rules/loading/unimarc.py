@@ -48,6 +48,9 @@ def add_unimarc_row(rules: Ruleset, row: Row) -> None:
             tables.unimarc.fields.setdefault(tag, []).append(field)
         return
     target, joins = _target(term)
+    _check_reached(tables, target, tags)
+    if term == NOWHERE and not value.startswith("$"):
+        raise ValueError("none takes subfields, or no value at all")
     tests = _tests(tables, tags, _clauses(when))
     for source in _sources(tables, tags, value):
         recipe = _recipe(pattern, has_value=bool(source))
@@ -63,6 +66,8 @@ def _field_row(tables: Format, row: Row, tags: list[str]) -> FieldRow:
     also, control, tag, indicators, joins = found.groups("") if found else ("", NOWHERE, "", "", "")
     manner = _MANNER.fullmatch(value)
     in_order, each, items = manner.groups("") if manner else ("", "", value)
+    if found and not items:
+        raise ValueError("the value is missing; list what the field takes, such as $a")
     if each:
         _check_own(tables, tags, Place(OWN_ZONE, code=each))
     clauses = _clauses(when)
@@ -123,6 +128,15 @@ def _target(term: str) -> tuple[Place, bool]:
     if found[1].isdigit() and not found[4] and found[1].startswith("00") == bool(place.code):
         raise ValueError(f"{term} does not fit: only the fields from 010 on have subfields")
     return place._replace(tag=found[1]), bool(found[4])
+
+
+def _check_reached(tables: Format, target: Place, tags: list[str]) -> None:
+    """Refuse a row for a field that is never made: it would do nothing."""
+    made = {field.tag for tag in tags for field in tables.unimarc.fields.get(tag, ())}
+    if target.tag.isdigit() and target.tag not in made:
+        raise ValueError(
+            f"no row makes a {target.tag} from {' or '.join(tags)}; give the field its row first"
+        )
 
 
 def _tags(tables: Format, cell: str) -> list[str]:

@@ -25,6 +25,8 @@ class Ruleset:
     def __init__(self) -> None:
         self.formats = {AUTHORITY: Format(AUTHORITY), BIBLIOGRAPHIC: Format(BIBLIOGRAPHIC)}
         self.codes: dict[str, dict[str, Code]] = {}
+        self.local_rules: list[tuple[str, ...]] = []
+        """A library's rows as it wrote them, apart from its mappings to other formats."""
         self._kinds: dict[tuple[str, str], Kind] = {}
         self._derived: dict[Hashable, Any] = {}
         self.links = cache(self._links)

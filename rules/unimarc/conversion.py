@@ -13,7 +13,7 @@ from rules.unimarc.shapes import Shape
 from rules.unimarc.stencils import Neighbours, Stencil, Texts
 
 # These bound the memory that stencils take, however long the export.
-_MOST_CUTS = 4000
+_MOST_CUTS = 10_000
 _MOST_SUBFIELDS = 60
 
 _tag_of = itemgetter(0)
@@ -104,16 +104,15 @@ class _Converter:
             if not (shape := shapes.get(tag) or self._shape(tag)):
                 left_out.append(tag[:3])
                 continue
-            key: list[Hashable] = [tag, indicators, codes, tag in seen]
+            is_first = shape.minds_rank and tag not in seen
+            if is_first:
+                seen.add(tag)
+            key: tuple[Hashable, ...] = (tag, indicators, codes, is_first)
             for other, trait in shape.traits:
                 read = neighbours.get(other) if other else zone
-                key.append(read and trait(read))
-            stencils, lost = cuts.get(found := tuple(key)) or self._cut(
-                found, zone, neighbours, is_first=tag not in seen
-            )
-            seen.add(tag)
-            left_out += lost
-            is_empty = bool(stencils)
+                key += (read and trait(read),)
+            stencils, lost = cuts.get(key) or self._cut(key, zone, neighbours, is_first=is_first)
+            is_empty = True
             for stencil in stencils:
                 fill, unmark, joins, unless_written = stencil
                 texts = tuple(map(unmark, values)) if is_marked and unmark else values
@@ -123,8 +122,11 @@ class _Converter:
                         waiting.append((stencil, field))
                     else:
                         fields.append(field)
-            if is_empty and not self._is_read_by_guide(zone, neighbours):
-                left_out[len(left_out) - len(lost) :] = [tag[:3]]
+            if not is_empty:
+                left_out += lost
+            elif not (is_first and zone.is_control and tag in shapes[GUIDE_TAG].read):
+                # A control zone that makes no field may still give values to those of the Guide.
+                left_out.append(tag[:3])
 
     def _shape(self, tag: str) -> Shape | None:
         if tag in self.rows:
@@ -134,18 +136,11 @@ class _Converter:
     def _cut(self, key: Hashable, zone: Zone, neighbours: Neighbours, *, is_first: bool) -> Cut:
         cutter = Cutter(self.rules, self.format_name, zone, neighbours)
         cut = cutter.cut(self.rows[zone.tag], is_first=is_first)
-        if is_first and self._is_read_by_guide(zone, neighbours):
-            cut = cut._replace(left_out=())
         if len(self.cuts) >= _MOST_CUTS:
             self.cuts.clear()
         if len(zone.subfields) <= _MOST_SUBFIELDS:
             self.cuts[key] = cut
         return cut
-
-    def _is_read_by_guide(self, zone: Zone, neighbours: Neighbours) -> bool:
-        """Whether the fields that every record has take values from this control zone."""
-        is_read = zone.tag in self.shapes[GUIDE_TAG].read
-        return is_read and zone.is_control and neighbours[zone.tag] == zone
 
 
 @per_ruleset

@@ -8,10 +8,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rules.display import zones as display
+from rules.links.reciprocals import wording_code
 from rules.record import GUIDE_TAG, Record, Zone
 from rules.schema.definitions import Kind
 from rules.schema.ruleset import Ruleset, per_ruleset
-from rules.schema.unimarc import LABEL, NOWHERE, OTHER_VALUES, TEXT, FieldRow, Recipe, SubfieldRow
+from rules.schema.unimarc import (
+    AGENCY,
+    LABEL,
+    NOWHERE,
+    OTHER_VALUES,
+    PHRASE,
+    TEXT,
+    FieldRow,
+    Recipe,
+    SubfieldRow,
+)
 from rules.unimarc.stencils import Neighbours, Piece, Stencil, changed, filler
 from rules.unimarc.texts import CHANGES, with_non_sort_marks, without_filing_marks
 from rules.values.places import Place, Test
@@ -42,6 +53,7 @@ class Cut(NamedTuple):
 
     stencils: tuple[Stencil, ...]
     left_out: tuple[str, ...]
+    """The subfields that no field takes."""
 
 
 class _Entry(NamedTuple):
@@ -77,7 +89,7 @@ def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> Ste
             steps.positions.append(step)
         elif isinstance(source, Place) and source.code and not source.tag:
             steps.by_code.setdefault(source.code, []).append(step)
-        else:
+        elif step.row.target.tag != NOWHERE:
             steps.others.append(step)
     return steps
 
@@ -85,10 +97,11 @@ def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> Ste
 def is_coded(row: SubfieldRow) -> bool:
     """Whether the row's result is decided by the value, and not only filled with it."""
     recipe, source = row.recipe, row.source
-    if recipe.pairs or recipe.method in ("words", "dots"):
+    if not isinstance(source, Place):
+        return False
+    if recipe.pairs or recipe.method in ("words", "dots") or source.indicator:
         return True
-    is_part = isinstance(source, Place) and source.end and source.code
-    return bool(is_part or (isinstance(source, Place) and source.end and recipe.opening != "%"))
+    return source.tag == AGENCY or bool(source.end and (source.code or recipe.opening != "%"))
 
 
 def holds(test: Test, zone: Zone, neighbours: Neighbours) -> bool:
@@ -97,7 +110,9 @@ def holds(test: Test, zone: Zone, neighbours: Neighbours) -> bool:
 
 
 class Cutter:
-    def __init__(self, rules: Ruleset, format_name: str, zone: Zone, neighbours: Neighbours):
+    def __init__(
+        self, rules: Ruleset, format_name: str, zone: Zone, neighbours: Neighbours
+    ) -> None:
         self.rules, self.format_name = rules, format_name
         self.zone, self.neighbours = zone, neighbours
         self.codes = tuple(code for code, _ in zone.subfields) or ("",)
@@ -109,8 +124,6 @@ class Cutter:
             earlier = [(other.tag, draft) for other, draft in made]
             made += [(row, draft) for draft in self._drafts(row) if (row.tag, draft) not in earlier]
         tag = self.zone.tag[:3]
-        if not made:
-            return Cut((), (tag,))
         files = any(row.tag[0] in _FILING_BLOCKS for row, _ in made)
         in_notes = without_filing_marks if files else None
         stencils = (
@@ -167,26 +180,39 @@ class Cutter:
                 yield draft
 
     def _runs(self, each: str) -> list[list[int]]:
-        """The ranks of the subfields of each field. What stands before the first goes in all."""
-        starts = [at for at, code in enumerate(self.codes) if each and code == each]
-        ends = [*starts[1:], len(self.codes)]
-        runs = [[*range(starts[0]), *range(*run)] for run in zip(starts, ends, strict=False)]
-        return runs or [list(range(len(self.codes)))]
+        """The ranks of the subfields of each field.
+
+        What stands before the first `each`, such as a label before its numbers, goes in every
+        field until another of its code takes its place.
+        """
+        codes = self.codes
+        if codes.count(each) < 2:
+            return [list(range(len(codes)))]
+        start = codes.index(each)
+        leading = {code: at for at, code in enumerate(codes[:start])}
+        runs = [list(range(start + 1))]
+        last = len(codes) - 1 - codes[::-1].index(each)
+        for at, code in enumerate(codes[start + 1 :], start + 1):
+            if code == each:
+                runs.append([*leading.values(), at])
+            elif code in leading and at < last:
+                leading[code] = at
+            else:
+                runs[-1].append(at)
+        return runs
 
     def _entries(self, steps: list[Step], at: int | None) -> Iterator[_Entry]:
-        """What the steps make of one subfield, or of no subfield. The first to fill a place wins."""
+        """What the steps make of one subfield, or of none. The first to fill a place wins."""
         filled: set[object] = set()
         group = None
         for step in steps:
             row = step.row
-            place = row.target[1:], row.joins and row.source
             if at is not None and group not in (None, step.group):
                 return
+            place = row.target.code, row.joins and row.source
             if place in filled or not self._passes(row.when):
                 continue
             if row.target.tag == NOWHERE:
-                if at is None:
-                    continue
                 return
             if (piece := self._piece(row, at)) is not None:
                 filled.add(place)
@@ -233,7 +259,7 @@ class Cutter:
             values and (not source.code or any(map(str.strip, values)))
         ):
             return None
-        if is_coded(row) or source.indicator:
+        if is_coded(row):
             return self._decoded(source, recipe, values[0] if values else "")
         piece = at if at is not None else _reader(source, keeps_blanks=bool(row.target.end))
         if "%" not in recipe.opening:
@@ -258,21 +284,25 @@ class Cutter:
         """The zone as the record page shows it, the phrase that introduces it, or its label."""
         if what == TEXT and self.zone.is_control:
             return 0
+        rules, zone = self.rules, self.zone
+        kind = rules.kind_of(Record(self.neighbours[GUIDE_TAG].value or ""))
         if what == LABEL:
-            table = self.rules.formats[self.format_name].zones[self.zone.tag[:3]]
-            return display.with_one_colon(table.label)
-        rules, show = self.rules, display.text if what == TEXT else display.phrase
-
-        def read(zone: Zone, _values: object, neighbours: Neighbours) -> str:
-            return show(rules, rules.kind_of(Record(neighbours[GUIDE_TAG].value or "")), zone)
-
-        return read
+            return display.with_one_colon(rules.formats[kind.format].zones[zone.tag[:3]].label)
+        if what == PHRASE:
+            wording = wording_code(rules, kind, zone.tag)
+            unworded = zone.with_subfields(s for s in zone.subfields if s[0] != wording)
+            return display.phrase(rules, kind, unworded) or None
+        return lambda zone, _values, _neighbours: display.text(rules, kind, zone)
 
     def _shown(self) -> tuple[int, ...]:
         """The ranks of the subfields that the zone's text holds."""
-        kind, zone = Kind(self.format_name, "", ""), self.zone
-        alone = (Zone(zone.tag, "  ", (subfield,)) for subfield in zone.subfields)
-        return tuple(at for at, each in enumerate(alone) if display.text(self.rules, kind, each))
+        kind, tag = Kind(self.format_name, "", ""), self.zone.tag
+        # A link shows its number only for want of any text.
+        return tuple(
+            at
+            for at, each in enumerate(self.zone.subfields)
+            if each[0] != "3" and display.text(self.rules, kind, Zone(tag, "  ", (each,)))
+        )
 
 
 def _reader(place: Place, *, keeps_blanks: bool) -> Piece:
@@ -294,6 +324,8 @@ def _reader(place: Place, *, keeps_blanks: bool) -> Piece:
 
 
 def _fitted(piece: Piece, pattern: str, width: int) -> Piece:
+    if pattern == "%":
+        return changed(piece, f"%-{width}.{width}s".__mod__)
     return changed(piece, lambda text: pattern.replace("%", text)[:width].ljust(width))
 
 

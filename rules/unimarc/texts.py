@@ -25,11 +25,11 @@ def with_non_sort_marks(value: str) -> str:
     rest = "".join(filed)
     if skipped.strip() and rest.strip():
         return f"{NON_SORT_START}{skipped}{NON_SORT_END}{rest}"
-    return skipped + rest
+    return skipped + rest if (skipped + rest).strip() else value
 
 
 def without_filing_marks(value: str) -> str:
-    return _FILING_BAR.sub("", without_sort_keys(value))
+    return _FILING_BAR.sub("", without_sort_keys(value)) or value
 
 
 def _full_date(short: str) -> str:

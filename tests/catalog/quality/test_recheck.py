@@ -142,6 +142,14 @@ def test_new_tables_recheck_every_record_without_a_revision(settings, tmp_path, 
     assert not recheck.schedule_if_due()
 
 
+def test_a_local_mapping_starts_no_check(settings, tmp_path):
+    book()
+    settle()
+    (tmp_path / "local.txt").write_text("[bibliographic unimarc]\nnone | 619")
+    settings.VEDETTE_RULES = str(tmp_path)
+    assert not freshness().rules_changed
+
+
 LOCAL_TABLES = """
 [authority zones]
 398    | R  | A | local | Voir aussi
