@@ -6,6 +6,7 @@ from django.contrib.auth.signals import user_logged_in
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 
+from catalog.core.agency import agency
 from catalog.core.tables import tables
 from rules.errors import VedetteError
 
@@ -30,6 +31,7 @@ class CatalogConfig(AppConfig):
         user_logged_in.connect(note_browser_language)
         # A faulty table or setting stops the start, not some later page.
         tables()
+        agency()
         configured_institution()
         prefix = settings.VEDETTE_PREFIX
         if not re.fullmatch(r"[A-Za-z][A-Za-z-]{0,15}", prefix) or prefix.upper()[:5] == "FRBNF":

@@ -53,6 +53,9 @@ VEDETTE_HOME = home()
 VEDETTE_PUBLIC = _switch("VEDETTE_PUBLIC")
 VEDETTE_RULES = os.environ.get("VEDETTE_RULES", "")
 VEDETTE_PREFIX = os.environ.get("VEDETTE_PREFIX") or "LOCAL"
+# Checked at the start, by `catalog.core.agency`.
+VEDETTE_AGENCY = os.environ.get("VEDETTE_AGENCY", "")
+VEDETTE_AGENCY_COUNTRY = os.environ.get("VEDETTE_AGENCY_COUNTRY", "")
 VEDETTE_HTTPS = _switch("VEDETTE_HTTPS")
 VEDETTE_PROXIES = _count("VEDETTE_PROXIES", default=1 if VEDETTE_HTTPS else 0)
 VEDETTE_NAME = os.environ.get("VEDETTE_NAME") or "Vedette"

@@ -26,7 +26,7 @@ def usable_cores() -> int:
 
 
 def worked_ahead(*producers: Callable[[], Iterable[T]]) -> Generator[T, None, None]:
-    """Yield an item from each producer in turn, until one ends. None may use the database."""
+    """Yield an item from each producer in turn, until one ends. None may write to the database."""
     connections.close_all()
     with ExitStack() as stack:
         ahead = max(1, _MOST_AHEAD // len(producers))

@@ -2,17 +2,20 @@
 
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from typing import Any
 
 from django.core.management.base import BaseCommand
 from tqdm import tqdm
 
+from catalog.core.tables import tables
 from catalog.management.reading import Work, readings, size_of
-from rules.formats import FORMATS
+from rules.display.dropped import dropped_groups
+from rules.formats.writing import OUTPUT_FORMATS, UNIMARC_WRITERS, Dropped
 
 OK, FAULTS, UNREADABLE = 0, 1, 2
+MOST_CORES = 4
 _FILE_HELP = "a file of records, a ZIP, a tar or a folder; - is standard input"
 
 
@@ -31,12 +34,22 @@ class FileCommand(BaseCommand):
         parser.add_argument("--encoding", help="when it cannot be detected, such as cp850")
 
     def add_format_argument(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--format", required=True, choices=FORMATS)
+        parser.add_argument("--format", required=True, choices=OUTPUT_FORMATS)
 
     def say(self, message: str, status: int = OK) -> None:
         with tqdm.external_write_mode(file=sys.stderr):
             self.stderr.write(message, style_func=str)
         self.status = max(self.status, status)
+
+    def say_dropped(self, format: str, dropped: Mapping[Dropped, int]) -> None:
+        """End an export in UNIMARC with the count of what it left out."""
+        if format in UNIMARC_WRITERS and not dropped:
+            self.say("No zone or subfield was left out.")
+        for group in dropped_groups(tables(), dropped):
+            what = "Whole zones" if group.are_zones else "Subfields"
+            self.say(f"{what} left out of {group.format_name} records: {group.total}")
+            for place, label, times in group.lines:
+                self.say(f"  {place:6} {times:8}  {label}".rstrip())
 
     def read(
         self, path: str, encoding: str | None, work: Work = list, children: int = 0

@@ -122,13 +122,14 @@ class StagedRecord(models.Model):
 
 
 class ExportReport(models.Model):
-    """What a long download left out, which is known only once the file has been sent."""
+    """What a download left out, if it is long or in UNIMARC."""
 
     # A token kept in the session, as a visitor may export too.
     owner = models.CharField(max_length=32, db_index=True)
     format = models.CharField(max_length=20)
     written = models.PositiveIntegerField(default=0)
     left_out_count = models.PositiveIntegerField(default=0)
+    # Whole records, each with its `number`, then the places that UNIMARC had no room for.
     left_out = models.JSONField(default=list)
     finished = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -136,6 +137,15 @@ class ExportReport(models.Model):
 
     def __str__(self) -> str:
         return f"{self.format} export"
+
+    @property
+    def dropped(self) -> dict[tuple[str, str], int]:
+        """How many times each place was left out, by the name of its format and the place."""
+        return {(e["format"], e["place"]): e["times"] for e in self.left_out if "place" in e}
+
+    @property
+    def records_left_out(self) -> list[dict[str, str]]:
+        return [each for each in self.left_out if "number" in each]
 
 
 class SruServer(models.Model):

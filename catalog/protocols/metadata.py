@@ -1,13 +1,15 @@
-"""A stored record as MarcXchange, MARCXML or Dublin Core, for SRU and OAI-PMH alike."""
+"""A stored record as MarcXchange, MARCXML, UNIMARC or Dublin Core, for SRU and OAI-PMH alike."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from catalog.core.agency import agency
 from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from catalog.protocols.markup import XSI, Markup, element
 from rules.display.records import public_part
 from rules.formats import marcxchange
+from rules.formats.writing import Encoder
 from rules.record import Record
 from rules.vocabularies.mapping import dublin_core
 
@@ -21,11 +23,13 @@ class Client(NamedTuple):
 class Schema(NamedTuple):
     namespace: str
     location: str
+    is_unimarc: bool = False
 
 
 MARCXCHANGE = Schema(
     marcxchange.NAMESPACE, "http://www.loc.gov/standards/iso25577/marcxchange-2-0.xsd"
 )
+UNIMARCXCHANGE = MARCXCHANGE._replace(is_unimarc=True)
 MARCXML = Schema(
     "http://www.loc.gov/MARC21/slim", "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd"
 )
@@ -40,7 +44,8 @@ _DC = {"xmlns:dc": "http://purl.org/dc/elements/1.1/"}
 
 
 def declaring(schema: Schema, attribute: str = "xmlns") -> dict[str, str]:
-    return {attribute: schema.namespace, **XSI, "xsi:schemaLocation": " ".join(schema)}
+    location = f"{schema.namespace} {schema.location}"
+    return {attribute: schema.namespace, **XSI, "xsi:schemaLocation": location}
 
 
 def marc(client: Client, schema: Schema, content: Record, parts: Iterable[Record] = ()) -> Markup:
@@ -48,9 +53,15 @@ def marc(client: Client, schema: Schema, content: Record, parts: Iterable[Record
 
     def written(name: str, record: Record, more: dict[str, str], last: str = "") -> Markup:
         visible = record if client.sees_confidential else public_part(tables(), record)
-        zones = marcxchange.encode(visible).decode().partition(">")[2].rpartition("<")[0]
+        if schema.is_unimarc:
+            data, _ = Encoder("unimarc-xml", tables(), agency()).encode(visible)
+        else:
+            data = marcxchange.encode(visible)
+        zones = data.decode().partition(">")[2].rpartition("<")[0]
         # MARCXML has no attribute for the format.
-        stated = {"format": "INTERMARC"} if schema == MARCXCHANGE else {}
+        stated = (
+            {} if schema == MARCXML else {"format": "UNIMARC" if schema.is_unimarc else "INTERMARC"}
+        )
         stated["type"] = "Authority" if record.is_authority else "Bibliographic"
         return element(name, Markup(zones + last), more | stated)
 
@@ -61,7 +72,7 @@ def marc(client: Client, schema: Schema, content: Record, parts: Iterable[Record
 
 def metadata(client: Client, schema: Schema, record: StoredRecord, content: Record) -> Markup:
     """The record as XML in this schema; `UnwritableRecordError` if MarcXchange cannot carry it."""
-    if schema in (MARCXCHANGE, MARCXML):
+    if schema in (MARCXCHANGE, UNIMARCXCHANGE, MARCXML):
         return marc(client, schema, content)
     terms = dublin_core(tables(), content)
     terms.setdefault("identifier", []).insert(0, client.origin + record.get_absolute_url())

@@ -14,7 +14,15 @@ from catalog.core.tables import tables
 from catalog.models import StoredRecord
 from catalog.protocols.harvest import changed_records, earliest_creation
 from catalog.protocols.markup import Markup, comment, element
-from catalog.protocols.metadata import MARCXCHANGE, OAI_DC, Client, Schema, declaring, metadata
+from catalog.protocols.metadata import (
+    MARCXCHANGE,
+    OAI_DC,
+    UNIMARCXCHANGE,
+    Client,
+    Schema,
+    declaring,
+    metadata,
+)
 from catalog.storage.reading import with_contents
 from rules.errors import UnwritableRecordError, VedetteError
 from rules.record import Record
@@ -23,7 +31,7 @@ RECORDS_A_PAGE, HEADERS_A_PAGE = 200, 1000
 _OAI = Schema(
     "http://www.openarchives.org/OAI/2.0/", "http://www.openarchives.org/OAI/2.0/OAI-PMH.xsd"
 )
-_FORMATS = {"oai_dc": OAI_DC, "marcxchange": MARCXCHANGE}
+_FORMATS = {"oai_dc": OAI_DC, "marcxchange": MARCXCHANGE, "unimarcxchange": UNIMARCXCHANGE}
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", re.ASCII)
 _FIRST_DAY, _LAST_DAY = datetime(1900, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 _NAME = r"[A-Za-z0-9\-_.!~*'()]+"

@@ -8,6 +8,7 @@ from rules.errors import UnwritableRecordError
 from rules.formats.structure import is_trimmed_w, looks_trimmed, zone_text
 from rules.record import Record, Zone
 from rules.reporting.causes import Cause
+from rules.unimarc import Conversion
 
 NAMESPACE = "info:lc/xmlns/marcxchange-v2"
 OPENING = f'<?xml version="1.0" encoding="UTF-8"?>\n<collection xmlns="{NAMESPACE}">\n'.encode()
@@ -25,9 +26,23 @@ _escape = partial(escape, entities=_ENTITIES)
 
 
 def encode(record: Record) -> bytes:
-    kind = "Authority" if record.is_authority else "Bibliographic"
+    xml = _record(record, "INTERMARC", record.is_authority)
+    if "&#10;" in xml or '"0">0' in xml or any(map(is_trimmed_w, _find_short_w(xml))):
+        xml = xml.replace("<leader>", f"<?{EXACT_008}?><leader>", 1)
+    return xml.encode()
+
+
+def encode_unimarc(conversion: Conversion) -> bytes:
+    guide, zones = conversion.record
+    # XML has no lengths. The BnF leaves them blank, but yaz and the XML schema want digits.
+    record = Record(f"00000{guide[5:12]}00000{guide[17:]}", zones)
+    return _record(record, "UNIMARC", conversion.is_authority).encode()
+
+
+def _record(record: Record, marc_format: str, is_authority: bool) -> str:
+    kind = "Authority" if is_authority else "Bibliographic"
     lines = [
-        f'<record format="INTERMARC" type="{kind}">',
+        f'<record format="{marc_format}" type="{kind}">',
         f"  <leader>{_escape(record.guide)}</leader>",
         *[_element(zone, record.guide) for zone in record.zones],
         "</record>\n",
@@ -37,9 +52,7 @@ def encode(record: Record) -> bytes:
         tag = next((zone.tag for zone in record.zones if found[0] in zone_text(zone)), "")
         code = "xml-zone-character" if tag else "xml-guide-character"
         raise UnwritableRecordError(Cause(code, tag=tag, point=ord(found[0])))
-    if "&#10;" in xml or '"0">0' in xml or any(map(is_trimmed_w, _find_short_w(xml))):
-        xml = xml.replace("<leader>", f"<?{EXACT_008}?><leader>", 1)
-    return xml.encode()
+    return xml
 
 
 def _element(zone: Zone, guide: str) -> str:

@@ -73,7 +73,8 @@ def _is_plainly_sound(record: Record) -> bool:
             texts.append(value)
         else:
             return False
-    return "".join(texts).replace("\xa0", "").isprintable()
+    whole = "".join(texts)
+    return whole.replace("\xa0", "").isprintable() or not FORBIDDEN.search(whole)
 
 
 def record_fault(record: Record) -> str:

@@ -8,6 +8,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from rules.formats import OUTPUT_FORMATS
 from tests.benchmarks import commands, crowd, editor, pages, report, synthetic, waiting
 from tests.postgres import Postgres, binaries
 from tests.sites import Site
@@ -32,6 +33,9 @@ def options():
         action="store_true",
         help="measure only the first import of --large records, the picker, searches and sorts",
     )
+    parser.add_argument(
+        "--unimarc", action="store_true", help="measure only UNIMARC, with --medium records"
+    )
     parser.add_argument("--links", type=int, default=20_000, help="to the person who is merged")
     return parser.parse_args()
 
@@ -44,7 +48,7 @@ def main():
     )
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vedette-bench-")))
-        if not (asked.waits or asked.search):
+        if not (asked.waits or asked.search or asked.unimarc):
             editor.measure(Site(folder / "editor"), folder)
         if asked.editor:
             return
@@ -55,6 +59,10 @@ def main():
             ).new_database
         elif asked.only != "SQLite":
             print("PostgreSQL is not measured: its initdb was not found.")
+        if asked.unimarc:
+            for name, new_database in databases.items():
+                import_and_export_unimarc(folder, name, new_database, asked)
+            return
         if asked.search:
             for name, new_database in databases.items():
                 import_and_search(folder, name, new_database, asked)
@@ -104,6 +112,13 @@ def import_and_search(folder, name, new_database, asked):
     pages.compare(small, large, (SMALL, asked.large), asked.samples, f"picker|{pages.SEARCHES}")
 
 
+def import_and_export_unimarc(folder, name, new_database, asked):
+    site, path = Site(folder / name, new_database()), file_of(asked.medium, asked.files or folder)
+    site.run("import_records", path)
+    report.title(f"UNIMARC from {name}, {asked.medium:,} records")
+    commands.unimarc(site, name, path, asked.medium)
+
+
 def build(folder, size, sites, asked):
     path, bare = file_of(size, asked.files or folder), Site(folder / "none")
     if size == SMALL:
@@ -121,7 +136,7 @@ def build(folder, size, sites, asked):
     for name, site in sites.items():
         baseline = commands.pymarc(path)  # Timed again, as a machine's speed drifts.
         import_rate = commands.load(site, name, path, size, baseline)
-        formats = ("iso2709", "marcxchange", "text", "json") if is_medium else ("iso2709",)
+        formats = OUTPUT_FORMATS if is_medium else ("iso2709", "unimarc")
         commands.export(site, name, size, baseline, formats)
         commands.rename(site, name, import_rate)
         if is_medium:

@@ -15,6 +15,7 @@ from rules import write_records
 from tests.benchmarks import report, synthetic
 from tests.sites import VEDETTE, Cataloguer
 
+UNIMARC = ("unimarc", "unimarc-xml")
 _PYMARC = """
 import itertools, sys, pymarc
 reader = pymarc.MARCReader(open(sys.argv[1], "rb"), force_utf8=True)
@@ -144,7 +145,29 @@ def load_while_in_use(site, path, count):
 def export(site, name, count, baseline, formats):
     for each in formats:
         run = vedette(site, "export_records", "--format", each, "--output", os.devnull)
-        rate(f"export_records {each}, {name}", count, run, baseline, 1.0)
+        rate(
+            f"export_records {each}, {name}", count, run, baseline, 0.5 if each in UNIMARC else 1.0
+        )
+
+
+def convert(site, path, count, baseline, formats):
+    for each in formats:
+        rate(
+            f"convert {each}",
+            count,
+            vedette(site, "convert", path, "--format", each),
+            baseline,
+            0.5,
+        )
+
+
+def unimarc(site, name, path, count):
+    """Both ways out in UNIMARC, on all the cores and then on one."""
+    export(site, name, count, pymarc(path), UNIMARC)
+    convert(site, path, count, pymarc(path), UNIMARC)
+    if hasattr(os, "sched_setaffinity"):
+        with _on_one_core():
+            export(site, f"{name}, one core", count, pymarc(path), UNIMARC)
 
 
 def rename(site, name, import_rate):

@@ -14,6 +14,7 @@ from catalog.browse.link_lists import LIST, TREE, unfold
 from catalog.browse.link_names import HIERARCHY, PARTS, WORKS, LinkKind
 from catalog.browse.neighbours import Group, Neighbours
 from catalog.browse.views.history import history
+from catalog.browse.views.unimarc import unimarc_tab
 from catalog.core import permissions
 from catalog.core.errors import RefusedError
 from catalog.core.permissions import sees_confidential
@@ -48,6 +49,8 @@ def record_page(request: HttpRequest, number: str) -> HttpResponse:
         response.status_code = 404
         return response
     content = visible_part(request, content_of(record))
+    if request.GET.get("view") == "unimarc":
+        return unimarc_tab(request, record, content)
     neighbours = Neighbours(record, content, confidential=sees_confidential(request.user))
     targets = load_targets(linked_numbers(content))
     findings = all_findings(content, targets, neighbours.numbers)

@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from catalog.core.permissions import sees_confidential
+from catalog.core.tables import tables
 from catalog.exchange.actions.report_export import KEPT_FOR, MOST_NAMED, STALLED_AFTER, reported
 from catalog.exchange.exporting import LeftOut, exported
 from catalog.models import StoredRecord
@@ -23,6 +24,8 @@ from catalog.search.selection import Selection
 from catalog.web.access import READERS, access
 from catalog.web.downloads import marked_if_cut
 from catalog.web.shortcuts import record_or_404
+from rules.display.dropped import DroppedGroup, dropped_groups
+from rules.formats.writing import UNIMARC_WRITERS
 
 # Up to this many records are tried before the download, so that the user can choose again.
 TRIED_FIRST = 2000
@@ -41,7 +44,7 @@ FILE_TYPES = {
     ),
     "iso2709": FileType(
         "ISO 2709",
-        _("For library systems. Cannot hold very long zones."),
+        _("For systems that read INTERMARC. Cannot hold very long zones."),
         "mrc",
         "application/marc",
     ),
@@ -49,6 +52,15 @@ FILE_TYPES = {
         _("Line text"), _("One zone a line, to read or paste."), "txt", "text/plain; charset=utf-8"
     ),
     "json": FileType("JSON", _("One record a line, for scripts."), "jsonl", "application/jsonl"),
+    "unimarc": FileType(
+        "UNIMARC (ISO 2709)",
+        _("Converted for Koha, PMB and other systems. What is left out is counted."),
+        "unimarc.mrc",
+        "application/marc",
+    ),
+    "unimarc-xml": FileType(
+        "UNIMARC (XML)", _("The same conversion, in MarcXchange."), "unimarc.xml", "application/xml"
+    ),
 }
 
 
@@ -103,11 +115,18 @@ def _recent_exports(request: HttpRequest) -> dict[str, object]:
     reports = list(own.filter(updated_at__gte=now - KEPT_FOR).order_by("-pk")[:5])
     running = [r for r in reports if not r.finished and r.updated_at > now - STALLED_AFTER]
     return {
-        "reports": [(report, FILE_TYPES[report.format].label) for report in reports],
+        "reports": [(each, FILE_TYPES[each.format].label, _dropped(each)) for each in reports],
         "running": running,
         "seen": f"{len(running)} {max((r.updated_at for r in reports), default='')}",
         "most_named": MOST_NAMED,
     }
+
+
+def _dropped(report: ExportReport) -> list[DroppedGroup] | None:
+    """What a finished download in UNIMARC left out of its records."""
+    if not report.finished or report.format not in UNIMARC_WRITERS:
+        return None
+    return dropped_groups(tables(), report.dropped)
 
 
 def _export(request: HttpRequest, asked: _Asked) -> HttpResponseBase:
@@ -125,7 +144,10 @@ def _export(request: HttpRequest, asked: _Asked) -> HttpResponseBase:
         left_out = [each for chunk in tried for each in chunk.left_out]
         if left_out and not request.GET.get("partial"):
             return _choices(request, asked, status=422, left_out=left_out)
-        data = (chunk.data for chunk in tried)
+        if format in UNIMARC_WRITERS:
+            data = reported(tried, _owner(request), format)
+        else:
+            data = (chunk.data for chunk in tried)
     file_type = FILE_TYPES[format]
     disposition = content_disposition_header(True, f"{asked.file_name}.{file_type.extension}")
     return StreamingHttpResponse(

@@ -1,10 +1,16 @@
 import sys
 from argparse import ArgumentParser
+from collections import Counter
+from functools import partial
 from itertools import chain
 from typing import Any
 
-from catalog.management.files import FAULTS, UNREADABLE, FileCommand
-from rules.formats import write_records
+from catalog.core.agency import agency
+from catalog.core.tables import tables
+from catalog.management.files import FAULTS, MOST_CORES, UNREADABLE, FileCommand
+from rules.errors import UnwritableRecordError
+from rules.formats.writing import Dropped, Encoder
+from rules.record import Record
 
 
 class Command(FileCommand):
@@ -15,13 +21,30 @@ class Command(FileCommand):
         self.add_format_argument(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        records = (record for _, record in self.read(options["files"][0], options["encoding"]))
-        first = next(records, None)
+        encoder, stream = Encoder(options["format"], tables(), agency()), sys.stdout.buffer
+        work = partial(map, partial(_encoded, encoder))
+        read = self.read(options["files"][0], options["encoding"], work, MOST_CORES)
+        first = next(read, None)
         # An unreadable file must not leave something that looks like an empty collection.
         if first or self.status != UNREADABLE:
-            every = chain([first] if first else [], records)
-            for skipped in write_records(every, sys.stdout.buffer, options["format"]):
-                name = skipped.identifier or f"number {skipped.position}"
-                self.say(f"Record {name} was not written: {skipped.cause}", FAULTS)
-            sys.stdout.buffer.flush()
+            dropped: Counter[Dropped] = Counter()
+            stream.write(encoder.opening)
+            for rank, (data, places, identifier, cause) in chain([first] if first else [], read):
+                stream.write(data)
+                if places:
+                    dropped.update(places)
+                if cause:
+                    name = identifier or f"number {rank}"
+                    self.say(f"Record {name} was not written: {cause}", FAULTS)
+            stream.write(encoder.closing)
+            stream.flush()
+            self.say_dropped(options["format"], dropped)
         self.finish()
+
+
+def _encoded(encoder: Encoder, record: Record) -> tuple[bytes, list[Dropped], str, str]:
+    """A record's bytes and what they lack, or else its 001 and why it cannot be written."""
+    try:
+        return *encoder.encode(record), "", ""
+    except UnwritableRecordError as error:
+        return b"", [], record.identifier, str(error)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from catalog.core.tables import tables
-from catalog.management.files import FAULTS, OK, UNREADABLE, FileCommand
+from catalog.management.files import FAULTS, MOST_CORES, OK, UNREADABLE, FileCommand
 from rules.editing.cures import Curer, cure_json
 from rules.record import Record
 from rules.reporting.findings import ERROR, WARNING
@@ -13,7 +13,6 @@ from rules.reporting.messages import LANGUAGES
 from rules.validation import validate
 
 _LINE = "{file}: record {index} ({id}): {severity}: {message} [{rule}]"
-_MOST_CORES = 4
 
 
 class Command(FileCommand):
@@ -31,7 +30,7 @@ class Command(FileCommand):
         with_cures = options["json"] and options["cures"]
         check = partial(map, partial(_findings, options["language"], with_cures))
         for path in options["files"]:
-            for index, findings in self.read(path, options["encoding"], check, _MOST_CORES):
+            for index, findings in self.read(path, options["encoding"], check, MOST_CORES):
                 records += 1
                 for finding in findings:
                     found[finding["severity"]] += 1

@@ -11,7 +11,16 @@ from django.urls import reverse
 from catalog.core.deadline import deadline
 from catalog.models import StoredRecord
 from catalog.protocols.markup import Markup, element
-from catalog.protocols.metadata import MARCXCHANGE, MARCXML, SRU_DC, Client, Schema, marc, metadata
+from catalog.protocols.metadata import (
+    MARCXCHANGE,
+    MARCXML,
+    SRU_DC,
+    UNIMARCXCHANGE,
+    Client,
+    Schema,
+    marc,
+    metadata,
+)
 from catalog.protocols.sru.cql_query import RELATIONS, read_query
 from catalog.protocols.sru.diagnostics import DiagnosticError, Fault
 from catalog.protocols.sru.indexes import CONTEXT_SETS, INDEXES, RANGES
@@ -67,6 +76,13 @@ _SCHEMAS = (
         with_parts=True,
     ),
     RecordSchema("INTERMARC in MARCXML", MARCXML, "info:srw/schema/1/marcxml-v1.1", ("marcxml",)),
+    # MarcXchange's namespace already stands for INTERMARC.
+    RecordSchema(
+        "UNIMARC in MarcXchange",
+        UNIMARCXCHANGE,
+        "urn:x-vedette:sru:unimarcxchange",
+        ("unimarcxchange",),
+    ),
     RecordSchema("Dublin Core", SRU_DC, "info:srw/schema/1/dc-v1.1", ("dc", "dublincore")),
 )
 

@@ -76,12 +76,34 @@ def test_a_long_export_names_what_it_left_out(page, monkeypatch):
     monkeypatch.setattr(exports, "TRIED_FIRST", 1)
     person("Hugo", "600 ## $a " + "x" * 10_000), person("Sand")
     page.goto("/export/")
-    page.get_by_label("ISO 2709").check()
+    page.get_by_label("ISO 2709 For systems").check()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download").click()
     (entry,) = read_records(download.value.path())
     assert entry.record.first("100").first("a") == "Sand"
     expect(page.locator(".left-out")).to_contain_text("Hugo")
+    assert_accessible(page)
+
+
+def test_unimarc_is_seen_downloaded_and_counted_by_keyboard(page):
+    page.goto(f"/records/{person('Hugo', '888 ## $a Inconnu')}/")
+    page.get_by_role("link", name="UNIMARC", exact=True).press("Enter")
+    expect(page.locator("#unimarc")).to_contain_text("$a Hugo")
+    with page.expect_download() as download:
+        page.locator(".downloads").get_by_role("link", name="XML").press("Enter")
+    assert download.value.suggested_filename.endswith(".unimarc.xml")
+    page.emulate_media(media="print")
+    expect(page.locator("#dropped").get_by_role("rowheader", name="888")).to_be_visible()
+    expect(page.locator(".downloads")).to_be_hidden()
+    page.emulate_media(media="screen")
+
+    page.goto("/export/")
+    page.get_by_label("UNIMARC (ISO 2709)").press("Space")
+    with page.expect_download():
+        page.get_by_role("button", name="Download").press("Enter")
+    report = page.locator(".notice.success", has_text="UNIMARC (ISO 2709)")
+    report.locator("summary").first.press("Enter")
+    expect(report.get_by_role("rowheader", name="888")).to_be_visible()
     assert_accessible(page)
 
 

@@ -30,6 +30,7 @@ PAGES = """
 /records/deleted/
 /records/{person}/
 /records/{person}/?view=tagged
+/records/{person}/?view=unimarc
 /records/{person}/graph/
 /records/{person}/history/
 /records/{person}/history/compare/?from=1

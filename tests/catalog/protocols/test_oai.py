@@ -54,7 +54,8 @@ def test_sickle_harvests_a_private_catalogue(live_server, transactional_db, monk
 
     about = sickle.Identify()
     assert (about.baseURL, about.deletedRecord) == (url, "persistent")
-    assert [f.metadataPrefix for f in sickle.ListMetadataFormats()] == ["oai_dc", "marcxchange"]
+    prefixes = [each.metadataPrefix for each in sickle.ListMetadataFormats()]
+    assert prefixes == ["oai_dc", "marcxchange", "unimarcxchange"]
     assert {"authority", "PEP", "MON"} <= {each.setSpec for each in sickle.ListSets()}
 
     harvested = list(sickle.ListRecords(metadataPrefix="marcxchange"))

@@ -100,6 +100,7 @@ def test_unreadable_file_gets_one_line(command):
         ("VEDETTE_RULES", "local", "zones.txt, line 2"),
         ("VEDETTE_RULES", "absent", "absent"),
         ("VEDETTE_PREFIX", "FRBNF", "VEDETTE_PREFIX"),
+        ("VEDETTE_AGENCY", "FR-751131015", "VEDETTE_AGENCY"),
         ("VEDETTE_PROXIES", "many", "VEDETTE_PROXIES"),
         ("VEDETTE_HOME", "local/zones.txt", "data folder"),
         ("VEDETTE_TIME_ZONE", "Nowhere", "Nowhere"),
