@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rules.loading.rows import Row, check_known
 from rules.loading.sections import check_test
-from rules.record import GUIDE_TAG
+from rules.record import GUIDE_LENGTH, GUIDE_TAG
 from rules.schema.definitions import Format
 from rules.schema.ruleset import Ruleset
 from rules.schema.unimarc import (
@@ -49,6 +49,8 @@ def add_unimarc_row(rules: Ruleset, row: Row) -> None:
         return
     target, joins = _target(term)
     _check_reached(tables, target, tags)
+    if target.tag == GUIDE_TAG and not 0 < target.end <= GUIDE_LENGTH:
+        raise ValueError("the leader has the positions 00 to 23")
     if term == NOWHERE and not value.startswith("$"):
         raise ValueError("none takes subfields, or no value at all")
     tests = _tests(tables, tags, _clauses(when))
@@ -72,8 +74,10 @@ def _field_row(tables: Format, row: Row, tags: list[str]) -> FieldRow:
         _check_own(tables, tags, Place(OWN_ZONE, code=each))
     clauses = _clauses(when)
     unwritten = [found for found in map(_UNWRITTEN.fullmatch, clauses) if found]
-    if (unwritten or control == GUIDE_TAG) and tags != [GUIDE_TAG]:
-        raise ValueError('only the zone 000 can make the leader, or ask for "no … written"')
+    if row.local and control == GUIDE_TAG:
+        raise ValueError("change the leader by its positions, as in 000 17")
+    if unwritten and tags != [GUIDE_TAG]:
+        raise ValueError('only the zone 000 can ask for "no … written"')
     recipe = _recipe(pattern, has_value=True)
     if recipe.method or recipe.pairs or "%" not in recipe.opening:
         raise ValueError('the pattern of a field is a text such as "Note : %"')
@@ -224,7 +228,7 @@ def _recipe(cell: str, *, has_value: bool) -> Recipe:
         for value, sign, result in pairs:
             if not (value and sign and result):
                 raise ValueError(f'"{value}{sign}{result}" is not a pair such as s=d')
-        return Recipe(pairs=tuple((blanks(value), _filled(result)) for value, _, result in pairs))
+        return Recipe(pairs={blanks(value): _filled(result) for value, _, result in pairs})
     if not (found := _RECIPE.fullmatch(cell)):
         raise ValueError(f"{cell} is not a pattern between double quotes, a method, or pairs")
     method, first, second = found.groups("")
@@ -237,13 +241,15 @@ def _recipe(cell: str, *, has_value: bool) -> Recipe:
     if not first:
         return Recipe(method)
     if second:
-        return Recipe(method, (), first, second)
+        return Recipe(method, {}, first, second)
     # A value that finds nothing to join loses the punctuation before it.
-    return Recipe(method, (), first.lstrip(" ,.;:/=+-") if "%" in first else first, first)
+    return Recipe(method, {}, first.lstrip(" ,.;:/=+-") if "%" in first else first, first)
 
 
 def _check_width(target: Place, source: Place | str, recipe: Recipe) -> None:
-    results = [result for value, result in recipe.pairs if (value, result) != (OTHER_VALUES, "%")]
+    results = [
+        result for value, result in recipe.pairs.items() if (value, result) != (OTHER_VALUES, "%")
+    ]
     for result in results if source else [recipe.opening]:
         if len(result) != target.end - target.start:
             raise ValueError(f'"{result}" does not fit {target.positions}; write # for a blank')

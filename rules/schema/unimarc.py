@@ -1,6 +1,8 @@
 """What the `unimarc` mapping tables hold, once read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from rules.values.places import Place, Test
@@ -19,7 +21,7 @@ class Recipe(NamedTuple):
     """A pattern cell: how a value is changed, then the text that goes around it."""
 
     method: str = ""
-    pairs: tuple[tuple[str, str], ...] = ()
+    pairs: Mapping[str, str] = MappingProxyType({})
     opening: str = "%"
     """The pattern of a value that opens a subfield."""
     following: str = " %"

@@ -1,6 +1,8 @@
 """One record in UNIMARC, and what was left out of it."""
 
+from bisect import bisect_left, insort
 from collections.abc import Hashable
+from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -11,6 +13,7 @@ from rules.schema.unimarc import AGENCY
 from rules.unimarc.cutting import Cut, Cutter
 from rules.unimarc.shapes import Shape
 from rules.unimarc.stencils import Neighbours, Stencil, Texts
+from rules.unimarc.texts import with_non_sort_marks, without_filing_marks
 
 # These bound the memory that stencils take, however long the export.
 _MOST_CUTS = 10_000
@@ -63,70 +66,69 @@ class _Converter:
             elif zone[0] in self.barred:
                 left_out.append(zone[0])
             else:
-                zones.append(Zone(zone.tag + (zone.value or "")[:1], *zone[1:]))
+                zones.append(_new(Zone, (zone[0] + (zone[3] or "")[:1], *zone[1:])))
         neighbours = {zone[0]: zone for zone in reversed(zones)}
-        neighbours[AGENCY] = _new(Zone, (AGENCY, "", (("a", agency[0]), ("b", agency[1])), None))
-        fields: list[Zone] = []
-        waiting: list[tuple[Stencil, Zone]] = []
-        self._add_fields(zones, neighbours, fields, waiting, left_out)
-        _add_waiting(fields, waiting)
-        fields.sort(key=_tag_of)
-        has_leader = fields and fields[0].tag == GUIDE_TAG
-        leader = (fields.pop(0).value or "") if has_leader else ""
-        return Record(leader.ljust(GUIDE_LENGTH)[:GUIDE_LENGTH], tuple(fields)), tuple(left_out)
+        neighbours[AGENCY] = _as_zone(agency)
+        leader, *fields = self._fields(zones, neighbours, left_out)
+        return _new(Record, (leader[3], tuple(fields))), tuple(left_out)
 
-    def _add_fields(
-        self,
-        zones: list[Zone],
-        neighbours: Neighbours,
-        fields: list[Zone],
-        waiting: list[tuple[Stencil, Zone]],
-        left_out: list[str],
-    ) -> None:
-        shapes, cuts, seen = self.shapes, self.cuts, set[str]()
+    def _fields(self, zones: list[Zone], neighbours: Neighbours, left_out: list[str]) -> list[Zone]:
+        """The fields in order, from the leader on."""
+        shapes, cuts, seen = self.shapes, self.cuts, set()
+        fields: list[Zone] = []
+        additions: list[Zone] = []
+        stand_ins: list[tuple[str, Stencil]] = []
         codes: Texts
         values: Texts
         for zone in zones:
             tag, indicators, subfields, text = zone
             if text is not None:
-                codes, values, is_marked = ("",), (text,), False
-                if subfields:
-                    zone = Zone.control(tag, text)
+                codes = values = ()
+            elif not subfields:
+                continue
             else:
-                codes, values = zip(*subfields) if subfields else ((), ())  # noqa: B905
-                if not (values and all(map(str.strip, values))):
-                    zone = zone.with_subfields(s for s in subfields if s[1].strip())
+                codes, values = zip(*subfields)  # noqa: B905
+                if not all(map(str.strip, values)):
+                    zone = zone.with_subfields(each for each in subfields if each[1].strip())
                     if not zone.subfields:
                         continue
                     codes, values = zip(*zone.subfields, strict=True)
-                text = "".join(values)
-                is_marked = "|" in text or "+" in text
             if not (shape := shapes.get(tag) or self._shape(tag)):
                 left_out.append(tag[:3])
                 continue
-            is_first = shape.minds_rank and tag not in seen
-            if is_first:
+            if is_first := shape.minds_rank and tag not in seen:
                 seen.add(tag)
             key: tuple[Hashable, ...] = (tag, indicators, codes, is_first)
             for other, trait in shape.traits:
                 read = neighbours.get(other) if other else zone
                 key += (read and trait(read),)
-            stencils, lost = cuts.get(key) or self._cut(key, zone, neighbours, is_first=is_first)
-            is_empty = True
-            for stencil in stencils:
-                fill, unmark, joins, unless_written = stencil
-                texts = tuple(map(unmark, values)) if is_marked and unmark else values
-                if field := fill(zone, texts, neighbours):
-                    is_empty = False
-                    if joins or unless_written:
-                        waiting.append((stencil, field))
-                    else:
-                        fields.append(field)
-            if not is_empty:
-                left_out += lost
-            elif not (is_first and zone.is_control and tag in shapes[GUIDE_TAG].read):
+            cut = cuts.get(key) or self._cut(key, zone, neighbours, is_first=is_first)
+            fill, fill_additions, missing, files, lost = cut
+            quoted = values
+            if files and ("|" in (whole := "".join(values)) or "+" in whole):
+                quoted = tuple(map(without_filing_marks, values))
+                values = tuple(map(with_non_sort_marks, values))
+            made = fill(zone, values, quoted, neighbours)
+            fields += made
+            if fill_additions and (added := fill_additions(zone, values, quoted, neighbours)):
+                additions += added
+            elif not made:
                 # A control zone that makes no field may still give values to those of the Guide.
-                left_out.append(tag[:3])
+                is_read = is_first and text is not None and tag in shapes[GUIDE_TAG].read
+                lost = () if is_read else (tag[:3],)
+            if lost:
+                left_out += lost
+            if missing:
+                stand_ins += missing
+        fields.sort(key=_tag_of)
+        for field in additions:
+            _add_to_first(fields, field)
+        for start, fill in stand_ins:
+            at = bisect_left(fields, start, key=_tag_of)
+            if at == len(fields) or not fields[at][0].startswith(start):
+                for field in fill(zones[0], (), (), neighbours):
+                    insort(fields, field, key=_tag_of)
+        return fields
 
     def _shape(self, tag: str) -> Shape | None:
         if tag in self.rows:
@@ -134,7 +136,8 @@ class _Converter:
         return self.shapes.get(tag)
 
     def _cut(self, key: Hashable, zone: Zone, neighbours: Neighbours, *, is_first: bool) -> Cut:
-        cutter = Cutter(self.rules, self.format_name, zone, neighbours)
+        whole = zone if zone.value is None else Zone.control(zone.tag, zone.value)
+        cutter = Cutter(self.rules, self.format_name, whole, neighbours)
         cut = cutter.cut(self.rows[zone.tag], is_first=is_first)
         if len(self.cuts) >= _MOST_CUTS:
             self.cuts.clear()
@@ -148,20 +151,15 @@ def _converter(rules: Ruleset, format_name: str) -> _Converter:
     return _Converter(rules, format_name)
 
 
-def _add_waiting(fields: list[Zone], waiting: list[tuple[Stencil, Zone]]) -> None:
-    """Add the fields that join another, then those that stand in for a missing one."""
-    tags = list(map(_tag_of, fields))
-    for stencil, field in waiting:
-        if stencil.unless_written:
-            continue
-        if field.tag in tags:
-            at = tags.index(field.tag)
-            fields[at] = fields[at].with_subfields(fields[at].subfields + field.subfields)
-        else:
-            fields.append(field)
-            tags.append(field.tag)
-    written = " " + " ".join(tags)
-    for stencil, field in waiting:
-        if stencil.unless_written and f" {stencil.unless_written}" not in written:
-            fields.append(field)
-            written += f" {field.tag}"
+@lru_cache(maxsize=16)
+def _as_zone(agency: Agency) -> Zone:
+    return Zone(AGENCY, "", (("a", agency.country), ("b", agency.code)))
+
+
+def _add_to_first(fields: list[Zone], field: Zone) -> None:
+    """Add the subfields to the first field of their tag, or the whole field if there is none."""
+    at = bisect_left(fields, field[0], key=_tag_of)
+    if at < len(fields) and fields[at][0] == field[0]:
+        fields[at] = fields[at].with_subfields(fields[at].subfields + field.subfields)
+    else:
+        fields.insert(at, field)

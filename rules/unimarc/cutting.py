@@ -5,6 +5,9 @@ used for zones that they do not fit.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from rules.display import zones as display
@@ -23,8 +26,18 @@ from rules.schema.unimarc import (
     Recipe,
     SubfieldRow,
 )
-from rules.unimarc.stencils import Neighbours, Piece, Stencil, changed, filler
-from rules.unimarc.texts import CHANGES, with_non_sort_marks, without_filing_marks
+from rules.unimarc.stencils import (
+    Neighbours,
+    Outline,
+    Piece,
+    Positions,
+    Stencil,
+    WholeZone,
+    Worked,
+    changed,
+    stencil,
+)
+from rules.unimarc.texts import CHANGES, with_non_sort_marks
 from rules.values.places import Place, Test
 
 # UNIMARC files on descriptions, headings, links and access points, and not on codes or notes.
@@ -51,7 +64,13 @@ class Steps(NamedTuple):
 class Cut(NamedTuple):
     """What becomes of the zones of one shape."""
 
-    stencils: tuple[Stencil, ...]
+    fields: Stencil
+    additions: Stencil | None
+    """The fields whose subfields go into another of the same tag."""
+    stand_ins: tuple[tuple[str, Stencil], ...]
+    """Each with the beginning of the tags that make it needless."""
+    files: bool
+    """Whether a bar in the zone is a filing mark. In a mere note, it is text."""
     left_out: tuple[str, ...]
     """The subfields that no field takes."""
 
@@ -73,7 +92,7 @@ def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> Ste
 
     def rows(name: str) -> list[SubfieldRow]:
         fitting = [row for row in table.get(name, ()) if not row.tags or tag in row.tags]
-        return sorted(fitting, key=lambda row: not row.local)
+        return _with_pairs_gathered(sorted(fitting, key=lambda row: not row.local))
 
     listed = [
         (row, item if isinstance(item, str) else "listed")
@@ -92,6 +111,24 @@ def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> Ste
         elif step.row.target.tag != NOWHERE:
             steps.others.append(step)
     return steps
+
+
+def _with_pairs_gathered(rows: list[SubfieldRow]) -> list[SubfieldRow]:
+    """One row for each run of rows that differ only by their pairs, as function codes do."""
+    gathered: list[SubfieldRow] = []
+    alike = attrgetter("target", "source", "joins", "when", "local")
+    for row in rows:
+        pairs = gathered[-1].recipe.pairs if gathered else {}
+        if (
+            pairs
+            and row.recipe.pairs
+            and OTHER_VALUES not in pairs
+            and alike(row) == alike(gathered[-1])
+        ):
+            gathered[-1] = replace(row, recipe=Recipe(pairs={**row.recipe.pairs, **pairs}))
+        else:
+            gathered.append(row)
+    return gathered
 
 
 def is_coded(row: SubfieldRow) -> bool:
@@ -119,24 +156,24 @@ class Cutter:
         self.taken: set[int] = set()
 
     def cut(self, rows: list[FieldRow], *, is_first: bool) -> Cut:
-        made: list[tuple[FieldRow, _Draft]] = []
+        made: list[tuple[FieldRow, Outline]] = []
         for row in self._chosen(rows, is_first=is_first):
-            earlier = [(other.tag, draft) for other, draft in made]
-            made += [(row, draft) for draft in self._drafts(row) if (row.tag, draft) not in earlier]
-        tag = self.zone.tag[:3]
-        files = any(row.tag[0] in _FILING_BLOCKS for row, _ in made)
-        in_notes = without_filing_marks if files else None
-        stencils = (
-            Stencil(
-                filler(row.tag, row.indicators, draft, self.codes),
-                with_non_sort_marks if row.tag[0] in _FILING_BLOCKS else in_notes,
-                row.joins,
-                row.unless_written.rstrip("X"),
-            )
-            for row, draft in made
-        )
+            earlier, files = [each for _, each in made], row.tag[0] in _FILING_BLOCKS
+            outlines = (Outline(row.tag, row.indicators, each, files) for each in self._drafts(row))
+            made += [(row, each) for each in outlines if each not in earlier]
+        additions = [each for row, each in made if row.joins]
         lost = (code for at, code in enumerate(self.codes) if code and at not in self.taken)
-        return Cut(tuple(stencils), tuple(f"{tag} ${code}" for code in lost))
+        return Cut(
+            fields=stencil([each for row, each in made if not (row.joins or row.unless_written)]),
+            additions=stencil(additions) if additions else None,
+            stand_ins=tuple(
+                (row.unless_written.rstrip("X"), stencil([each]))
+                for row, each in made
+                if row.unless_written
+            ),
+            files=any(each.files for _, each in made),
+            left_out=tuple(f"{self.zone.tag[:3]} ${code}" for code in lost),
+        )
 
     def _passes(self, tests: tuple[Test, ...]) -> bool:
         return not tests or all(holds(test, self.zone, self.neighbours) for test in tests)
@@ -221,12 +258,14 @@ class Cutter:
                 yield _Entry(step, piece, shown if at is None else (at,))
 
     def _set_positions(self, draft: _Draft, steps: list[Step]) -> None:
+        if not steps:
+            return
         texts = {code: pieces for code, pieces in draft if all(isinstance(p, str) for p in pieces)}
         cells: dict[str, list[Piece]] = {}
         filled: set[tuple[str, int]] = set()
         for row, *_ in steps:
             code, start, end = row.target[2:]
-            if code not in texts or not self._passes(row.when):
+            if code not in texts or (code, start) in filled or not self._passes(row.when):
                 continue
             own = row.source.code if isinstance(row.source, Place) and not row.source.tag else ""
             if own and own not in self.codes:
@@ -252,24 +291,28 @@ class Cutter:
         if isinstance(source, str):
             return self._in_words(source) if source else ""
         zone = self.neighbours.get(source.tag) if source.tag else self.zone
-        if zone and at is not None:
-            zone = zone.with_subfields([zone.subfields[at]])
-        values = source.read(zone) if zone else []
-        if recipe.method != "date" and not (
-            values and (not source.code or any(map(str.strip, values)))
-        ):
+        if at is not None:
+            values = [self.zone.subfields[at][1][source.start : source.end or None]]
+        else:
+            values = source.read(zone) if zone else []
+        if recipe.method == "date" and not values:
+            return Worked(CHANGES[recipe.method], "")
+        if not values or (source.code and not any(map(str.strip, values))):
             return None
         if is_coded(row):
-            return self._decoded(source, recipe, values[0] if values else "")
-        piece = at if at is not None else _reader(source, keeps_blanks=bool(row.target.end))
+            return self._decoded(source, recipe, values[0])
         if "%" not in recipe.opening:
             return ""
-        return changed(piece, CHANGES[recipe.method]) if recipe.method else piece
+        piece = at if at is not None else _read(source)
+        if isinstance(piece, Positions) and not row.target.end and recipe.method != "date":
+            piece = changed(piece, _unless_blank)
+        if recipe.method:
+            return Worked(CHANGES[recipe.method], piece, may_be_empty=recipe.method != "date")
+        return piece
 
     def _decoded(self, source: Place, recipe: Recipe, value: str) -> str | None:
         value = value.ljust(source.end - source.start) if source.end else value.strip() or value
-        if recipe.pairs:
-            pairs = dict(recipe.pairs)
+        if pairs := recipe.pairs:
             result = pairs.get(value) or pairs.get(OTHER_VALUES)
             return result.replace("%", value) if result else None
         if recipe.method == "words":
@@ -283,7 +326,7 @@ class Cutter:
     def _in_words(self, what: str) -> Piece | None:
         """The zone as the record page shows it, the phrase that introduces it, or its label."""
         if what == TEXT and self.zone.is_control:
-            return 0
+            return Positions("", 0, None)
         rules, zone = self.rules, self.zone
         kind = rules.kind_of(Record(self.neighbours[GUIDE_TAG].value or ""))
         if what == LABEL:
@@ -292,7 +335,7 @@ class Cutter:
             wording = wording_code(rules, kind, zone.tag)
             unworded = zone.with_subfields(s for s in zone.subfields if s[0] != wording)
             return display.phrase(rules, kind, unworded) or None
-        return lambda zone, _values, _neighbours: display.text(rules, kind, zone)
+        return Worked(partial(display.text, rules, kind), WholeZone(), may_be_empty=True)
 
     def _shown(self) -> tuple[int, ...]:
         """The ranks of the subfields that the zone's text holds."""
@@ -305,22 +348,19 @@ class Cutter:
         )
 
 
-def _reader(place: Place, *, keeps_blanks: bool) -> Piece:
-    """Reads a control zone, or a subfield of another zone."""
-    tag, code, span = place.tag, place.code, slice(place.start, place.end or None)
+def _read(place: Place) -> Piece:
+    """What a control zone holds at this place, or a subfield of another zone."""
+    if place.code:
+        return Worked(partial(_first_text, place.code), WholeZone(place.tag))
+    return Positions(place.tag, place.start, place.end or None)
 
-    def positions(zone: Zone, _values: object, neighbours: Neighbours) -> str:
-        found = neighbours.get(tag) if tag else zone
-        text = (found.value or "")[span] if found else ""
-        return text if keeps_blanks or text.strip(" .") else ""
 
-    def subfield(_zone: Zone, _values: object, neighbours: Neighbours) -> str:
-        for found, value in neighbours[tag].subfields if tag in neighbours else ():
-            if found == code and value.strip():
-                return with_non_sort_marks(value)
-        return ""
+def _first_text(code: str, zone: Zone) -> str:
+    return next(with_non_sort_marks(v) for c, v in zone.subfields if c == code and v.strip())
 
-    return subfield if code else positions
+
+def _unless_blank(text: str) -> str:
+    return text if text.strip(" .") else ""
 
 
 def _fitted(piece: Piece, pattern: str, width: int) -> Piece:

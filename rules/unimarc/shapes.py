@@ -102,4 +102,7 @@ def _is_counted(tag: str, test: Test) -> bool:
 
 
 def _outcome(test: Test) -> Trait:
-    return lambda zone: test.holds(test.place.read(zone))
+    holds, read, code = test.holds, test.place.read, test.place.code
+    if not code:
+        return lambda zone: holds(read(zone))
+    return lambda zone: code in dict(zone[2]) and holds(read(zone))

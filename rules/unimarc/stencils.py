@@ -1,86 +1,140 @@
-"""Stencils: fields with gaps for text, cut once and used for every zone of the same shape."""
+"""Stencils: fields with gaps for text, cut once and used for every zone of the same shape.
+
+A stencil is compiled to one Python expression, which is much quicker than nested
+functions. Its source holds only names and ranks made here, never text of a record or a table.
+"""
 
 from collections.abc import Callable, Sequence
-from operator import itemgetter
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from rules.record import Zone
 
 Neighbours = dict[str, Zone]
 """The first zone of each tag in the record, with its Guide and the agency."""
 Texts = tuple[str, ...]
-Reader = Callable[[Zone, Texts, Neighbours], str]
-"""Gives a text from a zone, the values of its subfields, and its neighbours."""
+Stencil = Callable[[Zone, Texts, Texts, Neighbours], tuple[Zone, ...]]
+"""Gives the fields of a zone, from its values as they file, and as a note quotes them."""
 
-Piece = str | int | Reader
-"""Fixed text, the rank of one of the zone's subfields, or text that is worked out."""
-_new = tuple.__new__
+
+class WholeZone(NamedTuple):
+    """A zone for a `Worked` to read: the neighbour of this tag, or else the one converted."""
+
+    tag: str = ""
+
+
+class Positions(NamedTuple):
+    tag: str
+    start: int
+    end: int | None
+
+
+class Worked(NamedTuple):
+    work: Callable[[Any], str]
+    piece: "Piece"
+    may_be_empty: bool = False
+
+
+Piece = str | int | WholeZone | Positions | Worked
+"""Fixed text, the rank of one of the zone's subfields, or text that is read or worked out."""
+
+
+class Outline(NamedTuple):
+    """A field whose subfields are pieces of text. A control field has one, and no indicators."""
+
+    tag: str
+    indicators: str
+    subfields: list[tuple[str, list[Piece]]]
+    files: bool
 
 
 def changed(piece: Piece, change: Callable[[str], str]) -> Piece:
     if isinstance(piece, str):
         return change(piece)
-    if isinstance(piece, int):
-        rank = piece
-        return lambda _zone, values, _neighbours: change(values[rank])
-    read = piece
-    return lambda zone, values, neighbours: change(read(zone, values, neighbours))
+    return Worked(change, piece, _may_be_empty(piece))
 
 
-def _as_one(pieces: Sequence[Piece]) -> Piece:
-    gaps = [piece for piece in pieces if not isinstance(piece, str)]
-    text = "".join(piece for piece in pieces if isinstance(piece, str))
-    if not gaps or (len(gaps) == 1 and not text):
-        return gaps[0] if gaps else text
-    form = "".join(p.replace("%", "%%") if isinstance(p, str) else "%s" for p in pieces)
-    return lambda zone, values, neighbours: (
-        form
-        % tuple([values[g] if isinstance(g, int) else g(zone, values, neighbours) for g in gaps])
-    )
+def _may_be_empty(piece: Piece) -> bool:
+    return piece.may_be_empty if isinstance(piece, Worked) else isinstance(piece, Positions)
 
 
-class Stencil(NamedTuple):
-    fill: Callable[[Zone, Texts, Neighbours], Zone | None]
-    """Gives the field, or nothing if all that it would hold is blank."""
-    unmark: Callable[[str], str] | None
-    """What becomes of filing bars and sort keys."""
-    joins: bool
-    unless_written: str
+def stencil(outlines: Sequence[Outline]) -> Stencil:
+    writer = _Writer()
+    fields = "".join(writer.field(outline) + "," for outline in outlines)
+    return _compiled(fields, len(writer.bound))(*writer.bound)
 
 
-def filler(
-    tag: str, indicators: str, subfields: list[tuple[str, list[Piece]]], codes: Texts
-) -> Callable[[Zone, Texts, Neighbours], Zone | None]:
-    """The quickest way to make this field from a zone whose subfields have these codes."""
-    new_codes = [code for code, _ in subfields]
-    pieces = [_as_one(each) for _, each in subfields]
-    fixed = tuple(piece for piece in pieces if isinstance(piece, str))
-    readers = [piece for piece in pieces if not isinstance(piece, str | int)]
-    # The values of the field are picked among the zone's, the fixed ones and those worked out.
-    ranks = [
-        piece if isinstance(piece, int) else len(codes) + [*fixed, *readers].index(piece)
-        for piece in pieces
-    ]
-    pick = itemgetter(*ranks, 0)
+@lru_cache(maxsize=4096)
+def _compiled(fields: str, count: int) -> Callable[..., Stencil]:
+    names = ", ".join(f"_{rank}" for rank in range(count))
+    source = f"lambda {names}: lambda zone, filed, quoted, neighbours: ({fields})"
+    made: Callable[..., Stencil] = eval(source, dict(_HELPERS))
+    return made
 
-    def copied(_zone: Zone, values: Texts, _neighbours: Neighbours) -> Zone:
-        return _new(Zone, (tag, indicators, tuple(zip(new_codes, pick(values + fixed))), None))  # noqa: B905
 
-    def worked_out(zone: Zone, values: Texts, neighbours: Neighbours) -> Zone | None:
-        texts = [read(zone, values, neighbours) for read in readers]
-        made = tuple(zip(new_codes, pick((*values, *fixed, *texts))))  # noqa: B905
-        if not all(texts):
-            made = tuple(subfield for subfield in made if subfield[1])
-        return _new(Zone, (tag, indicators, made, None)) if made else None
+def _without_blanks(tag: str, indicators: str, subfields: Any, _: None) -> tuple[Zone, ...]:
+    kept = tuple([subfield for subfield in subfields if subfield[1]])
+    return (Zone(tag, indicators, kept),) if kept else ()
 
-    def control(zone: Zone, values: Texts, neighbours: Neighbours) -> Zone | None:
-        text = pick((*values, *fixed, *[read(zone, values, neighbours) for read in readers]))[0]
-        return _new(Zone, (tag, "", (), text)) if text else None
 
-    if len(fixed) == len(pieces):
-        whole = Zone(tag, indicators, tuple(zip(new_codes, fixed, strict=True)))
-        whole = whole if indicators else Zone.control(tag, fixed[0])
-        return lambda _zone, _values, _neighbours: whole
-    if not indicators:
-        return control
-    return worked_out if readers else copied
+_HELPERS = {"new": tuple.__new__, "Zone": Zone, "without_blanks": _without_blanks, "join": "".join}
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.bound: list[object] = []
+
+    def name(self, value: object) -> str:
+        self.bound.append(value)
+        return f"_{len(self.bound) - 1}"
+
+    def field(self, outline: Outline) -> str:
+        tag, indicators, drafted, files = outline
+        subfields = [(code, _merged(pieces)) for code, pieces in drafted]
+        fixed = [(code, p[0]) for code, p in subfields if len(p) == 1 and isinstance(p[0], str)]
+        if len(fixed) == len(subfields):
+            whole = Zone(tag, indicators, tuple(fixed))
+            return self.name(whole if indicators else Zone.control(tag, fixed[0][1]))
+        values = "filed" if files else "quoted"
+        head = f"{self.name(tag)}, {self.name(indicators)}"
+        is_full = not any(all(map(_may_be_empty, pieces)) for _, pieces in subfields)
+        if not indicators or (len(subfields) == 1 and not is_full):
+            code, pieces = subfields[0]
+            rest = f"(({self.name(code)}, text),), None" if indicators else "(), text"
+            made = f"new(Zone, ({head}, {rest}))"
+            return f"*(({made},) if (text := {self.text(pieces, values)}) else ())"
+        pairs = "".join(self.subfield(*each, values) + "," for each in subfields)
+        parts = f"({head}, ({pairs}), None)"
+        return f"new(Zone, {parts})" if is_full else f"*without_blanks{parts}"
+
+    def subfield(self, code: str, pieces: list[Piece], values: str) -> str:
+        if len(pieces) == 1 and isinstance(pieces[0], str):
+            return self.name((code, pieces[0]))
+        return f"({self.name(code)}, {self.text(pieces, values)})"
+
+    def text(self, pieces: list[Piece], values: str) -> str:
+        parts = [self.piece(piece, values) for piece in pieces]
+        return parts[0] if len(parts) == 1 else f"join(({', '.join(parts)}))"
+
+    def piece(self, piece: Piece, values: str) -> str:
+        if isinstance(piece, str):
+            return self.name(piece)
+        if isinstance(piece, int):
+            return f"{values}[{piece}]"
+        if isinstance(piece, Worked):
+            return f"{self.name(piece.work)}({self.piece(piece.piece, values)})"
+        zone = f"neighbours[{self.name(piece.tag)}]" if piece.tag else "zone"
+        if isinstance(piece, WholeZone):
+            return zone
+        return f'({zone}[3] or "")[{self.name(slice(piece.start, piece.end))}]'
+
+
+def _merged(pieces: list[Piece]) -> list[Piece]:
+    """The pieces, with neighbouring fixed texts made one."""
+    merged: list[Piece] = []
+    for piece in pieces:
+        if isinstance(piece, str) and merged and isinstance(last := merged[-1], str):
+            merged[-1] = last + piece
+        elif piece != "":
+            merged.append(piece)
+    return merged or [""]

@@ -14,7 +14,7 @@ from rules.unimarc import Agency, to_unimarc
 from tests import samples
 from tests.benchmarks import synthetic
 
-RUNS = 5
+RUNS = 9
 
 
 def seconds(work):
