@@ -64,6 +64,7 @@ def book(*lines, **options):
         ),
         (["600 #5 $a Roux $e famille"], [f"602 ## $aRoux (famille){RAMEAU}"]),
         (["604 ## $a Roux $m Léa $t [La |nuit]"], [f"604 ## $aRoux$bLéa$t{{La }}nuit{RAMEAU}"]),
+        (["608 ## $3 1 $a Contes $3 2 $y Gap"], [f"608 ## $aContes -- Gap{RAMEAU}"]),
         (["619 ## $a Phares $z HC"], ["610 0# $aPhares (HC)"]),
         (["676 ## $3 1 $v 23 $i 843.7 $g critique $a Roman"], ["676 ## $a843.7 (critique)$v23"]),
         (["833 ## $l JnRoman"], ["608 ## $aRomans$2CNLJ"]),
