@@ -25,12 +25,17 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def worked_ahead(*producers: Callable[[], Iterable[T]]) -> Generator[T, None, None]:
-    """Yield an item from each producer in turn, until one ends. None may write to the database."""
+def worked_ahead(
+    *producers: Callable[[], Iterable[T]], give_way: bool = True
+) -> Generator[T, None, None]:
+    """Yield an item from each producer in turn, until one ends. None may write to the database.
+
+    Unless the caller has next to nothing to do with the items, the producers must `give_way` to it.
+    """
     connections.close_all()
     with ExitStack() as stack:
         ahead = max(1, _MOST_AHEAD // len(producers))
-        receivers = [stack.enter_context(_child(produce, ahead)) for produce in producers]
+        receivers = [stack.enter_context(_child(produce, ahead, give_way)) for produce in producers]
         for receive in cycle(receivers):
             try:
                 message = receive()
@@ -44,7 +49,9 @@ def worked_ahead(*producers: Callable[[], Iterable[T]]) -> Generator[T, None, No
 
 
 @contextmanager
-def _child(produce: Callable[[], Iterable[T]], ahead: int) -> Iterator[Callable[[], Any]]:
+def _child(
+    produce: Callable[[], Iterable[T]], ahead: int, give_way: bool
+) -> Iterator[Callable[[], Any]]:
     context = multiprocessing.get_context("fork")
     receiving, sending = context.Pipe(duplex=False)
     # A few items in hand even out the parent's pauses, as when SQLite copies its log back.
@@ -60,7 +67,8 @@ def _child(produce: Callable[[], Iterable[T]], ahead: int) -> Iterator[Callable[
     def run() -> None:
         receiving.close()
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        os.nice(10)  # The parent's share cannot be spread, so it must not wait for a core.
+        if give_way:
+            os.nice(10)  # The parent's share cannot be spread, so it must not wait for a core.
         sender = Thread(target=send, daemon=True)
         sender.start()
         for item in produce():

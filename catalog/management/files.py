@@ -25,6 +25,8 @@ class FileCommand(BaseCommand):
     requires_system_checks = []
     status = OK
     shows_progress = False
+    children_give_way = True
+    """Whether the processes that read ahead run at a lower priority than the command."""
     file_name = ""
     """The file of the record last read. A member's name follows that of its archive or folder."""
 
@@ -63,7 +65,8 @@ class FileCommand(BaseCommand):
         # The bar counts bytes, as the number of records is known only at the end.
         hidden, size = None if self.shows_progress else True, size_of(path) or None
         bar = tqdm(desc=path, total=size, unit="B", unit_scale=True, disable=hidden, leave=False)
-        with bar, closing(readings(path, encoding, work, children)) as found:
+        found = readings(path, encoding, work, children, give_way=self.children_give_way)
+        with bar, closing(found):
             for rank, (made, notices, damage, failure, done, member) in enumerate(found, 1):
                 self.file_name = f"{path.rstrip('/')}/{member}" if member else path
                 if failure:

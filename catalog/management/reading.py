@@ -42,7 +42,7 @@ def size_of(path: str) -> int:
 
 
 def readings(
-    path: str, encoding: str | None, work: Work, most_children: int
+    path: str, encoding: str | None, work: Work, most_children: int, *, give_way: bool = True
 ) -> Generator[Reading, None, None]:
     """One reading for each record of the file, in order."""
     cores, size = usable_cores(), size_of(path)
@@ -57,9 +57,11 @@ def readings(
             yield list(map(marshal.dumps, _worked(entries, work)))
 
     if count > 1:
-        parcels = worked_ahead(*(partial(parts, first) for first in range(children)))
+        parcels = worked_ahead(
+            *(partial(parts, first) for first in range(children)), give_way=give_way
+        )
     elif children and size > _LARGE_FILE:
-        parcels = worked_ahead(partial(_parcels, whole))
+        parcels = worked_ahead(partial(_parcels, whole), give_way=give_way)
     else:
         yield from chain.from_iterable(whole)
         return

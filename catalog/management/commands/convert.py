@@ -15,6 +15,7 @@ from rules.record import Record
 
 class Command(FileCommand):
     help = "Write a file of records in another format to standard output, with no database."
+    children_give_way = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         self.add_input_arguments(parser, many=False)

@@ -60,4 +60,5 @@ def _catalogue(format: str, confidential: bool) -> Iterator[ExportChunk]:
         return exported(records, format, confidential=confidential)
     encoder = Encoder(format, tables(), agency())
     share = partial(share_of_catalogue, encoder, records.latest("pk").pk, confidential=confidential)
-    return framed(encoder, worked_ahead(*(partial(share, rank, cores) for rank in range(cores))))
+    shares = (partial(share, rank, cores) for rank in range(cores))
+    return framed(encoder, worked_ahead(*shares, give_way=False))
