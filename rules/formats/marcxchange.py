@@ -1,7 +1,7 @@
 """Write MarcXchange (ISO 25577)."""
 
 import re
-from functools import lru_cache, partial
+from functools import lru_cache
 from xml.sax.saxutils import escape
 
 from rules.errors import UnwritableRecordError
@@ -19,24 +19,30 @@ CLOSING = b"</collection>\n"
 EXACT_008 = "vedette-exact-008"
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# Those characters start with one of these in UTF-8, and bytes are far quicker to look through.
+_SUSPECT_BYTES = bytes({*range(0x20), 0xEF} - {0x0A})
 _find_short_w = re.compile('code="w">([^<]{1,9})<').findall
 # A parser would turn a literal CR into LF, and white space in an attribute into a space.
 _ENTITIES = {'"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
-_escape = partial(escape, entities=_ENTITIES)
+_needs_escape = re.compile('[&<>"\t\n\r]').search
+
+
+def _escape(text: str) -> str:
+    return escape(text, _ENTITIES) if _needs_escape(text) else text
 
 
 def encode(record: Record) -> bytes:
     xml = _record(record, "INTERMARC", record.is_authority)
     if "&#10;" in xml or '"0">0' in xml or any(map(is_trimmed_w, _find_short_w(xml))):
         xml = xml.replace("<leader>", f"<?{EXACT_008}?><leader>", 1)
-    return xml.encode()
+    return _carried(xml, record)
 
 
 def encode_unimarc(conversion: Conversion) -> bytes:
     guide, zones = conversion.record
     # XML has no lengths. The BnF leaves them blank, but yaz and the XML schema want digits.
     record = Record(f"00000{guide[5:12]}00000{guide[17:]}", zones)
-    return _record(record, "UNIMARC", conversion.is_authority).encode()
+    return _carried(_record(record, "UNIMARC", conversion.is_authority), record)
 
 
 def _record(record: Record, marc_format: str, is_authority: bool) -> str:
@@ -47,12 +53,18 @@ def _record(record: Record, marc_format: str, is_authority: bool) -> str:
         *[_element(zone, record.guide) for zone in record.zones],
         "</record>\n",
     ]
-    xml = "\n".join(lines)
-    if not xml.replace("\n", "").isprintable() and (found := _NOT_XML.search(xml)):
+    return "\n".join(lines)
+
+
+def _carried(xml: str, record: Record) -> bytes:
+    """The bytes of a record's XML, unless it holds a character that XML cannot carry."""
+    data = xml.encode()
+    is_suspect = len(data.translate(None, _SUSPECT_BYTES)) < len(data)
+    if is_suspect and (found := _NOT_XML.search(xml)):
         tag = next((zone.tag for zone in record.zones if found[0] in zone_text(zone)), "")
         code = "xml-zone-character" if tag else "xml-guide-character"
         raise UnwritableRecordError(Cause(code, tag=tag, point=ord(found[0])))
-    return xml
+    return data
 
 
 def _element(zone: Zone, guide: str) -> str:
