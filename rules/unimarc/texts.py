@@ -21,7 +21,7 @@ def with_non_sort_marks(value: str) -> str:
     """The value as UNIMARC files it: what stands before the filing bar goes between two marks."""
     if "|" not in value and "+" not in value:
         return value
-    skipped, *filed = _FILING_BAR.split(without_sort_keys(value))
+    skipped, *filed = _FILING_BAR.split(without_sort_keys(value) if "+" in value else value)
     rest = "".join(filed)
     if skipped.strip() and rest.strip():
         return f"{NON_SORT_START}{skipped}{NON_SORT_END}{rest}"
@@ -29,12 +29,19 @@ def with_non_sort_marks(value: str) -> str:
 
 
 def without_filing_marks(value: str) -> str:
+    if "|" not in value and "+" not in value:
+        return value
     return _FILING_BAR.sub("", without_sort_keys(value)) or value
 
 
 def _full_date(short: str) -> str:
     """UNIMARC requires a date, so a record that has none takes that of its conversion."""
-    return _with_century(short) or date.today().strftime("%Y%m%d")
+    return _with_century(short) or _in_figures(date.today())
+
+
+@lru_cache(maxsize=1)
+def _in_figures(day: date) -> str:
+    return f"{day:%Y%m%d}"
 
 
 @lru_cache(maxsize=16384)
