@@ -11,7 +11,7 @@ from rules.schema.definitions import AUTHORITY, BIBLIOGRAPHIC
 from rules.schema.ruleset import Ruleset, per_ruleset
 from rules.schema.unimarc import AGENCY
 from rules.unimarc.cutting import Cut, Cutter
-from rules.unimarc.shapes import Shape
+from rules.unimarc.shapes import ShapeTraits
 from rules.unimarc.stencils import Neighbours, Stencil, Texts
 from rules.unimarc.texts import with_non_sort_marks, without_filing_marks
 
@@ -54,7 +54,7 @@ class _Converter:
         self.barred.add(GUIDE_TAG)
         self.with_kinds = {tag for tag, zone in tables.zones.items() if zone.variants}
         self.special = self.barred | self.with_kinds
-        self.shapes: dict[str, Shape] = {}
+        self.shapes: dict[str, ShapeTraits] = {}
         self.cuts: dict[Hashable, Cut] = {}
 
     def convert(self, record: Record, agency: Agency) -> tuple[Record, tuple[str, ...]]:
@@ -130,9 +130,9 @@ class _Converter:
                     insort(fields, field, key=_tag_of)
         return fields
 
-    def _shape(self, tag: str) -> Shape | None:
+    def _shape(self, tag: str) -> ShapeTraits | None:
         if tag in self.rows:
-            self.shapes[tag] = Shape(self.rules, self.format_name, tag, self.rows[tag])
+            self.shapes[tag] = ShapeTraits(self.rules, self.format_name, tag, self.rows[tag])
         return self.shapes.get(tag)
 
     def _cut(self, key: Hashable, zone: Zone, neighbours: Neighbours, *, is_first: bool) -> Cut:

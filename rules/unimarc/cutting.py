@@ -54,7 +54,7 @@ class Step(NamedTuple):
     """A subfield of the zone goes only where the first group that takes it says."""
 
 
-class Steps(NamedTuple):
+class FieldSteps(NamedTuple):
     by_code: dict[str, list[Step]]
     """The steps that take a subfield of the zone."""
     others: list[Step]
@@ -86,7 +86,7 @@ _Draft = list[tuple[str, list[Piece]]]
 
 
 @per_ruleset
-def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> Steps:
+def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> FieldSteps:
     """The steps that make this field from a zone of this tag. A library's rows come first."""
     table = rules.formats[format_name].unimarc.subfields
 
@@ -101,7 +101,7 @@ def steps_of(rules: Ruleset, format_name: str, field: FieldRow, tag: str) -> Ste
     ]
     named = [(row, f"local: {row.local}") for row in (*rows(NOWHERE), *rows(field.tag))]
     ranked = [Step(row, rank, group) for rank, (row, group) in enumerate(listed + named)]
-    steps = Steps({}, [], [])
+    steps = FieldSteps({}, [], [])
     for step in ranked[len(listed) :] + ranked[: len(listed)]:
         source = step.row.source
         if step.row.target.end:

@@ -20,7 +20,7 @@ Trait = Callable[[Zone], Hashable]
 _KIND = {Place(GUIDE_TAG, start=7, end=10), Place(GUIDE_TAG, start=22, end=23)}
 
 
-class Shape:
+class ShapeTraits:
     """What matters in the zones of one tag, and in their neighbours."""
 
     def __init__(self, rules: Ruleset, format_name: str, tag: str, fields: list[FieldRow]) -> None:
