@@ -4,9 +4,20 @@ import os
 import pytest
 
 from tests import samples
+from tests.sites import Site
+
+pytest_plugins = ["tests.time_limit"]
 
 # Else each command that a test starts would compile the whole project first.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+@pytest.fixture(scope="session")
+def empty_home(tmp_path_factory):
+    """A data folder with no record, which is quicker to copy than to make."""
+    site = Site(tmp_path_factory.mktemp("empty"))
+    site.run("migrate")
+    return site.home
 
 
 def pytest_configure(config):

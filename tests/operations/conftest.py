@@ -16,10 +16,11 @@ def postgres():
 
 
 @pytest.fixture(scope="session")
-def empty_home(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("empty"))
+def empty_database(postgres, tmp_path_factory):
+    """The name of a catalogue with no record, which is quicker to copy than to make."""
+    site = Site(tmp_path_factory.mktemp("template"), postgres.new_database())
     site.run("migrate")
-    return site.home
+    return site.database_url.rpartition("/")[2]
 
 
 @pytest.fixture
@@ -28,7 +29,13 @@ def on_sqlite(empty_home, tmp_path):
 
 
 @pytest.fixture
-def on_postgresql(postgres, tmp_path):
+def on_postgresql(postgres, empty_database, tmp_path):
+    return Site(tmp_path / "postgresql", postgres.new_database(empty_database))
+
+
+@pytest.fixture
+def on_bare_postgresql(postgres, tmp_path):
+    """A database with no table, as the backup of an earlier release needs."""
     return Site(tmp_path / "postgresql", postgres.new_database())
 
 

@@ -28,9 +28,9 @@ def contents(site):
 
 
 @pytest.fixture(scope="module")
-def backed_up(tmp_path_factory):
+def backed_up(empty_home, tmp_path_factory):
     """A catalogue with an edit and a draft, saved while it is being served."""
-    site = Site(tmp_path_factory.mktemp("source"))
+    site = Site(shutil.copytree(empty_home, tmp_path_factory.mktemp("source") / "home"))
     site.run("import_records", *sorted(DEMO.glob("*.txt")))
     site.add_users("one")
     with site.serving() as server:
@@ -43,7 +43,7 @@ def backed_up(tmp_path_factory):
     return path, contents(site)
 
 
-def test_backup_moves_a_catalogue_to_postgresql_and_back(backed_up, on_postgresql, tmp_path):
+def test_backup_moves_a_catalogue_to_postgresql_and_back(backed_up, on_postgresql, on_sqlite, tmp_path):
     path, expected = backed_up
     on_postgresql.run("restore", path)
     assert contents(on_postgresql) == expected
@@ -54,7 +54,7 @@ def test_backup_moves_a_catalogue_to_postgresql_and_back(backed_up, on_postgresq
         fields = user.open("90000001")
         assert user.save(fields | {field_holding(fields, "Brouillon"): "Hugo"}).saved
     on_postgresql.run("backup", tmp_path / "second.gz")
-    again = Site(tmp_path / "again")
+    again = on_sqlite
     again.run("restore", tmp_path / "second.gz")
     assert contents(again) == contents(on_postgresql)
     again.run("check_catalog")
@@ -123,7 +123,7 @@ def assert_roles_keep_their_permissions(site):
 def test_catalogue_of_each_release_opens_whole(release, kept_as, tmp_path, request):
     folder = RELEASED / release
     if kept_as == "backup":
-        site = request.getfixturevalue("on_postgresql")
+        site = request.getfixturevalue("on_bare_postgresql")
         site.run("restore", folder / "backup.jsonl.gz")
     else:
         site = Site(tmp_path)

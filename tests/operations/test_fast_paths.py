@@ -1,6 +1,7 @@
 import gzip
 import json
 import re
+import shutil
 import subprocess
 from collections import Counter
 
@@ -53,7 +54,7 @@ def everything(site):
 
 
 @pytest.mark.bnf
-def test_bulk_import_stores_what_single_changes_do(on_sqlite, on_postgresql, tmp_path):
+def test_bulk_import_stores_what_single_changes_do(on_sqlite, on_postgresql, empty_home, tmp_path):
     """The file is large enough to be read on other cores, and written by COPY or by the hundred."""
     files = samples.demo_and_real(samples.AUTHORITIES)
     real = [entry.record for file in files for entry in read_records(file)]
@@ -61,7 +62,7 @@ def test_bulk_import_stores_what_single_changes_do(on_sqlite, on_postgresql, tmp
     with path.open("wb") as stream:
         write_records([*real, *map(synthetic.record, range(1400))], stream, "iso2709")
     assert path.stat().st_size > 1_000_000
-    ordinary = Site(tmp_path / "ordinary")
+    ordinary = Site(shutil.copytree(empty_home, tmp_path / "ordinary"))
     ordinary.python(_ONE_BY_ONE.format(path=str(path)))
     expected = everything(ordinary)
     assert all(expected.values())
@@ -168,7 +169,6 @@ def test_large_load_ends_with_every_index_even_if_killed(on_sqlite, long_file):
 
 
 def test_killed_load_into_postgresql_ends_with_every_index(on_postgresql, long_file):
-    on_postgresql.run("migrate")
     usual = indexes(on_postgresql)
     # Connections to this database would make the load keep its indexes, so another one is asked.
     server, _, name = on_postgresql.database_url.rpartition("/")
@@ -211,7 +211,6 @@ print("with a typed record", deferred_indexes.are_deferred())
 
 
 def test_indexes_are_deferred_only_while_nobody_needs_them(site):
-    site.run("migrate")
     usual = indexes(site)
     assert site.python(_DEFER).splitlines() == [
         "with another connection False",

@@ -7,10 +7,10 @@ from http.client import HTTPConnection
 from tests import sites
 
 
-def test_more_connections_than_open_files_wait_their_turn(tmp_path, monkeypatch):
+def test_more_connections_than_open_files_wait_their_turn(on_sqlite, monkeypatch):
     limited = ["sh", "-c", 'ulimit -n 100 && exec "$@"', "-", *sites.VEDETTE]
     monkeypatch.setattr(sites, "VEDETTE", limited)
-    with sites.Site(tmp_path).serving("--no-worker") as server:
+    with on_sqlite.serving("--no-worker") as server:
         with ExitStack() as crowd:
             for _ in range(120):
                 crowd.enter_context(socket.create_connection(("127.0.0.1", server.port)))

@@ -55,6 +55,6 @@ def test_it_is_searchable_before_during_and_after(database, tmp_path, request):
         site = Site(tmp_path)
         site.run("check_catalog")
     else:
-        site = request.getfixturevalue("on_postgresql")
+        site = request.getfixturevalue("on_bare_postgresql")
         site.run("restore", RELEASE / "backup.jsonl.gz")
     site.python(_REINDEXED)

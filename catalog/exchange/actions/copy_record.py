@@ -85,7 +85,12 @@ def copy_record(
         own = list(store_records(user, copies[count:], Replace.ALL if replace else Replace.NONE))
         if Outcome.NOT_ALLOWED in (own[0].outcome, own[0].remark):
             if own[0].record_id:
-                raise RefusedError(_("Replacing this record needs a review, which a copy lacks."))
+                raise RefusedError(
+                    _(
+                        "Only a reviewer of this type of record may replace it, "
+                        "and only if no workflow covers the change."
+                    )
+                )
             raise RefusedError(
                 _("A workflow covers new records of this type. Create it in the editor.")
             )

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -27,6 +28,11 @@ def home(tmp_path, monkeypatch):
     for name in ("DJANGO_SETTINGS_MODULE", "DJANGO_ALLOW_ASYNC_UNSAFE", "DATABASE_URL"):
         monkeypatch.delenv(name, raising=False)
     return tmp_path / "home"
+
+
+@pytest.fixture
+def catalogue(home, empty_home):
+    shutil.copytree(empty_home, home)
 
 
 def run(*arguments, stdin="", **settings):
@@ -124,6 +130,7 @@ def test_backup_of_a_catalogue_that_was_not_there_is_refused(home):
     assert not Path("copy.gz").exists()
 
 
+@pytest.mark.usefixtures("catalogue")
 def test_import_repair_and_export():
     sand = foreign("10000002", "PEP", heading("PEP", "Sand"), "301 ## $3 10000001 $a Old")
     path = file_of(hugo("600 ## $a " + "x" * 10_000), sand, hugo(prefix="ELSE"))
@@ -177,12 +184,14 @@ def test_serve_prints_credentials_once_and_loads_the_demo_only_when_asked_and_em
         assert "demo was not loaded" in said
 
 
+@pytest.mark.usefixtures("catalogue")
 def test_port_in_use_gets_one_line():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])
         assert_refused(run("serve", "--port", port), port)
 
 
+@pytest.mark.usefixtures("catalogue")
 def test_https_settings_pass_the_deployment_check_and_work_behind_a_proxy(monkeypatch):
     monkeypatch.setenv("VEDETTE_HTTPS", "1")
     monkeypatch.setenv("VEDETTE_HOSTS", "catalogue.test")
@@ -212,6 +221,7 @@ def test_https_settings_pass_the_deployment_check_and_work_behind_a_proxy(monkey
     assert result.returncode == 0, result.stderr
 
 
+@pytest.mark.usefixtures("catalogue")
 def test_response_to_head_has_no_body_to_spoil_the_next_one():
     with serving() as (said, _):
         port = int(re.search(r"127\.0\.0\.1:(\d+)", said)[1])
