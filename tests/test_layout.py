@@ -24,6 +24,8 @@ def test_catalog_has_at_most_six_loose_modules():
 
 def test_no_folder_has_more_than_twenty_python_files():
     counts = Counter(path.parent for path in modules("catalog", "rules", "tests"))
+    # Django reads an application's migrations from one folder, and none may be removed.
+    del counts[CHECKOUT / "catalog/migrations"]
     assert {folder: count for folder, count in counts.items() if count > 20} == {}
 
 

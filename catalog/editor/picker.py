@@ -8,10 +8,15 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from catalog.core.tables import tables
-from catalog.models import Draft, PendingRecord
+from catalog.models import PendingRecord
 from catalog.queries.matching import Hit, Query, best_hits, hits, ranked_matches
 from catalog.storage.bulk import among, select
-from catalog.storage.pending import as_pending_target, draft_target_headings, load_draft_targets
+from catalog.storage.pending import (
+    as_pending_target,
+    draft_target_headings,
+    load_draft_targets,
+    pending_in_view,
+)
 from catalog.storage.reading import chunks, load_targets, resolve
 from rules.editing.skeletons import with_conditions_met
 from rules.links.elements import Link
@@ -123,11 +128,9 @@ def identified(text: str) -> tuple[str, str]:
 
 
 def _pending(asked: Query, types: Collection[str]) -> list[PendingRecord]:
-    """The records in review, or returned from it, that match. A private draft is not shown."""
     if not asked.words:
         return []
-    states = Draft.State.SUBMITTED, Draft.State.RETURNED
-    waiting = PendingRecord.objects.filter(type__in=types, draft__state__in=states)
+    waiting = pending_in_view().filter(type__in=types)
     likely = Q(words__contains=max(asked.words, key=len)) | Q(number=asked.number)
     found = waiting.filter(likely).select_related("draft__author").order_by("heading")[: _SHOWN * 5]
     matching = [each for each in found if each.number == asked.number or asked.is_in(each.words)]

@@ -19,9 +19,10 @@ from catalog.editor.layout import add_wordings
 from catalog.editor.sheet import MalformedFormError, Sheet, SheetZone
 from catalog.editor.text_mode import Lines, as_text, read_text
 from catalog.models import Draft, StoredRecord
-from catalog.queries.proposals import Proposal, propose
+from catalog.queries.proposals import NUMBER_TO_COME, Proposal, propose
 from catalog.storage.reading import content_of
 from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, keep_draft, new_tab
+from catalog.workflow.submissions import pending_number
 from rules.editing.deriving.zones import Marks
 from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
@@ -147,7 +148,9 @@ class Editing:
 
     def proposal(self) -> Proposal:
         """What a save would store. Here alone, text left in a link's field also stops it."""
-        proposal = propose(self.record, self.before, self.typed)
+        draft_id = int(self.corrects.partition("-")[0] or self.tab.draft)
+        number = pending_number(draft_id) if draft_id and not self.record else ""
+        proposal = propose(self.record, self.before, self.typed, number or NUMBER_TO_COME)
         unpicked = unpicked_findings(tables(), proposal.content, self.before)
         spots = {each.spot for each in unpicked}
         return replace(

@@ -8,9 +8,11 @@ from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH
 from catalog.queries.matching import best_hits
 from catalog.queries.slips import one_slip_apart, slipped
+from catalog.storage.pending import pending_in_view
 from rules.display.headings import HEADING, designations
 from rules.record import Record
 from rules.reporting.findings import WARNING, Finding, finding
+from rules.values.checksums import record_number
 from rules.values.filing import fold
 from rules.values.places import Place
 
@@ -78,4 +80,11 @@ def duplicate_findings(record: StoredRecord | None, content: Record) -> list[Fin
             warning = finding(rule, WARNING, Place(zone.tag), value=other.number, heading=shown)
             warning = warning._replace(number=other.number).at(content.zones.index(zone))
             found.setdefault(other.number, warning)
+    waiting = pending_in_view().filter(type=type_code, heading=own[0].text)
+    for pending in waiting.exclude(number=record_number(content.identifier))[:1]:
+        details = {"value": pending.number, "heading": pending.heading}
+        warning = finding(
+            "heading-duplicate", WARNING, Place(zone.tag), "heading-pending", **details
+        )
+        found = {pending.number: warning.at(content.zones.index(zone))} | found
     return list(found.values())[:_MOST_SHOWN]

@@ -20,6 +20,12 @@ def pending_records(numbers: Iterable[str]) -> QuerySet[PendingRecord]:
     return found.exclude(draft__state=Draft.State.PUBLISHED)
 
 
+def pending_in_view() -> QuerySet[PendingRecord]:
+    """Those that the team is told of: in review, or returned from it."""
+    states = Draft.State.SUBMITTED, Draft.State.RETURNED
+    return PendingRecord.objects.filter(draft__state__in=states)
+
+
 def pending_targets(numbers: Iterable[str]) -> dict[str, Record]:
     alive = pending_records(numbers).exclude(draft__state=Draft.State.DISCARDED)
     return {each.number: as_pending_target(each) for each in alive}

@@ -19,7 +19,7 @@ MOST_TOGETHER = 30
 """How many records one submission may publish, which it does in one transaction."""
 
 
-def pending_number(draft: Draft) -> str:
+def pending_number(draft: Draft | int) -> str:
     return PendingRecord.objects.filter(draft=draft).values_list("number", flat=True).first() or ""
 
 

@@ -73,7 +73,9 @@ def _watch(users, seconds, work=None):
 
 
 def _finish_jobs(site):
-    wait_until(lambda: time.sleep(0.3) or not site.count("catalog_job WHERE state = 'pending'"), 900)
+    wait_until(
+        lambda: time.sleep(0.3) or not site.count("catalog_job WHERE state = 'pending'"), 900
+    )
     assert not site.count("catalog_job WHERE state = 'failed'")
 
 

@@ -43,7 +43,9 @@ def backed_up(empty_home, tmp_path_factory):
     return path, contents(site)
 
 
-def test_backup_moves_a_catalogue_to_postgresql_and_back(backed_up, on_postgresql, on_sqlite, tmp_path):
+def test_backup_moves_a_catalogue_to_postgresql_and_back(
+    backed_up, on_postgresql, on_sqlite, tmp_path
+):
     path, expected = backed_up
     on_postgresql.run("restore", path)
     assert contents(on_postgresql) == expected

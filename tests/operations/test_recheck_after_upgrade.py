@@ -10,6 +10,7 @@ from tests.sites import Site
 # The last catalogue is of this version, whose rules need no recheck.
 RELEASES = sorted((Path(__file__).parent / "released").glob("[0-9]*"))[:-1]
 _UPGRADED = """
+from django.contrib.auth.models import User
 from catalog.models import Draft, Revision, StoredFinding, StoredRecord
 from catalog.quality.integrity import problems
 from catalog.quality.report import freshness
@@ -35,7 +36,7 @@ for record, before in records:
 waiting = Draft.objects.filter(state__in=[*Draft.EDITABLE, Draft.State.SUBMITTED])
 assert [proposal_of(draft)[0].blocking for draft in waiting] == [[]] * len(waiting) != []
 reviewer = User.objects.get(username="reviewer")
-submitted = Draft.objects.filter(state=Draft.State.SUBMITTED)
+submitted = Draft.objects.filter(state=Draft.State.SUBMITTED, follows=False)
 assert list(waiting_for(reviewer)) == list(submitted.order_by("updated_at", "pk")) != []
 for draft in waiting_for(reviewer):
     assert approve_draft(reviewer, draft.pk, draft.serial)

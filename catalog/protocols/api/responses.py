@@ -15,6 +15,7 @@ from catalog.protocols.programs import client_of
 from catalog.queries.cures import curer_of
 from catalog.queries.proposals import Proposal
 from catalog.storage.reading import content_of
+from catalog.workflow.submissions import pending_number
 from rules.display.records import public_part
 from rules.editing.cures import cure_json
 from rules.formats import to_json
@@ -81,6 +82,7 @@ def submission_response(request: HttpRequest, draft: Draft, status: int = 200) -
         "id": draft.pk,
         "state": draft.state,
         "number": draft.record.number if draft.record else None,
+        "pending_number": pending_number(draft) or None,
         "comments": list(comments.values_list("text", flat=True)),
         "url": url,
         "page": request.build_absolute_uri(draft.get_absolute_url()),

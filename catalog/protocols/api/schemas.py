@@ -95,6 +95,10 @@ class Submission(BaseModel):
     id: int
     state: Literal["open", "submitted", "returned", "published", "discarded"]
     number: str | None = Field(..., description=_("A new record has none until it is published."))
+    pending_number: str | None = Field(
+        ...,
+        description=_("The number that a new record will have. Other submissions can link to it."),
+    )
     comments: list[str]
     url: str = Field(..., description=_("Its address in the API."))
     page: str = Field(..., description=_("Its page, for people."))

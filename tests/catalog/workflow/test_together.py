@@ -1,13 +1,16 @@
 """Drafts that link to records waiting for review, and are published with them."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 from django.core.exceptions import PermissionDenied
 
 from catalog.actions.delete_record import delete_record
 from catalog.actions.import_records import Outcome, import_records
 from catalog.actions.save_record import create_record
 from catalog.core.errors import RefusedError, ReviewRequiredError
-from catalog.models import Draft, StoredRecord
+from catalog.models import Draft, PendingRecord, StoredRecord
 from catalog.quality.integrity import problems
 from catalog.queries.proposals import InvalidRecordError
 from catalog.workflow.actions import submit_draft as submitting
@@ -15,6 +18,8 @@ from catalog.workflow.actions.keep_draft import EditorTab, keep_draft, new_tab, 
 from catalog.workflow.actions.review_draft import return_draft
 from catalog.workflow.actions.submit_draft import submit_draft
 from catalog.workflow.reviews import waiting_for
+from catalog.workflow.submissions import proposal_of
+from rules.formats import to_json
 from rules.links.reciprocals import Wording
 from tests.catalog.helpers import foreign, heading, links
 from tests.catalog.workflow.teamwork import (
@@ -197,6 +202,35 @@ def test_picker_offers_a_colleagues_pending_authority_and_readers_find_nothing(
     assert "trainee" in offered(client, "ravel") and "trainee" not in offered(client, "ravel hugo")
     client.force_login(member("reader"))
     assert client.get(f"/records/{ravel.pending.number}/").status_code == 404
+
+
+def test_pending_heading_draws_a_warning_in_any_draft_but_its_own(client, ravel, author, musician):
+    twin = submitted(musician, new_person("Ravel $m Maurice $d 1875-1937"))
+    assert "heading-pending" in [each.wording for each in proposal_of(twin)[0].findings]
+    set_aside(musician, twin.pk, discard=True)
+    return_draft(member("reviewer"), ravel.pk, ravel.serial, "The source")
+    client.force_login(author)
+    assert "is waiting for review" not in client.get(f"/drafts/{ravel.pk}/edit/").text
+
+
+def test_program_links_to_the_record_that_it_has_just_submitted(client, author, reviewer):
+    def send(record):
+        return client.post("/api/records", to_json(record), content_type="application/json").json()
+
+    client.force_login(author)
+    number = send(new_person("Ravel"))["pending_number"]
+    book = Draft.objects.get(pk=send(new_book("Lettres", f"100 ## $3 {number} $4 0070"))["id"])
+    assert "$a Ravel" in lines(approved(reviewer, book).number, "100")[0]
+
+
+def test_upgrade_gives_each_waiting_new_record_a_free_number(ravel, author, reviewer):
+    PendingRecord.objects.all().delete()
+    taken = person("Sand")
+    import_module("catalog.migrations.0015_pending_numbers").number_submissions(apps, None)
+    ravel = fresh(ravel)
+    assert ravel.pending.number != taken
+    assert approved(reviewer, submitted(author, new_book("Lettres", by(ravel))))
+    assert states(ravel) == {"published"}
 
 
 def test_submission_of_too_many_records_is_refused(monkeypatch, ravel, author):

@@ -17,7 +17,11 @@ from catalog.workflow.actions.discuss import add_comment, assign
 from catalog.workflow.actions.keep_template import save_template
 from catalog.accounts.actions.keep_token import issue_token
 from tests.catalog.helpers import merge, row
-from tests.catalog.workflow.teamwork import drafted, submitted, with_line
+from catalog.campaigns.actions.start_campaign import start_campaign
+from catalog.campaigns.origin import Origin
+from tests.catalog.workflow.teamwork import (
+    approved, drafted, new_book, new_person, submitted, team, with_line, workflow
+)
 from tests.factories import W, edit, load_demo, member, person
 
 load_demo()
@@ -32,11 +36,18 @@ add_comment(reviewer, row("90000001"), "À vérifier")
 assign(reviewer, row("90000002"), contributor, "À compléter")
 save_template(reviewer, row("90000001"), "Écrivain")
 issue_token(reviewer, "moissonneur")
+musician = member("cataloguer", username="musician", email="musician@example.org")
+workflow(team("Musique", musician), team("Autorités", reviewer), types=["PEP"], validates=True)
+composer = submitted(contributor, new_person("Brouillon")).pending.number
+approved(musician, submitted(contributor, new_book("Brouillon", f"100 ## $3 {composer} $4 0070")))
+start_campaign(reviewer, Origin({"severity": "error"}), "Erreurs", "À corriger", [contributor])
 """
 _COUNTED = [
     "auth_user",
     *("catalog_record", "catalog_revision", "catalog_draft", "catalog_comment"),
     *("catalog_assignment", "catalog_recordtemplate", "catalog_token", "catalog_job"),
+    *("catalog_team_members", "catalog_workflowstep", "catalog_approval", "catalog_draft_needs"),
+    *("catalog_pendingrecord", "catalog_campaignitem"),
 ]
 
 project = tomllib.loads(Path("pyproject.toml").read_text())["project"]
