@@ -18,11 +18,8 @@ from tests.rules.unimarc.converting import BNF, LIBRARY, fields, line, one_zone_
 
 pytestmark = pytest.mark.bnf
 
-# The lists lack these, which the BnF's own records have.
-UNLISTED = {
-    False: {"181", "214", "608$3", "801$h", "856$2"},
-    True: {"039$o", "039$d", "822$u", "822$d"},
-}
+# The lists lack these, which the twins have.
+UNLISTED = {False: {"181", "608$3", "801$h", "856$2"}, True: set()}
 
 
 def published(name):

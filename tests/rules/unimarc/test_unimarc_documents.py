@@ -33,7 +33,7 @@ def book(*lines, **options):
         (["260 ## $a Lyon", "270 ## $a Gap $c Jean"], ["210 ## $aLyon$eGap$gJean"]),
         (
             ["260 #1 $a Lyon $d 2020 $i 2019", "270 ## $a Gap $c Jean"],
-            ["214 #0 $aLyon$d2020, copyright 2019", "214 #3 $aGap$cJean"],
+            ["210 ## $aLyon$d2020, copyright 2019$eGap$gJean"],
         ),
         (["295 1# $a Les |Essais $v 3"], ["225 1# $a{Les }Essais$v3"]),
         (

@@ -19,6 +19,7 @@ from tests.rules.unimarc.converting import LIBRARY, fields, left_out, one_zone_o
 PAGE = (samples.CHECKOUT / "docs" / "unimarc.md").read_text("utf-8")
 EXAMPLE = re.search(r"## The table.*?```\n(.*?)```", PAGE, re.DOTALL)[1]
 MORE = """
+214 #0 | 260 | @address | ind2 is 1
 606 ## | 750 | $a "local"=$2
 801 #0 | 000 | @issuer "local"=$g
 100 $a/17 | 000 | | | "k"
@@ -68,6 +69,7 @@ def test_a_local_row_replaces_ours(local):
     ]
     assert fields(record, "100", rules=local)[0].removeprefix("100 ## $a")[17] == "k"
     assert left_out(record, local) == ["350"]
+    assert fields(document("260 #1 $a Gap"), "21", rules=local) == ["214 #0 $aGap"]
 
 
 @pytest.mark.parametrize(
