@@ -26,7 +26,9 @@ def pending_in_view() -> QuerySet[PendingRecord]:
     return PendingRecord.objects.filter(draft__state__in=states)
 
 
-def pending_targets(numbers: Iterable[str]) -> dict[str, Record]:
+def pending_targets(numbers: Collection[str]) -> dict[str, Record]:
+    if not numbers:  # Nearly every live check ends here, before a query is even built.
+        return {}
     alive = pending_records(numbers).exclude(draft__state=Draft.State.DISCARDED)
     return {each.number: as_pending_target(each) for each in alive}
 

@@ -60,6 +60,8 @@ def _read(user, is_over):
 
 def _watch(users, seconds, work=None):
     """The times of one colleague's saves and another's pages, until `work` ends or time is up."""
+    for user in users:
+        user.connection.close()  # The server may have dropped it during a long job.
     end = time.monotonic() + seconds
     with ThreadPoolExecutor() as pool:
         working = pool.submit(work or (lambda: time.sleep(seconds)))

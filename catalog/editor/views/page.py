@@ -81,7 +81,7 @@ def _feedback(request: UserRequest, editing: Editing) -> dict[str, Any]:
         "resolved": proposal.targets.keys() - proposal.pending,
         "pending_numbers": proposal.pending,
         "impact": impact_of(editing.record, proposal.before, proposal.content),
-        "pending": pending_records(proposal.pending).order_by("pk"),
+        "pending": proposal.pending and pending_records(proposal.pending).order_by("pk"),
         "to_review": to_review or bool(editing.corrects),
         "action": _("Save the correction") if editing.corrects else action,
     }
