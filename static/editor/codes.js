@@ -18,7 +18,10 @@ async function showCode(input) {
   const label = choices.find(({ value }) => value === code)?.label;
   const shown = label && label !== code ? `${code} · ${label}` : code;
   input.placeholder = isBlank(code) && label ? shown : "#".repeat(input.dataset.length);
+  // The label may come after the cursor, and what is typed next must still replace it.
+  const isSelected = input === document.activeElement && input.selectionEnd - input.selectionStart === input.value.length;
   input.value = isBlank(code) ? "" : shown;
+  if (isSelected && input.closest(".position")) input.select();
   const indicator = input.closest(".indicator");
   if (indicator) showIndicator(indicator, code, label);
 }

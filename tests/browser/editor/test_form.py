@@ -41,6 +41,20 @@ def test_labelled_controls_and_the_raw_string_follow_each_other(page):
     assert lines(save(page), "400") == ["400 ## $w ....c.rus. $a Гюго"]
 
 
+def test_typing_replaces_a_code_whose_label_came_after_the_cursor(page):
+    held = []
+    page.route("**/editor/codes/scripts/*", lambda route: held.append(route))
+    page.goto(f"/records/{person('Hugo')}/edit/")
+    script = position(zone(page, "100"), 4)
+    script.focus()
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
+    expect(script).to_have_value("b · latin")
+    page.keyboard.type("cyril")
+    expect(script).to_have_value("cyril")
+
+
 def test_a_rule_between_two_zones_shows_and_clears_at_both_ends(page):
     page.goto(f"/records/{person('Hugo')}/edit/")
     position(zone(page, "008"), 60).select_option("c")
