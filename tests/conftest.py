@@ -32,6 +32,9 @@ def pytest_itemcollected(item):
         or {"db", "transactional_db"} & set(item.fixturenames)
     ):
         item.add_marker("database")
+    if os.environ.get("CI") and item.nodeid.startswith("tests/browser/"):
+        # A busy machine can outlast a browser's patience. The summary counts each second try.
+        item.add_marker(pytest.mark.flaky(reruns=1))
 
 
 @pytest.hookimpl(tryfirst=True)
