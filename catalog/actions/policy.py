@@ -71,16 +71,15 @@ def route_of(author: Author, deed: Deed) -> ReviewRoute | None:
     versions = [each for each in (before, after) if each]
     validated = {each.type for each in versions if each.validated}
     unreviewed = {code for code in validated if not permissions.may(user, permissions.REVIEW, code)}
-    met = dict.fromkeys(
-        workflow
-        for each in versions
-        for workflow in author.workflows_met(each.type, kind, validating=validating)
-    )
+    met = author.workflows_met((before or after).type, kind, validating=validating)
+    if before and before.type != after.type:
+        # A file can replace a record with one of another type, which is new to that type.
+        met += author.workflows_met(after.type, ChangeKind.CREATING, validating=after.validated)
     if met:
         # A workflow takes a reviewer's place over a validated record only if it was set up to.
         asked = ChangeKind.VALIDATING if validating else ChangeKind.CHANGING_VALIDATED
         is_entrusted = any(validates(workflow, asked) for workflow in met)
-        return ReviewRoute(tuple(met), frozenset(() if is_entrusted else unreviewed))
+        return ReviewRoute(tuple(dict.fromkeys(met)), frozenset(() if is_entrusted else unreviewed))
     if not unreviewed and permissions.may(user, permissions.CHANGE if before else permissions.ADD):
         return None
     return ReviewRoute(

@@ -75,7 +75,8 @@ def copy_notices(copied: Copied) -> Iterator[Notice]:
     if copied.not_found:
         text = _("The server did not send these authorities, so their links wait: %(numbers)s")
         yield messages.WARNING, text % {"numbers": ", ".join(copied.not_found)}
-    yield from _barred([each.number for each in copied.authorities if not each.version_after])
+    left_out = [each.number for each in copied.authorities if not each.version_after]
+    yield from _barred(left_out, copied.authorities)
 
 
 def target_notices(copied: CopiedTargets) -> Iterator[Notice]:
@@ -88,7 +89,7 @@ def target_notices(copied: CopiedTargets) -> Iterator[Notice]:
     if copied.not_found:
         text = _("The server did not send these records, so their links wait: %(numbers)s")
         yield messages.WARNING, text % {"numbers": ", ".join(copied.not_found)}
-    yield from _barred(copied.barred)
+    yield from _barred(copied.barred, copied.records)
 
 
 def _added(results: list[Imported]) -> int:
@@ -107,7 +108,11 @@ def _unvalidated(results: list[Imported]) -> Iterator[Notice]:
         yield messages.INFO, text % {"numbers": ", ".join(each.number for each in results)}
 
 
-def _barred(numbers: Collection[str]) -> Iterator[Notice]:
-    if numbers:
+def _barred(left_out: Collection[str], results: list[Imported]) -> Iterator[Notice]:
+    covered = [each.number for each in results if each.outcome is Outcome.NOT_ALLOWED]
+    if covered:
+        text = _("A workflow covers these records, so they were not copied: %(numbers)s")
+        yield messages.WARNING, text % {"numbers": ", ".join(covered)}
+    if numbers := [each for each in left_out if each not in covered]:
         text = _("These numbers are already used here, or were deleted here: %(numbers)s")
         yield messages.WARNING, text % {"numbers": ", ".join(numbers)}

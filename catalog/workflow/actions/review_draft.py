@@ -38,6 +38,8 @@ def approve_draft(
     with writing():
         draft = _under_review(user, draft_id, serial)
         progress = Progress(draft)
+        if [step.team for step in progress.steps[:1]] != [draft.awaited_team]:
+            raise RefusedError(_changed())
         if obstacle := obstacle_to(progress):
             raise RefusedError(obstacle)
         Approval.objects.bulk_create(progress.approvals_by(user))

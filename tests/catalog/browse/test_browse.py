@@ -268,7 +268,7 @@ def test_typed_markup_stays_text(cataloguer):
 def test_the_export_menu_gives_the_record_in_each_format(cataloguer, hugo):
     menu = fetch(cataloguer, f"/records/{hugo}/").xpath("//details[summary='Export']//a/@href")
     files = {cataloguer.get(url).getvalue() for url in menu}
-    assert len(files) == 5  # The last is the page of choices.
+    assert len(files) == 7  # The last is the page of choices.
     assert all(b"Hugo" in file for file in files)
 
 

@@ -17,6 +17,7 @@ from rules import read_records
 from rules.formats.text import parse_zone
 from rules.values.checksums import record_number
 from tests.catalog.helpers import foreign, heading, receive, state
+from tests.catalog.workflow.teamwork import team, workflow
 from tests.factories import edit, lines, member, stored
 from tests.samples import shared, sru_responses
 from tests.sru_server import (
@@ -201,6 +202,14 @@ def test_authority_stays_validated_only_if_a_reviewer_of_its_type_copies_it(
     assert (demo()[HUGO].guide[6], stored(HUGO).guide[6]) == ("0", status)
     assert (f"but not yet here: {HUGO}" in page) == (status == "1")
     assert stored(HUGO).zones == demo()[HUGO].zones
+
+
+def test_copy_says_what_a_workflow_keeps_out(client, server):
+    workflow(team("Authorities"), types=["PEP"])
+    assert "A workflow covers new records" in copy(client, first_hit(client, server, HUGO)).text
+    page = copy(client, first_hit(client, server, NOVEL), [HUGO]).text
+    assert f"so they were not copied: {HUGO}" in page and "already used" not in page
+    assert list(StoredRecord.objects.values_list("number", flat=True)) == [NOVEL]
 
 
 def test_reviewer_validates_a_copy_by_replacing_it_and_confidential_zones_stay(client, server):

@@ -71,6 +71,14 @@ def test_workflow_holds_for_every_role_and_door(two_steps, role):
     assert create_record(user, new_person("Ravel")) and create_record(None, new_music("Valse"))
 
 
+def test_record_cannot_enter_a_covered_type_by_replacing_another(two_steps, reviewer):
+    def arriving(code):
+        return import_records(reviewer, [foreign(10_000_000, code, heading(code, "Boléro"))])
+
+    assert [each.outcome for each in arriving("TIC")] == [Outcome.NEW]
+    assert [each.remark for each in arriving("TUM")] == ["not allowed"]
+
+
 def test_those_who_are_covered_cannot_merge_or_delete_their_way_round(reviewer):
     kept, other = person("Hugo"), person("Hugot")
     covered = team("Newcomers", reviewer)
