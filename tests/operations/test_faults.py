@@ -115,13 +115,14 @@ def test_separate_processes_outlive_postgresql(on_postgresql, postgres, records,
         user = Cataloguer(first.port, "one")
         user.move_to(second.port)
         rename(user, "Olympio")
-        with others[1].started("worker") as worker, others[2].started("worker"):
+        with others[1].started("worker") as one, others[2].started("worker") as two:
             wait_until(lambda: renamed(site))
             postgres.crash()
             try:
                 with pytest.raises(ServerError, match="503"):
                     user.get("/health")
-                wait_until(lambda: "The database is not answering" in worker.said())
+                # One of the workers may still have been starting.
+                wait_until(lambda: "The database is not answering" in one.said() + two.said())
             finally:
                 postgres.start()
             assert renamed(site) < 2200
