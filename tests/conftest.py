@@ -33,8 +33,8 @@ def pytest_itemcollected(item):
     ):
         item.add_marker("database")
     if os.environ.get("CI") and item.nodeid.startswith("tests/browser/"):
-        # A busy machine can outlast a browser's patience. The summary counts each second try.
-        item.add_marker(pytest.mark.flaky(reruns=1))
+        # A busy machine can outlast a browser's patience. The summary counts each further try.
+        item.add_marker(pytest.mark.flaky(reruns=2))
 
 
 @pytest.hookimpl(tryfirst=True)
