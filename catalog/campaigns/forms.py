@@ -2,14 +2,13 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
-from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from catalog.accounts.roles import users_who_may
 from catalog.core import permissions
 from catalog.models import Team
 from catalog.workflow.actions.discuss import plain_text
-from catalog.workflow.forms import NamedForm, offer_people
+from catalog.workflow.forms import NamedForm, offer_editors
 
 LONGEST_INSTRUCTIONS = 5000
 
@@ -39,7 +38,7 @@ class CampaignForm(NamedForm):
 
     def __init__(self, data: Any, **initial: Any) -> None:
         super().__init__(data, initial=initial)
-        offer_people(self.fields["people"], Q(pk__in=users_who_may(permissions.DRAFT).values("pk")))
+        offer_editors(self.fields["people"])
         if not Team.objects.exists():
             del self.fields["teams"]
 

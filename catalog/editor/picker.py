@@ -23,7 +23,6 @@ from rules.links.elements import Link
 from rules.links.eligibility import objections, target_types
 from rules.links.unpicked import unlinked_code
 from rules.loading.mappings import SKOS
-from rules.record import Record
 from rules.reporting.findings import ERROR, Finding
 from rules.schema.definitions import AUTHORITY, Kind, LinkRule
 from rules.vocabularies.mapping import skos
@@ -95,11 +94,7 @@ def offer(
     for extra in [each for each in candidates if each.mendable][_MOST_MENDS:]:
         extra.mendable = False
     _describe(candidates, uses)
-    pending = []
-    for record in _pending(asked, types):
-        target = as_pending_target(record)
-        link = Link(0, 0, rank, record.number, indicator, rule)
-        pending.append(PendingCandidate(record, *_objection(kind, link, target, earlier[:rank])))
+    pending = list(_judged_pending(_pending(asked, types), kind, rule, indicator, earlier[:rank]))
     is_unknown = asked.number and not draft_target_headings([asked.number])
     creatable = [
         (code, tag, format_.name == AUTHORITY)
@@ -137,14 +132,19 @@ def _pending(asked: Query, types: Collection[str]) -> list[PendingRecord]:
     return matching[:_MOST_PENDING]
 
 
-def _objection(kind: Kind, link: Link, target: Record, earlier: list[str]) -> tuple[str, bool]:
-    """What speaks against a link, and whether it can be made all the same."""
-    targets = load_draft_targets(earlier)
+def _judged_pending(
+    found: list[PendingRecord], kind: Kind, rule: LinkRule, indicator: str, earlier: list[str]
+) -> Iterator[PendingCandidate]:
+    targets = load_draft_targets(earlier) if found else {}
     before = [targets.get(number) for number in earlier]
-    return _verdict(next(objections(tables(), kind, link, target, before), None))
+    for record in found:
+        link = Link(0, 0, len(earlier), record.number, indicator, rule)
+        problem = next(objections(tables(), kind, link, as_pending_target(record), before), None)
+        yield PendingCandidate(record, *_verdict(problem))
 
 
 def _verdict(problem: Finding | None) -> tuple[str, bool]:
+    """What speaks against a link, and whether it can be made all the same."""
     return (problem.message(get_language()), problem.severity != ERROR) if problem else ("", True)
 
 

@@ -22,7 +22,7 @@ from catalog.models import Draft, StoredRecord
 from catalog.queries.proposals import NUMBER_TO_COME, Proposal, propose
 from catalog.storage.reading import content_of
 from catalog.workflow.actions.keep_draft import EditorTab, forget_draft, keep_draft, new_tab
-from catalog.workflow.submissions import pending_number
+from catalog.workflow.submissions import corrected_id, pending_number
 from rules.editing.deriving.zones import Marks
 from rules.editing.managed import clean_text
 from rules.links.reciprocals import Wording, Wordings, listed_wordings, wordings_from
@@ -127,7 +127,7 @@ class Editing:
     def way_back(self) -> str:
         """The page that the editor closes on."""
         if self.corrects:
-            return reverse("draft-review", args=[self.corrects.partition("-")[0]])
+            return reverse("draft-review", args=[corrected_id(self.corrects)])
         return self.record.get_absolute_url() if self.record else reverse("home")
 
     @cached_property
@@ -148,7 +148,7 @@ class Editing:
 
     def proposal(self) -> Proposal:
         """What a save would store. Here alone, text left in a link's field also stops it."""
-        draft_id = int(self.corrects.partition("-")[0] or self.tab.draft)
+        draft_id = corrected_id(self.corrects) if self.corrects else self.tab.draft
         number = pending_number(draft_id) if draft_id and not self.record else ""
         proposal = propose(self.record, self.before, self.typed, number or NUMBER_TO_COME)
         unpicked = unpicked_findings(tables(), proposal.content, self.before)

@@ -1,5 +1,6 @@
 """The forms of the workflows page. They check; the actions save."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -36,8 +37,10 @@ def _with_role(user: User) -> str:
     return f"{name(user)} · {role_of(user).label if user.is_active else _('deactivated')}"
 
 
-def offer_people(field: Any, condition: Q) -> None:
-    people = User.objects.filter(condition).distinct().prefetch_related("groups")
+def offer_editors(field: Any, also: Collection[int] = ()) -> None:
+    """Offer those who can edit, and `also` the users who have these ids."""
+    offered = Q(pk__in=users_who_may(permissions.DRAFT).values("pk")) | Q(pk__in=also)
+    people = User.objects.filter(offered).distinct().prefetch_related("groups")
     field.queryset, field.label_from_instance = people.order_by(Lower("username")), _with_role
 
 
@@ -53,8 +56,7 @@ class TeamForm(NamedForm):
     def __init__(self, data: Any, team: Team) -> None:
         members = list(team.members.values_list("pk", flat=True)) if team.pk else []
         super().__init__(data, initial={"name": team.name, "members": members})
-        editors = users_who_may(permissions.DRAFT).values("pk")
-        offer_people(self.fields["members"], Q(pk__in=editors) | Q(pk__in=members))
+        offer_editors(self.fields["members"], also=members)
 
 
 class WorkflowForm(NamedForm):
@@ -119,8 +121,7 @@ class TrialForm(forms.Form):
 
     def __init__(self, data: Any) -> None:
         super().__init__(data)
-        editors = users_who_may(permissions.DRAFT).values("pk")
-        offer_people(self.fields["author"], Q(pk__in=editors))
+        offer_editors(self.fields["author"])
 
     def clean(self) -> None:
         asked = self.cleaned_data

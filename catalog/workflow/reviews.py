@@ -11,6 +11,7 @@ from catalog.accounts.roles import users_who_may
 from catalog.core import permissions
 from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
 from catalog.storage.bulk import select
+from catalog.workflow.staffing import deciding_members
 
 PRESENT_FOR = timedelta(seconds=50)
 
@@ -54,7 +55,7 @@ def left_to_administrators() -> QuerySet[Draft]:
 def deciders(draft: Draft) -> list[User]:
     """Those who may decide the step that a submission waits at."""
     if draft.awaited_team:
-        members = users_who_may(permissions.CHANGE).filter(teams=draft.awaited_team)
+        members = deciding_members(draft.awaited_team)
         candidates = {*members, *users_who_may(permissions.ADMINISTER)}
     else:
         candidates = set(users_who_may(permissions.REVIEW))

@@ -1,5 +1,6 @@
 """What a submission would publish, what is reviewed with it, and the steps that it has left."""
 
+import zlib
 from collections.abc import Mapping
 
 from django.contrib.auth.models import User
@@ -21,6 +22,15 @@ MOST_TOGETHER = 30
 
 def pending_number(draft: Draft | int) -> str:
     return PendingRecord.objects.filter(draft=draft).values_list("number", flat=True).first() or ""
+
+
+def correction_token(submission: Draft) -> str:
+    """Names a submission as it reads now, so that a correction overwrites no later one."""
+    return f"{submission.pk}-{zlib.crc32(submission.snapshot.encode())}"
+
+
+def corrected_id(token: str) -> int:
+    return int(token.partition("-")[0])
 
 
 def proposal_of(

@@ -25,8 +25,9 @@ from catalog.models.packing import unpack
 from catalog.storage.reading import content_of
 from catalog.web.access import UserRequest, access
 from catalog.web.shortcuts import integer, kind_in, record_or_404, refusal_shown
-from catalog.workflow.actions.review_draft import correctable, correction_token
+from catalog.workflow.actions.review_draft import correctable
 from catalog.workflow.reviews import discussion
+from catalog.workflow.submissions import correction_token
 from rules.editing.copying import starting_copy
 from rules.editing.mending import mended_for_link
 from rules.editing.skeletons import new_link_target, new_record

@@ -1,6 +1,5 @@
 """Approves a step of a submission, corrects it, or returns it."""
 
-import zlib
 from collections.abc import Mapping
 
 from django.contrib.auth.models import User
@@ -19,7 +18,14 @@ from catalog.workflow.actions.publish_together import publish_together
 from catalog.workflow.actions.reroute import reroute, reroute_around, restart_review
 from catalog.workflow.actions.submit_draft import put_forward
 from catalog.workflow.reviews import may_review
-from catalog.workflow.submissions import Progress, as_written, dependants, together
+from catalog.workflow.submissions import (
+    Progress,
+    as_written,
+    corrected_id,
+    correction_token,
+    dependants,
+    together,
+)
 
 
 def approve_draft(
@@ -89,11 +95,6 @@ def return_draft(user: User, draft_id: int, serial: int, comment: str) -> Draft:
         return draft
 
 
-def correction_token(submission: Draft) -> str:
-    """Names a submission as it reads now, so that a correction overwrites no later one."""
-    return f"{submission.pk}-{zlib.crc32(submission.snapshot.encode())}"
-
-
 def correctable(user: User, draft_id: int) -> Draft:
     """A submission that the user may decide, by itself or with another."""
     draft = Draft.objects.filter(pk=draft_id, state=Draft.State.SUBMITTED).first()
@@ -105,7 +106,7 @@ def correctable(user: User, draft_id: int) -> Draft:
 def correct_draft(user: User, correction: Draft) -> None:
     """Put a reviewer's own draft in the place of the submission that it `corrects`."""
     with writing():
-        draft = correctable(user, int(correction.corrects.partition("-")[0]))
+        draft = correctable(user, corrected_id(correction.corrects))
         if correction.corrects != correction_token(draft) or correction.record != draft.record:
             raise RefusedError(_changed())
         proposal = as_written(draft, correction.content)
