@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import OperationalError, connection, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.utils import CursorWrapper
 
 from catalog.core.courtesy import head_start
 from catalog.core.deadline import deadline_paused
@@ -15,6 +16,7 @@ from catalog.core.turns import turns
 
 _ADVISORY_LOCK = 0x56454445
 _LOCK_NOT_AVAILABLE = "55P03"
+_MOST_PLANS = 32
 _awaiting_lock: set[int] = set()
 # GIN files new terms when this many are waiting. Until then, every search has to read them.
 _USUAL_SETTINGS = "SET gin_pending_list_limit = '1MB'; RESET work_mem; RESET synchronous_commit"
@@ -33,6 +35,19 @@ def configure_connection(connection: BaseDatabaseWrapper, **signal: Any) -> None
         with connection.cursor() as cursor:
             # Compiling a query takes longer than any of ours runs.
             cursor.execute(f"SET jit = off; {_USUAL_SETTINGS}")
+            # These apply only to a `preparing_cursor`: Django's own cursors prepare nothing.
+            cursor.execute("SET plan_cache_mode = force_generic_plan")
+        connection.connection.prepare_threshold = 0
+        connection.connection.prepared_max = _MOST_PLANS
+
+
+def preparing_cursor() -> CursorWrapper:
+    """A cursor for PostgreSQL that plans each statement once, whatever its parameters."""
+    from django.db.backends.postgresql.base import ServerBindingCursor
+
+    with connection.cursor():  # Opens the connection, or replaces one that was lost.
+        cursor = ServerBindingCursor(connection.connection)
+    return connection.make_debug_cursor(cursor) if connection.queries_logged else connection.make_cursor(cursor)
 
 
 def tune_for_bulk(*, alone: bool) -> None:

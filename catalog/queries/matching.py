@@ -10,7 +10,7 @@ from stdnum import isbn
 
 from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH, FormerIdentifier
-from catalog.storage.bulk import among, ids_in
+from catalog.storage.bulk import among, gathered, ids_in
 from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
 from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
@@ -53,7 +53,9 @@ class Match(NamedTuple):
 
 
 def matches(records: QuerySet[StoredRecord], limit: int | None = None) -> list[Match]:
-    return list(map(Match._make, records.values_list(*Match._fields)[:limit]))
+    """The first of these records, in any order."""
+    statement, parameters = records.values_list(*Match._fields)[:limit].query.sql_with_params()
+    return list(map(Match._make, gathered(statement, parameters, len(Match._fields))))
 
 
 def heirs_of(identifier: str, **conditions: object) -> list[int]:
@@ -179,7 +181,7 @@ class Query:
         exact = matching(Terms([[exact_term(self.text)]]), limit=limit)
         # The ids are read first, as SQLite would walk a whole type rather than use a subquery.
         if ids := ids_in(exact):
-            found += matches(records.filter(pk__in=ids))
+            found += matches(records.filter(pk__in=among(ids)))
         return [each for each in found if self.is_in(each.words)]
 
     def ranked(self, found: list[Match], numbered: Collection[int] = ()) -> list[Match]:
@@ -220,7 +222,11 @@ def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
     records = {record.id: record for record in StoredRecord.objects.filter(pk__in=among(ids))}
     via: dict[int, str] = {}
     if query and query.words:
-        others = [r.id for r in records.values() if not query.is_in(r.words.partition("|")[0])]
+        others = [
+            record.id
+            for record in records.values()
+            if query.is_in(record.words) and not query.is_in(record.words.partition("|")[0])
+        ]
         designations = StoredDesignation.objects.filter(record__in=others).order_by("pk")
         for id_, text, words in designations.values_list("record", "text", "words"):
             if id_ not in via and query.is_in(spaced(words)):

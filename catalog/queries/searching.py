@@ -11,12 +11,12 @@ from catalog.core.tables import tables
 from catalog.models import RecordTally, SearchText, StoredRecord
 from catalog.queries.matching import LONGEST_QUERY, MOST_WORDS, Query, identifier_spellings
 from catalog.storage import search_index, text_index
-from catalog.storage.bulk import gathered
+from catalog.storage.bulk import ids_in
 from catalog.storage.fingerprint import awaits_recheck
-from catalog.storage.reading import with_contents
 from catalog.storage.terms import Terms, spaced
-from catalog.storage.text_index import AllOf, AnyOf, Condition, WordRun
+from catalog.storage.text_index import AllOf, AnyOf, Condition, LowestIds, WordRun
 from rules.display.search_fields import searchable
+from rules.record import Record
 from rules.schema.definitions import SEARCH_FIELDS
 from rules.values.filing import fold, shown
 
@@ -152,15 +152,18 @@ class RecordQuery(Query):
         whole = self.identifiers if self.is_plain else []
         return AnyOf([AllOf(parts), *(WordRun("identifier", [each]) for each in whole)])
 
-    def lowest_ids(self, facets: Sequence[Sequence[str]], after: int, limit: int) -> list[int]:
-        """The first matches past the id `after`."""
-        in_texts = text_index.matching(self._in_texts(facets), after=after, limit=limit)
-        ids = {id_ for (id_,) in gathered(in_texts.sql, in_texts.params, 1)}
-        if terms := self._in_designations(facets):
-            until = max(ids) if len(ids) >= limit else search_index.NO_END
-            named = search_index.matching(terms, after=after, limit=limit, until=until)
-            ids.update(id_ for (id_,) in gathered(named.sql, named.params, 1))
-        return sorted(ids)[:limit]
+    def lowest_ids(
+        self, facets: Sequence[Sequence[str]], after: int, limit: int, least: int
+    ) -> LowestIds:
+        """The first matches past the id `after`, as `text_index.lowest_ids` gives them."""
+        found = text_index.lowest_ids(self._in_texts(facets), after, limit, least)
+        if not (terms := self._in_designations(facets)):
+            return found
+        has_more = found.cut_short or len(found.ids) >= limit
+        until = found.ids[-1] if has_more else search_index.NO_END
+        designated = ids_in(search_index.matching(terms, after=after, limit=limit, until=until))
+        ids = sorted({*found.ids, *(id_ for id_ in designated if id_ <= until)})
+        return LowestIds(ids[:limit], found.cut_short, designated)
 
     def _in_texts(self, facets: Sequence[Sequence[str]] = ()) -> Condition:
         return AllOf([self.in_fields(), *map(AnyOf, facets)])
@@ -189,6 +192,10 @@ class RecordQuery(Query):
             return found | Q(unindexed, pk__in=search_index.matching(self.terms()))
         return found
 
+    def is_in_heading(self, record: StoredRecord) -> bool:
+        """Whether the heading shows by itself why the record was found."""
+        return self.is_plain and self.is_in(record.words.partition("|")[0])
+
     @property
     def needs_designations(self) -> bool:
         """Whether designations must stand in for the fields of records that have no text yet."""
@@ -204,20 +211,15 @@ class MatchedZone(NamedTuple):
 
 
 def matched_zones(
-    query: RecordQuery | None, records: Collection[StoredRecord]
+    query: RecordQuery | None, records: Collection[tuple[StoredRecord, Record]]
 ) -> dict[int, MatchedZone]:
     """By id, the zone that holds most of what the record's heading lacks of the query, if any."""
     if not query or not query.words:
         return {}
     rules = tables()
     runs = {run.needle: " ".join(run.words) for run in text_index.runs_in(query.in_fields())}
-    unexplained = [
-        record
-        for record in records
-        if not (query.is_plain and query.is_in(record.words.partition("|")[0]))
-    ]
     found = {}
-    for record, content in with_contents(unexplained):
+    for record, content in records:
         heading = rules.heading_zone(content)
         held = []
         for passage in searchable(rules, record.format, content).passages:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from django.db import connection
 from django.db.models.expressions import RawSQL
 
 from catalog.models import StoredDesignation
@@ -22,11 +23,17 @@ def linked_count(most: int, *, only_documents: bool = False) -> RawSQL:
     """How many records link to the row of `catalog_record`, counted no further than `most`."""
     # A link's role begins with the letter of its source's format.
     role = "AND role >= 'b' AND role < 'c'" if only_documents else ""
-    return RawSQL(
-        "SELECT count(*) FROM (SELECT DISTINCT source_id FROM catalog_link "
-        f"WHERE target = catalog_record.number {role} LIMIT {most:d}) AS sources",
-        [],
-    )
+    links = f"FROM catalog_link WHERE target = catalog_record.number {role}"
+    count = f"SELECT count(*) FROM (SELECT DISTINCT source_id {links} LIMIT {most:d}) AS sources"
+    if connection.vendor == "postgresql":
+        # It would read every link before it applied the limit. The first ones nearly always tell.
+        read = most + most // 5
+        count = (
+            f"SELECT CASE WHEN count(*) < {read} OR count(DISTINCT source_id) >= {most} "
+            f"THEN least(count(DISTINCT source_id), {most}) ELSE ({count}) END "
+            f"FROM (SELECT source_id {links} LIMIT {read}) AS some_links"
+        )
+    return RawSQL(count, [])
 
 
 class IndexEntry(NamedTuple):

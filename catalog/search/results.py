@@ -1,7 +1,7 @@
 """One page of a selection, at a cost that does not grow with the catalogue."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -12,25 +12,25 @@ from django.db.models.expressions import RawSQL
 
 from catalog.models import RecordTally, StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
-from catalog.queries.matching import Match
-from catalog.queries.relevance import by_relevance
+from catalog.queries.matching import matches
+from catalog.queries.relevance import Ranking
 from catalog.queries.searching import RecordQuery
 from catalog.search.selection import RELEVANCE, SORTS, Selection, ordering
 from catalog.storage import search_index, text_index
-from catalog.storage.bulk import among, gathered, ids_in
+from catalog.storage.bulk import among, ids_in, select
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.tallies import FACET_COLUMNS, combination
 from catalog.storage.terms import Terms, facet_term
+from catalog.storage.text_index import LowestIds
 from catalog.web.paging import END, START, Cursor, KeysetPage, keyset_page
 
 PAGE_SIZE = 50
 WINDOW = 1000
 """How many matches are ranked together. A longer result is read a window at a time."""
-PHRASE_WINDOW = 250
-"""The same for a phrase in a large catalogue on PostgreSQL, whose index has no word order."""
 SORT_LIMIT = 5000
 """How many matches are sorted together by title, year or date of change."""
 _LIKELIEST = 200
+_APART = "\x1f"
 
 
 class FacetCounts(Counter[tuple[str, str]]):
@@ -42,7 +42,7 @@ class FacetCounts(Counter[tuple[str, str]]):
 
 @dataclass(slots=True)
 class Window:
-    ids: list[int]
+    ids: Sequence[int]
     counts: FacetCounts
     resume_after: int
     """The id from which the next window starts, or 0 if this one is the last."""
@@ -69,10 +69,10 @@ def _tallied(selection: Selection) -> QuerySet[RecordTally]:
     return RecordTally.objects.filter(chosen, count__gt=0)
 
 
-def _counted(rows: Iterable[Sequence[Any]]) -> FacetCounts:
-    """Count the facets of rows that end with the `FACET_COLUMNS`."""
-    counts, start = FacetCounts(), -len(FACET_COLUMNS)
-    for values, count in Counter(row[start:] for row in rows).items():
+def _counted(records: Counter[Any]) -> FacetCounts:
+    """Count the facets, given how many records have each set of values in `FACET_COLUMNS`."""
+    counts = FacetCounts()
+    for values, count in records.items():
         for key in zip(FACETS, combination(*values), strict=True):
             counts[key] += count
     return counts
@@ -143,9 +143,11 @@ def window(selection: Selection, after: int = 0) -> Window:
     query = selection.query
     is_ranked = bool(query) and selection.sort == RELEVANCE
     limit = SORT_LIMIT if selection.sort != RELEVANCE else WINDOW
-    if query and is_ranked and text_index.reads_many_texts(query.in_fields()):
-        limit = PHRASE_WINDOW
-    ids = _matching_ids(selection, after, limit + 1)
+    # A sort is of use only if it covers all that it can.
+    least = PAGE_SIZE if is_ranked else limit
+    ids, cut_short, designated = _matching_ids(selection, after, limit + 1, least + 1)
+    if cut_short:
+        limit = (len(ids) - 1) // PAGE_SIZE * PAGE_SIZE
     resume_after = ids[limit - 1] if len(ids) > limit else 0
     del ids[limit:]
     past_limit = bool(after or resume_after)
@@ -154,24 +156,37 @@ def window(selection: Selection, after: int = 0) -> Window:
     # These lead the first window, and so are left out of the others.
     leading = set(numbered)
     if query and is_ranked and past_limit:
-        leading.update(_likeliest(selection, query, after))
+        leading.update(_likeliest(selection, query, after, () if after else designated))
     listed = {*ids} - leading if after else {*ids} | leading
-    records = StoredRecord.objects.filter(pk__in=among(listed) if listed else [])
-    found: Sequence[Sequence[Any]]
+    records = StoredRecord.objects.filter(pk__in=among(listed or [0]))
+    ordered: Sequence[int]
     if query and is_ranked:
-        found = by_relevance(query, _matches(records) if listed else [], numbered)
+        found = matches(records)
+        ordered = Ranking(query, found, numbered)
+        facets = Counter(each[-len(FACET_COLUMNS) :] for each in found)
     else:
-        found = list(records.order_by(*ordering(selection.sort)).values_list("pk", *FACET_COLUMNS))
-    return Window([each[0] for each in found], _counted(found), resume_after, limit, past_limit)
+        ordered, facets = _sorted(records, selection.sort)
+    return Window(ordered, _counted(facets), resume_after, limit, past_limit)
 
 
-def _matches(records: QuerySet[StoredRecord]) -> list[Match]:
-    statement, parameters = records.values_list(*Match._fields).query.sql_with_params()
-    return list(map(Match._make, gathered(statement, parameters, len(Match._fields))))
+def _sorted(records: QuerySet[StoredRecord], sort: str) -> tuple[list[int], Counter[Any]]:
+    """The ids in order, and how many have each set of values in their `FACET_COLUMNS`."""
+    # Thousands of rows are quicker to read with two columns than with eight.
+    joined = RawSQL(f" || '{_APART}' || ".join(FACET_COLUMNS), [])
+    rows = records.order_by(*ordering(sort)).values_list("pk", joined)
+    found = select(*rows.query.sql_with_params())
+    facets: Counter[Any] = Counter()
+    for text, count in Counter([text for _, text in found]).items():
+        *values, errors, warnings = text.split(_APART)
+        facets[*values, int(errors), int(warnings)] = count
+    return [id_ for id_, _ in found], facets
 
 
-def _likeliest(selection: Selection, query: RecordQuery, after: int) -> list[int]:
-    """The matches that must not wait for a later window: by heading, then by any designation."""
+def _likeliest(
+    selection: Selection, query: RecordQuery, after: int, designated: Sequence[int]
+) -> list[int]:
+    """The matches that must not wait for a later window: by heading, then by any designation.
+    Those that are `designated` are the first of the latter, if some are already known."""
     # Only the type shares an index with the headings, so the other filters come afterwards.
     types = selection.facets.get("type")
     records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
@@ -180,31 +195,36 @@ def _likeliest(selection: Selection, query: RecordQuery, after: int) -> list[int
         ids = _selected(selection, ids)
     if not query.is_plain:
         return list(text_index.passing(query.in_fields(), ids))
-    if _is_by_index(selection) and (not after or _matching_ids(selection, 0, WINDOW + 1)[WINDOW:]):
-        terms = query.terms(_facet_terms(selection))
-        ids += ids_in(search_index.matching(terms, limit=_LIKELIEST))
+    if _is_by_index(selection):
+        if len(designated) < _LIKELIEST:
+            terms = query.terms(_facet_terms(selection))
+            designated = ids_in(search_index.matching(terms, limit=_LIKELIEST))
+        # A first window that held every match has taken none from a later one.
+        is_later = after and max(designated, default=0) > after
+        if not is_later or _matching_ids(selection, 0, WINDOW + 1, WINDOW + 1).ids[WINDOW:]:
+            ids += designated[:_LIKELIEST]
     return ids
 
 
 def _selected(selection: Selection, ids: list[int]) -> list[int]:
-    return list(selection.filtered(indexed=()).filter(pk__in=ids).values_list("pk", flat=True))
+    records = selection.filtered(indexed=()).filter(pk__in=among(ids))
+    return list(records.values_list("pk", flat=True))
 
 
 def _is_by_index(selection: Selection) -> bool:
     return not (selection.finding or selection.tests) and _has_facet_terms(selection)
 
 
-def _matching_ids(selection: Selection, after: int, limit: int) -> list[int]:
+def _matching_ids(selection: Selection, after: int, limit: int, least: int) -> LowestIds:
     """The lowest ids of matches past `after`. Where the indexes suffice, they stop early."""
     query = selection.query
     if query and not query.words:
-        return []
+        return LowestIds([])
     if query and _is_by_index(selection) and not query.needs_designations:
-        return query.lowest_ids(_facet_terms(selection), after, limit)
+        return query.lowest_ids(_facet_terms(selection), after, limit, least)
     if selection.finding and not (query or selection.tests or selection.facets):
         found = StoredFinding.objects.filter(**selection.finding, record__gt=after)
-        return list(
-            found.order_by("record_id").values_list("record_id", flat=True).distinct()[:limit]
-        )
-    records = selection.records().filter(pk__gt=after)
-    return list(records.order_by("pk").values_list("pk", flat=True)[:limit])
+        ids = found.order_by("record_id").values_list("record_id", flat=True).distinct()
+    else:
+        ids = selection.records().filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)
+    return LowestIds(list(ids[:limit]))

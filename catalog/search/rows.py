@@ -1,6 +1,7 @@
 """What a list says of each record so that it can be told apart, in a fixed number of queries."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from catalog.core.tables import tables
@@ -8,8 +9,8 @@ from catalog.models import StoredFinding, StoredRecord
 from catalog.queries.matching import hits
 from catalog.queries.searching import MatchedZone, matched_zones
 from catalog.search.alphabetical import linked_count
-from catalog.search.forms import FIELD_LABELS
 from catalog.search.selection import Selection
+from catalog.storage.bulk import among, select
 from catalog.storage.reading import with_contents
 from rules.loading.mappings import DUBLIN_CORE
 from rules.record import Record
@@ -49,13 +50,12 @@ def result_rows(selection: Selection, ids: Sequence[int]) -> list[ResultRow]:
     if selection.finding:
         for finding in StoredFinding.objects.filter(**selection.finding, record__in=ids):
             faults.setdefault(finding.record_id, finding)
-    authorities = [record for record, _ in found if record.is_authority]
-    notes = {record.pk: _note(content) for record, content in with_contents(authorities)}
-    counted = StoredRecord.objects.filter(pk__in=notes).annotate(
-        documents=linked_count(MOST_DOCUMENTS, only_documents=True)
-    )
-    documents = dict(counted.values_list("pk", "documents"))
-    zones = matched_zones(query, [record for record, via in found if not via])
+    unexplained = {r.pk for r, via in found if query and not (via or query.is_in_heading(r))}
+    read = with_contents(r for r, _ in found if r.is_authority or r.pk in unexplained)
+    notes = {record.pk: _note(content) for record, content in read if record.is_authority}
+    documents = _documents(notes)
+    zones = matched_zones(query, [each for each in read if each[0].pk in unexplained])
+    is_asked = _asking(query.words if query else [])
     types = tables().formats[BIBLIOGRAPHIC].document_types
     return [
         ResultRow(
@@ -65,10 +65,18 @@ def result_rows(selection: Selection, ids: Sequence[int]) -> list[ResultRow]:
             types[code].label if (code := record.document_type) in types else code,
             notes.get(record.pk, ""),
             documents.get(record.pk, 0),
-            _excerpt(zones[record.pk], query.words) if query and record.pk in zones else None,
+            _excerpt(zones[record.pk], is_asked) if record.pk in zones else None,
         )
         for record, via in found
     ]
+
+
+def _documents(ids: Collection[int]) -> dict[int, int]:
+    if not ids:
+        return {}
+    count, listed = linked_count(MOST_DOCUMENTS, only_documents=True), among(ids)
+    statement = f"SELECT id, ({count.sql}) FROM catalog_record WHERE id IN ({listed.sql})"
+    return dict(select(statement, listed.params))
 
 
 def _note(content: Record) -> str:
@@ -78,16 +86,23 @@ def _note(content: Record) -> str:
     tags = {tag for row in mapped if row.term == _NOTE for tag in row.tags}
     if not (zones := [zone for zone in content.zones if zone.tag in tags]):
         return ""
-    note = next(iter(dublin_core(rules, content.with_zones(zones)).get(_NOTE, ())), "")
+    note = next(iter(dublin_core(rules, content.with_zones(zones), _NOTE).get(_NOTE, ())), "")
     if len(note) <= _LONGEST_NOTE:
         return note
     return note[:_LONGEST_NOTE].rsplit(" ", 1)[0].rstrip(" ,;:.") + "…"
 
 
-def _excerpt(zone: MatchedZone, asked: list[str]) -> Excerpt:
+def _asking(asked: list[str]) -> Callable[[str], bool]:
+    """A test of whether a word was asked for. It remembers its answers, as words come again."""
+
+    @cache
     def is_asked(word: str) -> bool:
         return any(part in asked or part.startswith(asked[-1]) for part in fold(word).split())
 
+    return is_asked
+
+
+def _excerpt(zone: MatchedZone, is_asked: Callable[[str], bool]) -> Excerpt:
     words = zone.text.split(maxsplit=_WORDS_READ)
     first = next((at for at, word in enumerate(words[:_WORDS_READ]) if is_asked(word)), 0)
     start = max(0, min(first - _WORDS_BEFORE, len(words) - _WORDS_SHOWN))
@@ -95,4 +110,4 @@ def _excerpt(zone: MatchedZone, asked: list[str]) -> Excerpt:
     kept = [(word[:_LONGEST_NOTE], is_asked(word)) for word in words[start:end]]
     gap = [("…", False)]
     kept = gap * (start > 0) + kept + gap * (end < len(words))
-    return Excerpt(str(FIELD_LABELS[zone.field]), zone.tag, zone.label, kept)
+    return Excerpt(zone.field, zone.tag, zone.label, kept)

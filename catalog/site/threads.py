@@ -29,11 +29,36 @@ def _is_save(channel: HTTPChannel) -> bool:
     )
 
 
+class _LastIdleFirst:
+    """A `threading.Condition` that wakes the thread that has waited least. Its connection has the
+    latest pages and plans in memory, where threads that took turns would each have to read them."""
+
+    def __init__(self, lock: threading.Lock) -> None:
+        self._lock, self._idle = lock, list[threading.Event]()
+
+    def wait(self) -> None:
+        self._idle.append(woken := threading.Event())
+        self._lock.release()
+        try:
+            woken.wait()
+        finally:
+            self._lock.acquire()
+
+    def notify(self) -> None:
+        if self._idle:
+            self._idle.pop().set()
+
+    def notify_all(self) -> None:
+        while self._idle:
+            self.notify()
+
+
 class RequestThreads(ThreadedTaskDispatcher):  # type: ignore[misc]
     """Serves up to `count` requests at a time, not counting those that wait for the write lock."""
 
     def __init__(self, count: int) -> None:
         super().__init__()
+        self.queue_cv = _LastIdleFirst(self.lock)
         self._count = count
         self._usual = min(count, _USUAL_ON_SQLITE) if connection.vendor == "sqlite" else count
         self.set_thread_count(self._usual)

@@ -9,6 +9,8 @@ from typing import Any
 from django.db import connection
 from django.db.models.expressions import RawSQL
 
+from catalog.core.database import preparing_cursor
+
 # Inserts come in few sizes, so that SQLite can reuse its prepared statements.
 _ROWS_A_STATEMENT = (256, 16, 1)
 
@@ -17,9 +19,11 @@ def among(values: Collection[int] | Collection[str]) -> RawSQL:
     """A subquery for `__in` that passes one value or more as a single parameter."""
     if connection.vendor == "postgresql":
         kind = "text" if isinstance(next(iter(values)), str) else "bigint"
+        # The driver takes longer to write a list of numbers than the server does to look them up.
+        array = list(values) if kind == "text" else f"{{{','.join(map(str, values))}}}"
         # The inner query hides their number. With many, and statistics that are stale or missing,
         # PostgreSQL would read a whole table rather than look each one up.
-        return RawSQL(f"SELECT unnest((SELECT %s::{kind}[]))", [list(values)])
+        return RawSQL(f"SELECT unnest((SELECT %s::{kind}[]))", [array])
     return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(values))])
 
 
@@ -48,7 +52,15 @@ def gathered(statement: str, parameters: Sequence[Any], width: int) -> list[Any]
 
 
 def ids_in(subquery: RawSQL) -> list[int]:
-    return [id_ for (id_,) in select(subquery.sql, subquery.params)]
+    """The ids that a query selects, lowest first. They too come as one value.
+
+    PostgreSQL keeps the query's plan, since planning a search takes longer than running it.
+    """
+    as_json = "json_group_array(id)" if connection.vendor == "sqlite" else "json_agg(id)::text"
+    statement = f"WITH gathered(id) AS ({subquery.sql}) SELECT {as_json} FROM gathered"
+    with connection.cursor() if connection.vendor == "sqlite" else preparing_cursor() as cursor:
+        cursor.execute(statement, subquery.params)
+        return sorted(json.loads(cursor.fetchone()[0] or "[]"))
 
 
 def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

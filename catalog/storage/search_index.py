@@ -9,19 +9,25 @@ from django.db import DatabaseError, connection
 from django.db.models.expressions import RawSQL
 
 from catalog.models import StoredRecord
-from catalog.storage.bulk import ids_in, select
+from catalog.storage.bulk import among, ids_in, select
 from catalog.storage.terms import Terms
 
 # GIN gathers every match before it returns one. The migrations therefore index ranges of ids
 # apart, and a search stops after the range in which it has found enough.
-_BOUNDS = (0, 2**14, 2**16, 2**17, 2**18, 3 * 2**17, 2**19, 3 * 2**18, 2**20, 2**21, 2**22, 2**62)
+_BOUNDS = (
+    *(0, 2**11, 3 * 2**11, 2**14, 2**15, 2**16, 2**17, 2**18),
+    *(3 * 2**17, 2**19, 3 * 2**18, 2**20, 2**21, 2**22, 2**62),
+)
 _RANGES = list(pairwise(_BOUNDS))
 NO_END = _BOUNDS[-1]
+IN_GIN = "catalog_terms(words) @@ %s::tsquery"
+IN_SAMPLE = f"id > {_BOUNDS[2]} AND id <= {_BOUNDS[3]}"
+"""A range of some 10,000 ids, which tells how common a term is."""
 DESIGNATIONS, TEXTS = "catalog_search", "catalog_text_search"
 _ADD = "INSERT INTO {0} (rowid, words) VALUES (?, ?)"
 _FORGET = "INSERT INTO {0} ({0}, rowid, words) VALUES ('delete', ?, ?)"
 _LONGEST_INDEXED_PREFIX, _MOST_COMPLETIONS = 4, 12
-_SHORT_PREFIX, _FEW_ROWS = 3, 500
+_SHORT_PREFIX, _FEW_ROWS, _NEAR = 3, 500, 6
 _COMPLETIONS = """
     WITH RECURSIVE found(word) AS (
         SELECT (SELECT term FROM {0}_terms WHERE term >= %s LIMIT 1)
@@ -93,11 +99,14 @@ def matching(
         query = _expression(terms, '"{}"', _fts5_prefix, " AND ", " OR ")
         return in_fts5(DESIGNATIONS, query, after, limit)
     query = _expression(terms, "'{}'", "'{}':*".format, " & ", " | ")
-    test = "catalog_terms(words) @@ %s::tsquery"
+    holds = "strpos(' ' || words || ' ', ' {}') > 0"
+    in_words = RawSQL(_expression(terms, holds.format("{} "), holds.format, " AND ", " OR "), [])
     if limit and (ids := _narrowed_by_whole_words(terms, after)) is not None:
-        sql = "SELECT id FROM catalog_record WHERE id = ANY(%s::bigint[])"
-        return RawSQL(f"{sql} AND {test}{_first(limit)}", [ids, query])
-    return in_ranges("catalog_record", test, [query], after, limit, until)
+        listed = among(ids or [0])
+        sql = f"SELECT id FROM catalog_record WHERE id IN ({listed.sql}) AND {in_words.sql}"
+        return RawSQL(sql + _first(limit), listed.params)
+    tests = RawSQL(IN_GIN, [query]), in_words
+    return in_ranges("catalog_record", *tests, after=after, limit=limit, until=until)
 
 
 def _first(limit: int | None, order: str = "1") -> str:
@@ -109,26 +118,37 @@ def in_fts5(index: str, query: str, after: int, limit: int | None) -> RawSQL:
     return RawSQL(sql + _first(limit), [query, after])
 
 
-def range_start(id_: int) -> int:
-    return max(low for low, _ in _RANGES if low <= id_)
-
-
 def in_ranges(
-    table: str, test: str, values: Sequence[str], after: int, limit: int | None, until: int = NO_END
+    table: str,
+    in_index: RawSQL,
+    in_words: RawSQL,
+    *,
+    after: int,
+    limit: int | None,
+    until: int = NO_END,
+    columns: str = "id",
 ) -> RawSQL:
-    """The ids that pass a test, from each of PostgreSQL's partial indexes in turn.
+    """The rows that pass a test, from each of PostgreSQL's partial indexes in turn. `in_words` is
+    the same test without the index.
 
     Ordering by `id + 0` keeps the planner from testing every row in turn, in the hope of early
-    matches. It may do so only in the range where a long result is taken up again.
+    matches.
     """
-    parts = [
-        f"(SELECT id FROM {table} WHERE id > {max(low, after):d} AND id <= {high} "
-        f"AND {test}{_first(limit, 'id' if after > low else 'id + 0')})"
-        for low, high in _RANGES
-        if high > after and low < until
-    ]
-    found = f"SELECT id FROM ({' UNION ALL '.join(parts)}) AS found"
-    return RawSQL(found + (f" LIMIT {limit:d}" if limit else ""), [*values] * len(parts))
+    rows, parts, values = f"SELECT {columns} FROM {table} WHERE", [], list[Any]()
+    if after and limit:
+        # To resume, common words are met soonest in the next rows, and others in the index.
+        start, after = after, min(after + limit * _NEAR, until)
+        parts.append(f"({rows} id > {start:d} AND id <= {after:d} AND {in_words.sql}{_first(limit)})")
+        values += in_words.params
+    for low, high in _RANGES:
+        if max(low, after) < min(high, until):
+            parts.append(
+                f"({rows} id > {low} AND id <= {high} AND id + 0 > {after:d} "
+                f"AND {in_index.sql}{_first(limit, 'id + 0')})"
+            )
+            values += in_index.params
+    found = f"SELECT {columns} FROM ({' UNION ALL '.join(parts)}) AS found"
+    return RawSQL(found + (f" LIMIT {limit:d}" if limit else ""), values)
 
 
 def _narrowed_by_whole_words(terms: Terms, after: int) -> list[int] | None:

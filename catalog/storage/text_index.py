@@ -5,6 +5,7 @@ words in order and stand between lone `_`, so that a phrase never runs from one 
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -21,7 +22,13 @@ from rules.values.filing import fold
 # A series takes the initial of "collection", as a subject has its own.
 _MARKS = {field: f"{field[0]}_" for field in SEARCH_FIELDS} | {"series": "c_"}
 _JOINERS = {field: f" {mark}" for field, mark in _MARKS.items()}
-_FEW_ROWS, _NEAR, _MANY_TEXTS = 1000, 6, 100_000
+MOST_READ = 3000
+"""How many texts are read for a phrase before its search may be cut short."""
+_MANY_TEXTS = 100_000
+# A prefix is common if this many records of the sample have it.
+_COMMON = 500
+# Reading a text takes as long as gathering this many matches of a prefix.
+_TEXT_COST = 60
 _RUNS = re.compile(r"[0-9]+|[^0-9]+")
 
 
@@ -93,51 +100,81 @@ def replace(texts: Mapping[int, str], old_ids: list[int]) -> None:
 
 def passing(condition: Condition, ids: Collection[int]) -> set[int]:
     """Which of a few records match. Their texts are read, and not the index."""
-    return set(ids_in(_among(condition, ids))) if ids else set()
-
-
-def _among(condition: Condition, ids: Collection[int]) -> RawSQL:
-    listed = among(ids)
-    values: list[str] = []
-    test = _in_text(condition, values)
-    statement = f"SELECT id FROM catalog_text WHERE id IN ({listed.sql}) AND {test}"
-    return RawSQL(statement, [*listed.params, *values])
+    if not ids:
+        return set()
+    listed, test = among(ids), _in_text(condition)
+    statement = f"SELECT id FROM catalog_text WHERE id IN ({listed.sql}) AND {test.sql}"
+    return set(ids_in(RawSQL(statement, [*listed.params, *test.params])))
 
 
 def matching(condition: Condition, *, after: int = 0, limit: int | None = None) -> RawSQL:
     """The ids of the matching records, as a subquery; with `limit`, the lowest past `after`."""
     if connection.vendor == "sqlite":
         return search_index.in_fts5(search_index.TEXTS, _fts5(condition), after, limit)
-    wider = _without_prefix(condition) if limit and limit > _FEW_ROWS else None
-    if wider is not None and 0 < len(runs_in(wider)) < len(runs_in(condition)):
-        # GIN would gather every match of the prefix, however few records have the other words.
-        ids = ids_in(matching(wider, after=after, limit=_FEW_ROWS))
-        if len(ids) < _FEW_ROWS:
-            return _among(condition, ids or [0])
-    test, values = "catalog_terms(words) @@ %s::tsquery", [_tsquery(condition)]
+    wider = _without_common_prefix(condition) if limit else None
     # GIN knows no positions, so the order of words is read from the text.
-    for part in _with_phrases(condition):
-        test += f" AND {_in_any_field(part, values)} AND {_in_text(part, values)}"
-    if not (after and limit):
-        return search_index.in_ranges("catalog_text", test, values, after, limit)
-    # To resume, common words are met soonest in the next texts, and others in the index.
-    end, near_values = after + limit * _NEAR, list[str]()
-    near = (
-        f"SELECT id FROM catalog_text WHERE id > {after:d} AND id <= {end:d} "
-        f"AND {_in_text(condition, near_values)} ORDER BY id LIMIT {limit:d}"
+    read = _with_phrases(condition) if wider is None else [condition]
+    tests = [_in_gin(condition if wider is None else wider), *map(_in_text, read)]
+    return search_index.in_ranges(
+        "catalog_text", _joined(tests, "AND"), _in_text(condition), after=after, limit=limit
     )
-    start = search_index.range_start(end)
-    far = search_index.in_ranges(
-        "catalog_text", f"id + 0 > {end:d} AND {test}", values, start, limit
-    )
-    return RawSQL(f"({near}) UNION ALL {far.sql}", [*near_values, *far.params])
 
 
-def reads_many_texts(condition: Condition) -> bool:
-    """Whether each match may cost dozens of texts, read for the order of their words."""
+class LowestIds(NamedTuple):
+    ids: list[int]
+    cut_short: bool = False
+    """Whether the search stopped before it had as many as were asked for."""
+    designated: Sequence[int] = ()
+    """The lowest ids that match by a designation, as far as they were read."""
+
+
+def lowest_ids(condition: Condition, after: int, limit: int, least: int) -> LowestIds:
+    """The first matches past `after`. Once it has `least` of them, the search may be cut short.
+
+    That is for a phrase whose words often come together but seldom side by side, in a large
+    catalogue on PostgreSQL: each match then costs dozens of texts, read for their order.
+    """
+    if least >= limit or not _reads_many_texts(condition):
+        return LowestIds(ids_in(matching(condition, after=after, limit=limit)))
+    test = _in_text(condition)
+    texts = search_index.in_ranges(
+        "catalog_text", _in_gin(condition), test, after=after, limit=MOST_READ, columns="id, words"
+    )
+    # The last text that may be read is given as 0, to tell that it was reached.
+    statement = (
+        f"SELECT CASE WHEN rank < {MOST_READ} THEN id ELSE 0 END "
+        f"FROM (SELECT *, row_number() OVER () AS rank FROM ({texts.sql}) AS texts) AS ranked "
+        f"WHERE rank = {MOST_READ} OR {test.sql} LIMIT {limit:d}"
+    )
+    ids = ids_in(RawSQL(statement, [*texts.params, *test.params]))
+    if 0 not in ids:
+        return LowestIds(ids)
+    ids = ids[1:] if len(ids) > least else ids_in(matching(condition, after=after, limit=least))
+    return LowestIds(ids, cut_short=len(ids) >= least)
+
+
+def _reads_many_texts(condition: Condition) -> bool:
     is_large = "SELECT 1 FROM catalog_text WHERE id > %s ORDER BY id LIMIT 1"
     has_phrase = connection.vendor == "postgresql" and _with_phrases(condition)
     return bool(has_phrase and select(is_large, [_MANY_TEXTS]))
+
+
+def _without_common_prefix(condition: Condition) -> Condition | None:
+    """The condition less its prefix, if a sample of records shows that to be quicker to look up.
+    GIN gathers every match of a prefix, however few records have the other words."""
+    wider = _without_prefix(condition)
+    prefixes = [run._replace(words=run.words[-1:]) for run in runs_in(condition) if run.prefix]
+    if wider is None or not prefixes:
+        return None
+    gathered = _count_in_sample(AnyOf(prefixes))
+    is_quicker = gathered > _COMMON and gathered > _count_in_sample(wider) * _TEXT_COST
+    return wider if is_quicker else None
+
+
+def _count_in_sample(condition: Condition) -> int:
+    test = _in_gin(condition)
+    counting = f"SELECT count(*) FROM catalog_text WHERE {search_index.IN_SAMPLE}"
+    return int(select(f"{counting} AND {test.sql}", test.params)[0][0])
 
 
 def _without_prefix(condition: Condition) -> Condition | None:
@@ -161,6 +198,10 @@ def _fts5(condition: Condition) -> str:
     return f'"{" ".join(condition.terms)}"{"*" * condition.prefix}'
 
 
+def _in_gin(condition: Condition) -> RawSQL:
+    return RawSQL(search_index.IN_GIN, [_tsquery(condition)])
+
+
 def _tsquery(condition: Condition) -> str:
     if isinstance(condition, str):
         return f"'{condition}'"
@@ -178,31 +219,32 @@ def _with_phrases(condition: Condition) -> list[Condition]:
     return [condition] if any(len(run.words) > 1 for run in runs_in(condition)) else []
 
 
-def _in_any_field(condition: Condition, values: list[str]) -> str:
-    """A wider test, which reads a text once for a phrase, and not once for each of its fields."""
-    if isinstance(condition, str):
-        return "true"
-    if isinstance(condition, WordRun):
-        # The pattern starts with a letter, as LIKE would stop to look at every space.
-        values.append("%" + r" _\_".join(condition.words) + ("%" if condition.prefix else " %"))
-        return "words LIKE %s"
-    operator = " AND " if isinstance(condition, AllOf) else " OR "
-    parts = [p._replace(field="") if isinstance(p, WordRun) else p for p in condition.parts]
-    distinct = [part for at, part in enumerate(parts) if part not in parts[:at]]
-    return f"({operator.join([_in_any_field(part, values) for part in distinct]) or 'false'})"
-
-
 def runs_in(condition: Condition) -> list[WordRun]:
     if isinstance(condition, AllOf | AnyOf):
         return [run for part in condition.parts for run in runs_in(part)]
     return [condition] if isinstance(condition, WordRun) else []
 
 
-def _in_text(condition: Condition, values: list[str]) -> str:
-    """The condition in SQL, without the index. Its parameters are added to `values`."""
-    if isinstance(condition, AllOf | AnyOf):
-        operator = " AND " if isinstance(condition, AllOf) else " OR "
-        parts = [_in_text(part, values) for part in condition.parts]
-        return f"({operator.join(parts) or 'false'})"
-    values.append(condition.needle if isinstance(condition, WordRun) else f"{condition} ")
-    return f"{'instr' if connection.vendor == 'sqlite' else 'strpos'}(words, %s) > 0"
+def _in_text(condition: Condition) -> RawSQL:
+    """The condition in SQL, without the index."""
+    if isinstance(condition, AllOf):
+        return _joined(list(map(_in_text, condition.parts)), "AND")
+    on_sqlite = connection.vendor == "sqlite"
+    if not isinstance(condition, AnyOf):
+        needle = condition.needle if isinstance(condition, WordRun) else f"{condition} "
+        return RawSQL(f"{'instr' if on_sqlite else 'strpos'}(words, %s) > 0", [needle])
+    tests, initials = [], defaultdict[str, str](str)
+    for part in condition.parts:
+        if on_sqlite and isinstance(part, WordRun):
+            # One pattern for all the fields reads a text once. Terms hold none of its signs.
+            mark = _MARKS[part.field]
+            initials[part.needle.replace(f" {mark}", " [{0}]_")] += mark[0]
+        else:
+            tests.append(_in_text(part))
+    tests += [RawSQL("words GLOB %s", [f"*{k.format(v)}*"]) for k, v in initials.items()]
+    return _joined(tests, "OR")
+
+
+def _joined(tests: Sequence[RawSQL], operator: str) -> RawSQL:
+    sql = f" {operator} ".join(test.sql for test in tests) or "false"
+    return RawSQL(f"({sql})", [value for test in tests for value in test.params])

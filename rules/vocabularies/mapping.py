@@ -44,8 +44,8 @@ class MappedText(NamedTuple):
     """A BCP 47 tag. Only the labels of SKOS have one."""
 
 
-def dublin_core(rules: Ruleset, record: Record) -> MappedValues:
-    terms = _terms(rules, record, DUBLIN_CORE, lambda number: number)
+def dublin_core(rules: Ruleset, record: Record, only_term: str = "") -> MappedValues:
+    terms = _terms(rules, record, DUBLIN_CORE, lambda number: number, only_term)
     return {term: [value.text for value in values] for term, values in terms.items()}
 
 
@@ -67,7 +67,7 @@ def skos(rules: Ruleset, record: Record, address_of: Addresses) -> dict[str, lis
 
 
 def _terms(
-    rules: Ruleset, record: Record, vocabulary: str, address_of: Addresses
+    rules: Ruleset, record: Record, vocabulary: str, address_of: Addresses, only_term: str = ""
 ) -> dict[str, list[MappedText]]:
     """The record's values by term. Confidential zones stay out, whatever a local table maps."""
     record = public_part(rules, record)
@@ -75,7 +75,7 @@ def _terms(
     present = {zone.tag for zone in record.zones}
     found: dict[str, dict[MappedText, None]] = {}
     for row in rules.formats[kind.format].mappings.get(vocabulary, ()):
-        if row.tags and present.isdisjoint(row.tags):
+        if only_term not in ("", row.term) or (row.tags and present.isdisjoint(row.tags)):
             continue
         for code, part in _by_language(rules, kind, row, _meeting_test(rules, kind, row, record)):
             for value in _values(rules, kind, row, part):

@@ -16,7 +16,8 @@ from catalog.search import alphabetical, results
 from catalog.search.facets import facets
 from catalog.search.forms import SORT_LABELS
 from catalog.search.nearest import nearest_headings
-from catalog.search.rows import MOST_DOCUMENTS, result_rows
+from catalog.search.row_markup import table_rows
+from catalog.search.rows import result_rows
 from catalog.search.selection import MOST_TESTS, Selection
 from catalog.search.structure import TESTS
 from catalog.web.access import READERS, access, is_htmx
@@ -73,10 +74,10 @@ def _found(request: HttpRequest, selection: Selection) -> dict[str, Any]:
     if selection.query and not ids:
         context |= _ways_out(selection, " ".join(each.text for each in selection.query.clauses))
     rule, tag = (selection.finding.get(name, "") for name in ("rule", "tag"))
+    repairable = rule in (NO_RECIPROCAL, STALE_COPY)
     return context | {
-        "rows": result_rows(selection, ids),
-        "most_documents": MOST_DOCUMENTS,
-        "repairable": rule in (NO_RECIPROCAL, STALE_COPY),
+        "rows": table_rows(selection, result_rows(selection, ids), repairable=repairable),
+        "repairable": repairable,
         "curable": has_batch_cure(tables(), rule, tag),
         "total": counts.total(),
         "facets": facets(selection, counts, possible),
