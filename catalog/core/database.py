@@ -46,8 +46,9 @@ def preparing_cursor() -> CursorWrapper:
     from django.db.backends.postgresql.base import ServerBindingCursor
 
     with connection.cursor():  # Opens the connection, or replaces one that was lost.
-        cursor = ServerBindingCursor(connection.connection)
-    return connection.make_debug_cursor(cursor) if connection.queries_logged else connection.make_cursor(cursor)
+        cursor: Any = ServerBindingCursor(connection.connection)  # type: ignore[call-arg]
+    wrap = connection.make_debug_cursor if connection.queries_logged else connection.make_cursor
+    return wrap(cursor)
 
 
 def tune_for_bulk(*, alone: bool) -> None:

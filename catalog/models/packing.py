@@ -20,6 +20,20 @@ def zone_rows(record_id: int, snapshot: str) -> list[tuple[int, int, str, str, s
     ]
 
 
+def zone_lines(record_id: int, snapshot: str) -> str:
+    """The same rows as PostgreSQL's COPY reads them, or "" if a character would need escaping."""
+    if "\\" in snapshot or "\t" in snapshot or "\n" in snapshot or "\r" in snapshot:
+        return ""
+    owner = str(record_id)
+    lines = [
+        f"{owner}\t{at}\t{z[:3]}\t\t{z[4:]}\n"
+        if z[3] == _CONTROL
+        else f"{owner}\t{at}\t{z[:3]}\t{z[3:5]}\t{z[5:]}\n"
+        for at, z in enumerate(snapshot.split(_ZONE)[1:])
+    ]
+    return "".join(lines)
+
+
 def unpack_zone(tag: str, indicators: str, data: str) -> Zone:
     if not indicators:
         return Zone(tag, "", (), data)

@@ -10,7 +10,7 @@ from stdnum import isbn
 
 from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH, FormerIdentifier
-from catalog.storage.bulk import among, gathered, ids_in
+from catalog.storage.bulk import among, gathered, id_among, ids_in, select
 from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
 from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
@@ -52,9 +52,9 @@ class Match(NamedTuple):
     warning_count: int
 
 
-def matches(records: QuerySet[StoredRecord], limit: int | None = None) -> list[Match]:
-    """The first of these records, in any order."""
-    statement, parameters = records.values_list(*Match._fields)[:limit].query.sql_with_params()
+def matches(records: QuerySet[StoredRecord]) -> list[Match]:
+    """These records, in any order."""
+    statement, parameters = records.values_list(*Match._fields).query.sql_with_params()
     return list(map(Match._make, gathered(statement, parameters, len(Match._fields))))
 
 
@@ -169,20 +169,25 @@ class Query:
             tier = 7
         return tier, not is_authority, found.sort_key, found.id
 
-    def likeliest(self, records: QuerySet[StoredRecord], limit: int) -> list[Match]:
+    def likeliest(self, types: Collection[str], limit: int) -> list[int]:
         """The headings that a long result must not leave out: those that begin with the query,
         its words taken in turn ("Victor Hugo", "Hugo Victor"), and the exact ones."""
-        words = self._filed.split()
+        words, rows = self._filed.split(), "SELECT id, words, type FROM catalog_record"
+        of_types = f"AND type IN ({', '.join(['%s'] * len(types))})" if types else ""
+        starting = (
+            f"{rows} WHERE NOT deleted {of_types} AND sort_key >= %s AND sort_key < %s "
+            f"ORDER BY sort_key, id LIMIT {limit:d}"
+        )
         found = []
         for at in range(len(words) if len(words) <= 5 else 1):
             key = " ".join(words[at:] + words[:at])[:KEY_LENGTH]
-            starting = records.filter(sort_key__gte=key, sort_key__lt=key + _LAST_CHARACTER)
-            found += matches(starting.order_by("sort_key", "pk"), limit)
-        exact = matching(Terms([[exact_term(self.text)]]), limit=limit)
-        # The ids are read first, as SQLite would walk a whole type rather than use a subquery.
-        if ids := ids_in(exact):
-            found += matches(records.filter(pk__in=among(ids)))
-        return [each for each in found if self.is_in(each.words)]
+            found += gathered(starting, [*types, key, key + _LAST_CHARACTER], 3)
+        if ids := ids_in(matching(Terms([[exact_term(self.text)]]), limit=limit)):
+            exact = id_among(ids)
+            found += gathered(f"{rows} WHERE {exact.sql}", exact.params, 3)
+        return [
+            id_ for id_, text, type_ in found if (not types or type_ in types) and self.is_in(text)
+        ]
 
     def ranked(self, found: list[Match], numbered: Collection[int] = ()) -> list[Match]:
         distinct = {each.id: each for each in found}.values()
@@ -219,7 +224,7 @@ def matching_designations(query: str, *, prefix: bool = True) -> QuerySet[Stored
 def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
     if not ids:
         return []
-    records = {record.id: record for record in StoredRecord.objects.filter(pk__in=among(ids))}
+    records = {record.id: record for record in StoredRecord.objects.filter(id_among(ids))}
     via: dict[int, str] = {}
     if query and query.words:
         others = [
@@ -227,11 +232,16 @@ def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
             for record in records.values()
             if query.is_in(record.words) and not query.is_in(record.words.partition("|")[0])
         ]
-        designations = StoredDesignation.objects.filter(record__in=others).order_by("pk")
-        for id_, text, words in designations.values_list("record", "text", "words"):
+        for id_, text, words in _designations(others) if others else ():
             if id_ not in via and query.is_in(spaced(words)):
                 via[id_] = text
     return [Hit(records[id_], via.get(id_, "")) for id_ in ids if id_ in records]
+
+
+def _designations(ids: Collection[int]) -> list[tuple[int, str, str]]:
+    listed = among(ids)
+    rows = f"SELECT record_id, text, words FROM catalog_form WHERE record_id IN ({listed.sql})"
+    return select(f"{rows} ORDER BY id", listed.params)
 
 
 def best_hits(text: str, types: Collection[str], limit: int) -> list[Hit]:
@@ -250,9 +260,9 @@ def ranked_matches(query: Query, types: Collection[str], limit: int) -> list[Mat
     records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
     terms = query.terms([[facet_term("type", code) for code in types]])
     window = limit * 3
-    found = matches(StoredRecord.objects.filter(pk__in=matching(terms, limit=window)))
+    found = matches(StoredRecord.objects.filter(id_among(ids_in(matching(terms, limit=window)))))
     if len(found) == window:
-        found += query.likeliest(records, limit)
+        found += matches(StoredRecord.objects.filter(id_among(query.likeliest(types, limit))))
     if numbered := query.numbered():
         found += matches(records.filter(pk__in=numbered))
     return query.ranked(found, numbered)

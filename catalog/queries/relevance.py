@@ -8,7 +8,7 @@ from typing import Any
 from catalog.queries.matching import Match
 from catalog.queries.searching import RecordQuery
 from catalog.storage import text_index
-from catalog.storage.bulk import among, select
+from catalog.storage.bulk import id_among, select
 from rules.schema.definitions import AUTHORITY, SEARCH_FIELDS
 from rules.values.filing import fold
 
@@ -104,12 +104,12 @@ def _uses(ids: list[int]) -> dict[int, int]:
     for records, most in _COUNTS:
         if len(ids) < 2:
             break
-        listed = among(ids := ids[:records])
+        listed = id_among(ids := ids[:records])
         uses.update(
             select(
                 "SELECT id, (SELECT COUNT(*) FROM (SELECT 1 FROM catalog_link "
                 "WHERE target = catalog_record.number LIMIT %s) AS some_links) "
-                f"FROM catalog_record WHERE id IN ({listed.sql})",
+                f"FROM catalog_record WHERE {listed.sql}",
                 [most, *listed.params],
             )
         )

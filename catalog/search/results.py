@@ -17,7 +17,7 @@ from catalog.queries.relevance import Ranking
 from catalog.queries.searching import RecordQuery
 from catalog.search.selection import RELEVANCE, SORTS, Selection, ordering
 from catalog.storage import search_index, text_index
-from catalog.storage.bulk import among, ids_in, select
+from catalog.storage.bulk import id_among, ids_in, select
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.tallies import FACET_COLUMNS, combination
 from catalog.storage.terms import Terms, facet_term
@@ -158,7 +158,7 @@ def window(selection: Selection, after: int = 0) -> Window:
     if query and is_ranked and past_limit:
         leading.update(_likeliest(selection, query, after, () if after else designated))
     listed = {*ids} - leading if after else {*ids} | leading
-    records = StoredRecord.objects.filter(pk__in=among(listed or [0]))
+    records = StoredRecord.objects.filter(id_among(listed))
     ordered: Sequence[int]
     if query and is_ranked:
         found = matches(records)
@@ -172,7 +172,9 @@ def window(selection: Selection, after: int = 0) -> Window:
 def _sorted(records: QuerySet[StoredRecord], sort: str) -> tuple[list[int], Counter[Any]]:
     """The ids in order, and how many have each set of values in their `FACET_COLUMNS`."""
     # Thousands of rows are quicker to read with two columns than with eight.
-    joined = RawSQL(f" || '{_APART}' || ".join(FACET_COLUMNS), [])
+    pattern = _APART.join(["%s"] * len(FACET_COLUMNS))
+    function = "printf" if connection.vendor == "sqlite" else "format"
+    joined = RawSQL(f"{function}(%s, {', '.join(FACET_COLUMNS)})", [pattern])
     rows = records.order_by(*ordering(sort)).values_list("pk", joined)
     found = select(*rows.query.sql_with_params())
     facets: Counter[Any] = Counter()
@@ -188,9 +190,7 @@ def _likeliest(
     """The matches that must not wait for a later window: by heading, then by any designation.
     Those that are `designated` are the first of the latter, if some are already known."""
     # Only the type shares an index with the headings, so the other filters come afterwards.
-    types = selection.facets.get("type")
-    records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
-    ids = [each.id for each in query.likeliest(records, _LIKELIEST)]
+    ids = query.likeliest(selection.facets.get("type", []), _LIKELIEST)
     if ids and selection.parameters.keys() - {"q", "type"}:
         ids = _selected(selection, ids)
     if not query.is_plain:
@@ -207,7 +207,7 @@ def _likeliest(
 
 
 def _selected(selection: Selection, ids: list[int]) -> list[int]:
-    records = selection.filtered(indexed=()).filter(pk__in=among(ids))
+    records = selection.filtered(indexed=()).filter(id_among(ids))
     return list(records.values_list("pk", flat=True))
 
 
@@ -225,6 +225,6 @@ def _matching_ids(selection: Selection, after: int, limit: int, least: int) -> L
     if selection.finding and not (query or selection.tests or selection.facets):
         found = StoredFinding.objects.filter(**selection.finding, record__gt=after)
         ids = found.order_by("record_id").values_list("record_id", flat=True).distinct()
-    else:
-        ids = selection.records().filter(pk__gt=after).order_by("pk").values_list("pk", flat=True)
-    return LowestIds(list(ids[:limit]))
+        return LowestIds(list(ids[:limit]))
+    records = selection.records().filter(pk__gt=after)
+    return LowestIds(list(records.order_by("pk").values_list("pk", flat=True)[:limit]))

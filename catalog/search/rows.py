@@ -10,7 +10,7 @@ from catalog.queries.matching import hits
 from catalog.queries.searching import MatchedZone, matched_zones
 from catalog.search.alphabetical import linked_count
 from catalog.search.selection import Selection
-from catalog.storage.bulk import among, select
+from catalog.storage.bulk import id_among, select
 from catalog.storage.reading import with_contents
 from rules.loading.mappings import DUBLIN_CORE
 from rules.record import Record
@@ -74,8 +74,8 @@ def result_rows(selection: Selection, ids: Sequence[int]) -> list[ResultRow]:
 def _documents(ids: Collection[int]) -> dict[int, int]:
     if not ids:
         return {}
-    count, listed = linked_count(MOST_DOCUMENTS, only_documents=True), among(ids)
-    statement = f"SELECT id, ({count.sql}) FROM catalog_record WHERE id IN ({listed.sql})"
+    count, listed = linked_count(MOST_DOCUMENTS, only_documents=True), id_among(ids)
+    statement = f"SELECT id, ({count.sql}) FROM catalog_record WHERE {listed.sql}"
     return dict(select(statement, listed.params))
 
 

@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from django.db import connection
+from django.db.models import BooleanField
 from django.db.models.expressions import RawSQL
 
 from catalog.core.database import preparing_cursor
@@ -18,13 +19,26 @@ _ROWS_A_STATEMENT = (256, 16, 1)
 def among(values: Collection[int] | Collection[str]) -> RawSQL:
     """A subquery for `__in` that passes one value or more as a single parameter."""
     if connection.vendor == "postgresql":
-        kind = "text" if isinstance(next(iter(values)), str) else "bigint"
-        # The driver takes longer to write a list of numbers than the server does to look them up.
-        array = list(values) if kind == "text" else f"{{{','.join(map(str, values))}}}"
-        # The inner query hides their number. With many, and statistics that are stale or missing,
-        # PostgreSQL would read a whole table rather than look each one up.
-        return RawSQL(f"SELECT unnest((SELECT %s::{kind}[]))", [array])
+        array = _array(values)
+        return RawSQL(f"SELECT unnest({array.sql})", array.params)
     return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(values))])
+
+
+def id_among(ids: Collection[int]) -> RawSQL:
+    """The condition that a row has one of these ids, for a query on a single table. PostgreSQL
+    looks them up a quarter faster than with `among`."""
+    listed = (_array if connection.vendor == "postgresql" else among)(sorted(ids) or [0])
+    test = "id = ANY({}::bigint[])" if connection.vendor == "postgresql" else "id IN ({})"
+    return RawSQL(test.format(listed.sql), listed.params, output_field=BooleanField())
+
+
+def _array(values: Collection[int] | Collection[str]) -> RawSQL:
+    # The inner query hides their number. With many, and statistics that are stale or missing,
+    # PostgreSQL would read a whole table rather than look each one up.
+    if isinstance(next(iter(values)), str):
+        return RawSQL("(SELECT %s::text[])", [list(values)])
+    # The driver takes longer to write a list of numbers than the server does to look them up.
+    return RawSQL("(SELECT %s::bigint[])", [f"{{{','.join(map(str, values))}}}"])
 
 
 def select(statement: str, parameters: Sequence[Any]) -> list[Any]:
@@ -65,7 +79,8 @@ def ids_in(subquery: RawSQL) -> list[int]:
 
 def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert rows whose values are ready for the database: nothing is converted. PostgreSQL
-    stores the first rows while a generator is still making the others."""
+    stores the first rows while a generator is still making the others. It also takes a text in
+    the place of a row: several rows, already written as COPY reads them."""
     rows = iter(rows)
     if (first := next(rows, None)) is None:
         return
@@ -74,9 +89,11 @@ def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.cursor.copy(f'COPY "{table}" ({names}) FROM STDIN') as copy:
-                write = copy.write_row
                 for row in rows:
-                    write(row)
+                    if type(row) is str:
+                        copy.write(row)
+                    else:
+                        copy.write_row(row)
             return
         database, width = connection.connection, len(columns)
         most = database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // width

@@ -14,6 +14,7 @@ from django.db import DatabaseError, connection, transaction
 
 from catalog.core.database import LOADED_TABLES, is_only_connection, writing
 from catalog.models import StoredRecord
+from catalog.storage import search_index
 from catalog.storage.bulk import select
 
 _ALPHABETICAL = ("record_by_key", "record_by_type", "form_by_key", "link_by_role")
@@ -22,8 +23,17 @@ _INDEXES = {
     "postgresql": "SELECT indexname AS name, indexdef AS sql FROM pg_indexes "
     "WHERE schemaname = current_schema() "
     f"AND (indexname IN {_ALPHABETICAL} OR indexname ~ '^record_by_(date|year)$' "
-    "OR indexname ~ '^catalog_((text_)?search|link_source|form_record)_')",
+    "OR indexname ~ '^catalog_((text_)?search|link_source|form_record)_' "
+    "OR indexname ~ '^catalog_record_number_.*_like$')",
 }
+# PostgreSQL also checks these far faster at once than row by row.
+_CONSTRAINTS = """
+    SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname), conname,
+        format('ALTER TABLE %s ADD CONSTRAINT %I %s', conrelid::regclass, conname,
+            pg_get_constraintdef(oid))
+    FROM pg_constraint WHERE (conrelid, contype) IN
+        (('catalog_zone'::regclass, 'p'), ('catalog_revision'::regclass, 'f'))
+"""
 _DEFINITIONS = "catalog_deferred_index"
 _IS_THERE = {
     "sqlite": "SELECT 1 FROM sqlite_master WHERE name = %s",
@@ -48,6 +58,10 @@ def defer() -> None:
         cursor.execute(f"CREATE TABLE {_DEFINITIONS} AS {_INDEXES[connection.vendor]}")
         for (name,) in select(f"SELECT name FROM {_DEFINITIONS}", []):
             cursor.execute(f"DROP INDEX {name}")
+        for removal, name, sql in [] if on_sqlite else cursor.execute(_CONSTRAINTS).fetchall():
+            cursor.execute(f"INSERT INTO {_DEFINITIONS} VALUES (%s, %s)", [name, sql])
+            cursor.execute(removal)
+        search_index.merge_while_writing(wanted=False)
         _set_for_loaded_tables("SET (autovacuum_enabled = false)")
 
 
@@ -61,13 +75,24 @@ def build() -> None:
             return
         definitions = [sql for (sql,) in select(f"SELECT sql FROM {_DEFINITIONS}", [])]
         if in_parallel:
+            indexes = [sql for sql in definitions if sql.startswith("CREATE")]
             with ThreadPoolExecutor(_BUILDERS) as builders:
-                list(builders.map(_create_apart, _longest_first(definitions)))
+                built = builders.map(_create_apart, _longest_first(indexes))
+                for definition in definitions:
+                    if "PRIMARY KEY" in definition:
+                        _create(definition)
+                list(built)
+            # Their locks would stop the builders.
+            for definition in definitions:
+                if "FOREIGN KEY" in definition:
+                    _create(definition)
         else:
             # Sorting takes as much memory again as the cache has, in each thread.
             with _pragma("cache_size", -30_000), _pragma("threads", _BUILDERS):
                 for definition in definitions:
                     _create(definition)
+        search_index.merge_whole()
+        search_index.merge_while_writing(wanted=True)
         _set_for_loaded_tables("RESET (autovacuum_enabled)")
         cursor.execute(f"DROP TABLE {_DEFINITIONS}")
 

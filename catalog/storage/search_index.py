@@ -1,7 +1,7 @@
 """The database's own full-text indexes, FTS5 or PostgreSQL's GIN, and the search of the one over
 `StoredRecord.words`. The other is searched by `text_index`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +9,7 @@ from django.db import DatabaseError, connection
 from django.db.models.expressions import RawSQL
 
 from catalog.models import StoredRecord
-from catalog.storage.bulk import among, ids_in, select
+from catalog.storage.bulk import id_among, ids_in, select
 from catalog.storage.terms import Terms
 
 # GIN gathers every match before it returns one. The migrations therefore index ranges of ids
@@ -28,6 +28,8 @@ _ADD = "INSERT INTO {0} (rowid, words) VALUES (?, ?)"
 _FORGET = "INSERT INTO {0} ({0}, rowid, words) VALUES ('delete', ?, ?)"
 _LONGEST_INDEXED_PREFIX, _MOST_COMPLETIONS = 4, 12
 _SHORT_PREFIX, _FEW_ROWS, _NEAR = 3, 500, 6
+_PARTS_MERGED = 12
+"""As the migrations set it."""
 _COMPLETIONS = """
     WITH RECURSIVE found(word) AS (
         SELECT (SELECT term FROM {0}_terms WHERE term >= %s LIMIT 1)
@@ -58,11 +60,26 @@ def _change(statement: str, rows: list[tuple[int, str]]) -> None:
 
 
 def rebuild() -> None:
-    """Build again each index that the database has: a restored backup may be of an older one."""
+    _tell_sqlite("rebuild")
+
+
+def merge_whole() -> None:
+    """Make one part of each SQLite index. A search looks for each of its terms in every part."""
+    _tell_sqlite("optimize")
+
+
+def merge_while_writing(*, wanted: bool) -> None:
+    """Have SQLite merge the parts of each index as they come, or only when there are very many."""
+    _tell_sqlite("automerge", _PARTS_MERGED if wanted else 0)
+
+
+def _tell_sqlite(command: str, value: int | None = None) -> None:
+    """Give a command to each index that the database has: an older one may lack some."""
     if _on_sqlite():
         with connection.cursor() as cursor:
             for index in {DESIGNATIONS, TEXTS} & set(connection.introspection.table_names()):
-                cursor.execute(f"INSERT INTO {index} ({index}) VALUES ('rebuild')")
+                statement = f"INSERT INTO {index} ({index}, rank) VALUES (%s, %s)"
+                cursor.execute(statement, [command, value])
 
 
 def reset_if_empty(**signal: Any) -> None:
@@ -102,8 +119,8 @@ def matching(
     holds = "strpos(' ' || words || ' ', ' {}') > 0"
     in_words = RawSQL(_expression(terms, holds.format("{} "), holds.format, " AND ", " OR "), [])
     if limit and (ids := _narrowed_by_whole_words(terms, after)) is not None:
-        listed = among(ids or [0])
-        sql = f"SELECT id FROM catalog_record WHERE id IN ({listed.sql}) AND {in_words.sql}"
+        listed = id_among(ids)
+        sql = f"SELECT id FROM catalog_record WHERE {listed.sql} AND {in_words.sql}"
         return RawSQL(sql + _first(limit), listed.params)
     tests = RawSQL(IN_GIN, [query]), in_words
     return in_ranges("catalog_record", *tests, after=after, limit=limit, until=until)
@@ -138,7 +155,9 @@ def in_ranges(
     if after and limit:
         # To resume, common words are met soonest in the next rows, and others in the index.
         start, after = after, min(after + limit * _NEAR, until)
-        parts.append(f"({rows} id > {start:d} AND id <= {after:d} AND {in_words.sql}{_first(limit)})")
+        parts.append(
+            f"({rows} id > {start:d} AND id <= {after:d} AND {in_words.sql}{_first(limit)})"
+        )
         values += in_words.params
     for low, high in _RANGES:
         if max(low, after) < min(high, until):

@@ -13,7 +13,7 @@ from django.db import connection
 from django.db.models.expressions import RawSQL
 
 from catalog.storage import search_index
-from catalog.storage.bulk import among, delete_rows, ids_in, insert_rows, select
+from catalog.storage.bulk import among, delete_rows, id_among, ids_in, insert_rows, select
 from catalog.storage.terms import LONGEST_TERM, LONGEST_TEXT, glued, spaced
 from rules.display.search_fields import Passage
 from rules.schema.definitions import SEARCH_FIELDS
@@ -102,9 +102,8 @@ def passing(condition: Condition, ids: Collection[int]) -> set[int]:
     """Which of a few records match. Their texts are read, and not the index."""
     if not ids:
         return set()
-    listed, test = among(ids), _in_text(condition)
-    statement = f"SELECT id FROM catalog_text WHERE id IN ({listed.sql}) AND {test.sql}"
-    return set(ids_in(RawSQL(statement, [*listed.params, *test.params])))
+    test = _joined([id_among(ids), _in_text(condition)], "AND")
+    return set(ids_in(RawSQL(f"SELECT id FROM catalog_text WHERE {test.sql}", test.params)))
 
 
 def matching(condition: Condition, *, after: int = 0, limit: int | None = None) -> RawSQL:

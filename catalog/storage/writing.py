@@ -4,7 +4,7 @@ A single save and a bulk load both end here, so they cannot store different thin
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress, groupby
 from operator import attrgetter, itemgetter, ne
@@ -17,10 +17,12 @@ from django.db.models.base import ModelState
 from django.utils import timezone
 
 from catalog import models
+from catalog.models.packing import zone_lines, zone_rows
 from catalog.storage import deferred_indexes, search_index, text_index
 from catalog.storage.bulk import among, delete_rows, insert_rows, select, update_rows
 from catalog.storage.derived import DERIVED_COLUMNS, Derived, derive
 from catalog.storage.findings import replace_findings
+from catalog.storage.reading import chunks
 from catalog.storage.tallies import FACET_COLUMNS, retally
 from rules.record import Record
 
@@ -29,6 +31,7 @@ _RECORD_COLUMNS = (
     *("words", "guide", "version", "deleted", "merged_into_id", "import_digest", "edited_here"),
     *("origin", "identifier", "format", "publisher", "heading", "author", "sort_key", "number"),
 )
+_RECORDS_A_COPY = 32
 _BLANK_ROW = vars(models.StoredRecord())
 _values = itemgetter(*_RECORD_COLUMNS)
 _owner, _position = itemgetter(0), itemgetter(1)
@@ -203,5 +206,19 @@ def _replace_rows(model: type[Model], live: dict[int, Derived], old_ids: list[in
     update_rows(table, columns[:2], columns[2:], amended)
     delete_rows(table, columns[0], outdated)
     kept = stored.keys() - outdated
-    fresh = (derived.rows(model, id_) for id_, derived in live.items() if id_ not in kept)
-    insert_rows(table, columns, chain.from_iterable(fresh))
+    fresh = {id_: derived for id_, derived in live.items() if id_ not in kept}
+    if model is models.StoredZone and connection.vendor == "postgresql":
+        insert_rows(table, columns, _zones_for_copy(fresh))
+    else:
+        insert_rows(table, columns, chain.from_iterable(d.rows(model, i) for i, d in fresh.items()))
+
+
+def _zones_for_copy(fresh: dict[int, Derived]) -> Iterator[Sequence[Any]]:
+    """Zones are most of the rows of an import, and the driver is slow to write them one by one."""
+    for some in chunks(fresh.items(), _RECORDS_A_COPY):
+        lines = [zone_lines(id_, derived.snapshot) for id_, derived in some]
+        if all(lines):
+            yield "".join(lines)
+        else:
+            for id_, derived in some:
+                yield from zone_rows(id_, derived.snapshot)

@@ -104,11 +104,7 @@ def import_and_search(folder, name, new_database, asked):
     build(folder, SMALL, {name: small}, asked)
     path = file_of(asked.large, asked.files or folder)
     report.title(f"{name}, {asked.large:,} records")
-    # pymarc's rate does not depend on the length of the file, so a large one is spared.
-    timed = min(asked.large, asked.medium)
-    baseline = commands.pymarc(path, timed)
-    baseline = baseline._replace(seconds=baseline.seconds * asked.large / timed)
-    commands.load(large, name, path, asked.large, baseline)
+    commands.load(large, name, path, asked.large)
     pages.compare(small, large, (SMALL, asked.large), asked.samples, f"picker|{pages.SEARCHES}")
 
 
@@ -134,8 +130,8 @@ def build(folder, size, sites, asked):
     if "SQLite" in sites:
         commands.load_while_in_use(Site(folder / "in-use"), path, size)
     for name, site in sites.items():
+        import_rate = commands.load(site, name, path, size)
         baseline = commands.pymarc(path)  # Timed again, as a machine's speed drifts.
-        import_rate = commands.load(site, name, path, size, baseline)
         formats = OUTPUT_FORMATS if is_medium else ("iso2709", "unimarc")
         commands.export(site, name, size, baseline, formats)
         commands.rename(site, name, import_rate)

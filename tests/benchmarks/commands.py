@@ -16,6 +16,7 @@ from tests.benchmarks import report, synthetic
 from tests.sites import VEDETTE, Cataloguer
 
 UNIMARC = ("unimarc", "unimarc-xml")
+_TIMED_RECORDS = 200_000
 _PYMARC = """
 import itertools, sys, pymarc
 reader = pymarc.MARCReader(open(sys.argv[1], "rb"), force_utf8=True)
@@ -116,10 +117,15 @@ def against_marcvalidate(site, folder, count=30_000):
     )
 
 
-def load(site, name, path, count, baseline):
+def load(site, name, path, count):
     """Measure an import into the catalogue, and return its rate."""
     site.run("migrate")
+    # A machine's speed drifts during a long import, so pymarc is timed on both sides of it.
+    timed = min(count, _TIMED_RECORDS)
+    before = pymarc(path, timed)
     run = vedette(site, "import_records", path)
+    seconds = (before.seconds + pymarc(path, timed).seconds) / 2
+    baseline = before._replace(seconds=seconds * count / timed)
     assert site.count("catalog_record") == count
     rate(f"import_records, {name}", count, run, baseline, 0.3 if site.database_url else 0.35)
     if site.database_url:

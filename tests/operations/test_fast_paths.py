@@ -143,8 +143,12 @@ def indexes(site):
         return site.rows(
             "SELECT relname, pg_get_indexdef(oid), reloptions FROM pg_class "
             "WHERE relnamespace = 'public'::regnamespace ORDER BY relname"
+        ) + site.rows(
+            "SELECT conname, pg_get_constraintdef(oid) FROM pg_constraint "
+            "WHERE connamespace = 'public'::regnamespace ORDER BY conname"
         )
-    return site.rows("SELECT type, name, sql FROM sqlite_master ORDER BY name")
+    settings = [site.rows(f"SELECT * FROM catalog_{name}search_config") for name in ("", "text_")]
+    return site.rows("SELECT type, name, sql FROM sqlite_master ORDER BY name") + settings
 
 
 @pytest.fixture(scope="session")
@@ -166,6 +170,7 @@ def test_large_load_ends_with_every_index_even_if_killed(on_sqlite, long_file):
     assert "Building the indexes" in on_sqlite.run("export_records", "--format=text").stderr
     assert indexes(on_sqlite) == usual
     assert on_sqlite.rows("PRAGMA integrity_check") == [("ok",)]
+    assert on_sqlite.count("(SELECT DISTINCT segid FROM catalog_text_search_idx)") == 1
 
 
 def test_killed_load_into_postgresql_ends_with_every_index(on_postgresql, long_file):
@@ -179,7 +184,7 @@ def test_killed_load_into_postgresql_ends_with_every_index(on_postgresql, long_f
         wait_until(lambda: watcher.count(is_waiting))
         wait_until(lambda: on_postgresql.count("catalog_record") == 9000)
         assert load.poll() is None
-    assert "link_by_role" not in str(indexes(on_postgresql))
+    assert not re.search("link_by_role|catalog_zone_pkey", str(indexes(on_postgresql)))
     assert "Building the indexes" in on_postgresql.run("export_records", "--format=text").stderr
     assert indexes(on_postgresql) == usual
 

@@ -6,6 +6,7 @@ from django.core.management import call_command
 from catalog.actions.delete_record import delete_record
 from catalog.actions.import_records import Replace, import_records, preview_records
 from catalog.models import StoredRecord
+from catalog.quality.integrity import problems
 from catalog.queries.links import parts_of
 from rules import Zone
 from rules.formats import write_records
@@ -26,6 +27,15 @@ def test_same_record_twice_changes_nothing_whatever_its_file_format():
     before = state()
     assert receive(record, record._replace(guide="01234" + record.guide[5:])) == ["identical"] * 2
     assert state() == before
+
+
+@pytest.mark.parametrize("odd", ["\\", "\\N", "\\.", "\t", "\n", "\r", "%s"])
+def test_zones_keep_the_characters_that_a_bulk_load_gives_a_meaning(odd):
+    note = Zone("600", "  ", (("a", f"Avant{odd}après{odd}"),))
+    others = [foreign(10_000_002 + n, "PEP", heading("PEP", "Autre")) for n in range(40)]
+    receive(author("Hugo").with_zone_added(note), *others)
+    assert row(NUMBER).zones.get(tag="600").data == f"\x1faAvant{odd}après{odd}"
+    assert list(problems()) == []
 
 
 def test_export_without_confidential_zones_does_not_erase_them():

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter, defaultdict
+from itertools import combinations
 
 import pytest
 from django.db import connection
@@ -14,9 +15,10 @@ from catalog.models import SearchText, StoredRecord
 from catalog.quality.actions.rebuild import rebuild
 from catalog.quality.integrity import problems
 from catalog.queries.matching import best_hits
-from catalog.queries.searching import RecordQuery, field_condition, matched_zones
+from catalog.queries.searching import RecordQuery, field_condition
 from catalog.search import results
 from catalog.search.facets import facets
+from catalog.search.rows import result_rows
 from catalog.search.selection import Selection
 from catalog.storage import search_index, text_index
 from catalog.storage.reading import with_contents
@@ -100,7 +102,8 @@ def test_picker_matches_only_designations(vauban):
 
 def test_matched_zone_is_the_one_that_the_title_does_not_explain(vauban):
     def tags(query):
-        return [zone.tag for zone in matched_zones(RecordQuery(query), [row(vauban)]).values()]
+        rows = result_rows(Selection({"q": query}, None), [row(vauban).pk])
+        return [each.matched.tag for each in rows if each.matched]
 
     assert [tags(q) for q in ("royaume", "titre:royaume", "places fortes fayard", "LFX112")] == [
         [],
@@ -160,24 +163,65 @@ def test_later_windows_reach_near_and_distant_matches(monkeypatch):
     selection, seen, after = Selection({"q": '"le vauban"'}, None), [], 0
     while after or not seen:
         window = results.window(selection, after)
-        seen, after = seen + window.ids, window.resume_after
+        seen, after = seen + window.ids[:], window.resume_after
     assert numbers(seen) == made[:6] + made[-3:]
 
 
-def test_phrase_has_a_shorter_window_in_a_large_catalogue_on_postgresql(monkeypatch):
-    monkeypatch.setattr(results, "PHRASE_WINDOW", 2)
-    for _ in range(3):
-        document("Autre", "300 ## $a Le Vauban")
-    assert len(found('"le vauban"')) == 3
+@pytest.mark.parametrize(("gap", "first_window"), [(0, 9), (1, 4), (2, 2), (12, 2)])
+def test_phrase_that_costs_many_texts_is_cut_short_on_postgresql(monkeypatch, gap, first_window):
+    monkeypatch.setattr(results, "PAGE_SIZE", 2)
+    monkeypatch.setattr(text_index, "MOST_READ", 10)
+    notes = (["Le Vauban"] + ["Vauban le"] * gap) * 9
+    made = [document("Autre", f"300 ## $a {note}") for note in notes][:: gap + 1]
+    assert found('"le vauban"') == made
     monkeypatch.setattr(text_index, "_MANY_TEXTS", 0)
-    assert len(found('"le vauban"')) == (2 if connection.vendor == "postgresql" else 3)
-    assert len(found("le vauban")) == len(found('"le vauban"', sort="title")) == 3
+    assert found('"le vauban"') == made[: first_window if connection.vendor == "postgresql" else 9]
+    assert found('"le vauban"', sort="title") == made
+    selection, seen, after = Selection({"q": '"le vauban"'}, None), [], 0
+    while after or not seen:
+        window = results.window(selection, after)
+        assert len(window.ids) == window.limit or not window.resume_after
+        seen, after = [*seen, *window.ids], window.resume_after
+    assert numbers(seen) == made
+
+
+def test_a_common_prefix_gives_the_same_records_when_it_is_read_in_the_texts(monkeypatch):
+    titles = ["Vauban historien", "Vauban", "Histoire", "Préhistoire de Vauban", "Vauban, histoire"]
+    made = [document("Autre", f"300 ## $a {title}") for title in titles]
+    assert found("vauban hist") == [made[0], made[4]]
+    monkeypatch.setattr(search_index, "IN_SAMPLE", "true")
+    monkeypatch.setattr(text_index, "_COMMON", 0)
+    monkeypatch.setattr(text_index, "_TEXT_COST", 0)
+    assert found("vauban hist") == found("vauban note:hist", type="MON") == [made[0], made[4]]
+
+
+def test_later_windows_reach_what_only_a_designation_has(monkeypatch):
+    monkeypatch.setattr(results, "WINDOW", 2)
+    monkeypatch.setattr(results, "_LIKELIEST", 1)
+    titles = ["Le Vauban", "Autre"] * 4 + ["Autre"] * 25 + ["Le Vauban"] * 2
+    made = [document(title) for title in titles]
+    selection, seen, after = Selection({"q": "va", "type": "MON"}, None), [], 0
+    while after or not seen:
+        window = results.window(selection, after)
+        seen, after = [*seen, *window.ids], window.resume_after
+    assert numbers(seen) == made[:8:2] + made[-2:]
+
+
+def test_any_part_of_a_ranking_is_in_the_order_of_the_whole():
+    names = ("Hugo $m Abel", "Hugo $m Victor", "Hugonnet", "Hugot")
+    receive(*(foreign(10_000_000 + n, "PEP", heading("PEP", name)) for n, name in enumerate(names)))
+    linking = [document("Hugo", f"100 ## $3 1000000{target} $4 0070") for target in (1, 3)]
+    note, imprint = document("A", "300 ## $a Hugo"), document("B", "260 #1 $c Hugo")
+    whole = ["10000001", "10000000", *linking, "10000003", "10000002", imprint, note]
+    for start, end in combinations(range(len(whole) + 2), 2):
+        ranking = results.window(Selection({"q": "hugo"}, None)).ids
+        assert numbers(ranking[start:end]) == whole[start:end]
 
 
 def test_designations_are_read_as_far_as_the_texts_filled_the_window():
     made = [document(f"Vauban {rank}") for rank in range(5)]
-    assert numbers(RecordQuery("vauban").lowest_ids([], 0, 2)) == made[:2]
-    assert numbers(RecordQuery("vauban").lowest_ids([], row(made[2]).pk, 9)) == made[3:]
+    assert numbers(RecordQuery("vauban").lowest_ids([], 0, 2, 2).ids) == made[:2]
+    assert numbers(RecordQuery("vauban").lowest_ids([], row(made[2]).pk, 9, 9).ids) == made[3:]
 
 
 def test_most_used_namesake_comes_first():

@@ -7,8 +7,10 @@ from django.test.utils import CaptureQueriesContext
 from lxml import html
 
 from catalog.search import results, rows
-from tests.catalog.helpers import authority, book
-from tests.factories import person
+from catalog.search.selection import Selection
+from tests.catalog.helpers import authority, book, foreign, receive
+from tests.catalog.helpers import row as row_of
+from tests.factories import W, person
 
 pytestmark = pytest.mark.django_db
 
@@ -40,8 +42,35 @@ def test_a_result_tells_itself_apart(cataloguer, monkeypatch):
     assert matched == "Publisher 260 Paris Fayard"
     assert texts(page_of(cataloguer, "/search/", q="odes fayard"), "//mark") == ["Fayard"]
     assert about(cataloguer, "secret") == []
-    monkeypatch.setattr(rows, "MOST_DOCUMENTS", 1)
-    assert about(cataloguer, "hugo")[0].startswith("1 document ")
+    monkeypatch.setattr(rows, "MOST_DOCUMENTS", 2)
+    assert about(cataloguer, "hugo")[0].startswith("2 documents or more ")
+
+
+def test_every_text_of_a_result_stays_text(cataloguer):
+    def hostile(name):
+        return f'{name} <x-{name} a="&amp;">'
+
+    author = person(
+        hostile("nom"), f"400 ## {W} $a {hostile('autre')}", f"600 ## $a {hostile('note')}"
+    )
+    lines = f"260 ## $c {hostile('editeur')}", f"300 ## $a {hostile('note')}"
+    book(f"100 ## $3 {author} $4 0070", *lines, title=hostile("titre"))
+    for query, names in (("autre", ["autre", "nom", "note"]), ("titre note", ["titre", "nom"])):
+        (row,) = page_of(cataloguer, "/search/", q=query).xpath("//tbody/tr")
+        assert not row.xpath(".//*[starts-with(name(), 'x-')]")
+        assert all(hostile(name) in row.text_content() for name in names)
+    assert hostile("editeur") in row.text_content()
+    assert hostile("note") in row.text_content()
+
+
+@pytest.mark.parametrize(("books", "links_each", "said"), [(3, 4, 3), (7, 1, 5), (7, 4, 5)])
+def test_a_document_counts_once_however_often_it_links(monkeypatch, books, links_each, said):
+    monkeypatch.setattr(rows, "MOST_DOCUMENTS", 5)
+    hugo = person("Hugo")
+    lines = ["245 1# $a Odes", *[f"700 ## $3 {hugo} $4 0070"] * links_each]
+    receive(*(foreign(30_000_000 + n, "MON", *lines) for n in range(books)))
+    (found,) = rows.result_rows(Selection({}, None), [row_of(hugo).pk])
+    assert found.documents == said
 
 
 def test_details_cost_the_same_queries_for_any_number_of_rows(cataloguer):

@@ -5,6 +5,7 @@ from waitress.adjustments import Adjustments
 from waitress.parser import HTTPRequestParser
 
 from catalog.site.threads import RequestThreads
+from tests.sites import wait_until
 
 
 def test_saves_are_served_first_and_in_the_order_in_which_they_came():
@@ -35,3 +36,17 @@ def test_slow_requests_are_given_more_threads_up_to_the_stated_number():
     finally:
         stop.set()
         threads.shutdown()
+
+
+def test_requests_that_come_one_at_a_time_are_served_by_the_same_thread():
+    threads, served_by = RequestThreads(3), []
+    task = SimpleNamespace(requests=[], service=lambda: served_by.append(threading.get_ident()))
+    try:
+        for count in range(1, 7):
+            wait_until(lambda: threads.active_count == 0)
+            threads.add_task(task)
+            wait_until(lambda count=count: len(served_by) == count)
+    finally:
+        threads.shutdown()
+    assert len(set(served_by)) == 1
+    assert not threads.threads
