@@ -15,7 +15,7 @@ from typing import Any
 
 from tqdm.utils import CallbackIOWrapper
 
-from catalog.management.ahead import usable_cores, worked_ahead
+from catalog.management.ahead import usable_cores, worked_ahead, worked_together
 from rules.errors import UnreadableFileError
 from rules.formats import Entry, read_records
 from rules.formats.entry import MemberEntry
@@ -50,15 +50,19 @@ def readings(
     count = count_parts(Path(path), encoding) if children else 0
     whole = _worked(_whole_file(path, encoding), work)
 
-    def parts(first: int) -> Iterator[list[bytes]]:
-        for rank in range(first, count, children):
-            end = min(size, (rank + 1) * PART_SIZE)
-            entries = ((entry, end) for entry in read_part(Path(path), rank, encoding))
-            yield list(map(marshal.dumps, _worked(entries, work)))
+    def part(rank: int) -> list[bytes]:
+        end = min(size, (rank + 1) * PART_SIZE)
+        entries = ((entry, end) for entry in read_part(Path(path), rank, encoding))
+        return list(map(marshal.dumps, _worked(entries, work)))
 
-    if count > 1:
+    def share(first: int) -> Iterator[list[bytes]]:
+        return map(part, range(first, count, children))
+
+    if count > 1 and children == 1:
+        parcels = worked_together(part, count)
+    elif count > 1:
         parcels = worked_ahead(
-            *(partial(parts, first) for first in range(children)), give_way=give_way
+            *(partial(share, first) for first in range(children)), give_way=give_way
         )
     elif children and size > _LARGE_FILE:
         parcels = worked_ahead(partial(_parcels, whole), give_way=give_way)

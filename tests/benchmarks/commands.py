@@ -45,7 +45,8 @@ def measured(command, environment=None, allowed=(0,)):
 
     def watch():
         nonlocal peak
-        while not ended.wait(0.5):
+        # Looking takes time from the command, so a long one is looked at less often.
+        while not ended.wait(0.5 if time.perf_counter() - start < 30 else 2):
             with suppress(psutil.Error):
                 parts = [each.memory_full_info() for each in (process, *process.children())]
                 # Pages that a parent and its child share count once, where the system tells.

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from django.db import connection
 from tqdm import tqdm
 
 from catalog.actions.import_records import (
@@ -95,8 +94,8 @@ class Command(FileCommand):
     def store(
         self, paths: list[str], encoding: str | None, replace: Replace, *, delete: bool
     ) -> Iterator[tuple[str, Imported]]:
-        # Storing in SQLite needs a core of its own. With PostgreSQL it leaves part of one free.
-        readers = max(1, min(_MOST_READERS, usable_cores() - (connection.vendor == "sqlite")))
+        # Storing needs a core of its own, and two readers that share one slow each other down.
+        readers = max(1, min(_MOST_READERS, usable_cores() - 1))
         with closing(StreamImport(replace, delete=delete)) as run:
             for path in paths:
                 read = self.read(path, encoding, _prepared, readers)
