@@ -87,6 +87,9 @@ def build() -> None:
                 if "FOREIGN KEY" in definition:
                     _create(definition)
         else:
+            if connection.vendor == "postgresql":
+                # It indexes no table that this transaction has written to and not yet checked.
+                connection.check_constraints()
             # Sorting takes as much memory again as the cache has, in each thread.
             with _pragma("cache_size", -30_000), _pragma("threads", _BUILDERS):
                 for definition in definitions:

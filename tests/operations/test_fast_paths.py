@@ -226,6 +226,16 @@ def test_indexes_are_deferred_only_while_nobody_needs_them(site):
     assert indexes(site) == usual
 
 
+def test_large_load_ends_with_a_batch_that_adds_and_replaces(on_postgresql, tmp_path):
+    usual, old = indexes(on_postgresql), synthetic.record(2)
+    heading = old.first("100").with_subfields([synthetic.W, ("a", "Olympio")])
+    late = old.with_zones(heading if z.tag == "100" else z for z in old.zones)
+    with (tmp_path / "mixed.mrc").open("wb") as stream:
+        write_records([*map(synthetic.record, range(6500)), late], stream, "iso2709")
+    assert "new: 6500, replaced: 1" in on_postgresql.run("import_records", stream.name).stderr
+    assert indexes(on_postgresql) == usual
+
+
 def test_heading_replaced_late_in_a_large_load_reaches_its_copies(on_sqlite, long_file, tmp_path):
     usual, old = indexes(on_sqlite), synthetic.record(2)
     heading = old.first("100").with_subfields([synthetic.W, ("a", "Olympio")])
