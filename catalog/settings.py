@@ -171,7 +171,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 AUTHENTICATION_BACKENDS = [
     "axes.backends.AxesStandaloneBackend",
-    "django.contrib.auth.backends.ModelBackend",
+    "catalog.accounts.backend.AccountBackend",
 ]
 # Lockouts go by name and address together: a department shares one address, and by name alone
 # anyone could lock a colleague out.

@@ -16,7 +16,7 @@ from catalog.core.turns import turns
 
 _ADVISORY_LOCK = 0x56454445
 _LOCK_NOT_AVAILABLE = "55P03"
-_MOST_PLANS = 32
+_MOST_PLANS = 64
 _awaiting_lock: set[int] = set()
 # GIN files new terms when this many are waiting. Until then, every search has to read them.
 _USUAL_SETTINGS = "SET gin_pending_list_limit = '1MB'; RESET work_mem; RESET synchronous_commit"

@@ -1,7 +1,7 @@
 """Finds records by their headings, other designations, titles and identifiers."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Value
@@ -10,9 +10,10 @@ from stdnum import isbn
 
 from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH, FormerIdentifier
-from catalog.storage.bulk import among, gathered, id_among, ids_in, select
+from catalog.storage.bulk import among, gathered, id_among, id_in, ids_in, look_up
 from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
+from catalog.storage.tallies import JOINED_FACETS, type_in
 from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
 from rules.schema.definitions import AUTHORITY
 from rules.values.checksums import NUMBER, ark_number, typed_number
@@ -43,19 +44,30 @@ class Match(NamedTuple):
     sort_key: str
     words: str
     heading: str
-    type: str
-    document_type: str
-    year: str
-    status: str
-    language: str
-    error_count: int
-    warning_count: int
+    facets: str
+    """As `JOINED_FACETS` has them."""
+
+    def is_of(self, types: Collection[str]) -> bool:
+        """Whether it has one of these types, or none is given."""
+        return not types or type_in(self.facets) in types
 
 
-def matches(records: QuerySet[StoredRecord]) -> list[Match]:
-    """These records, in any order."""
-    statement, parameters = records.values_list(*Match._fields).query.sql_with_params()
-    return list(map(Match._make, gathered(statement, parameters, len(Match._fields))))
+_MATCHES = (
+    f"SELECT id, format, sort_key, words, heading, {JOINED_FACETS} "
+    "FROM catalog_record WHERE NOT deleted"
+)
+
+
+def matches(ids: Collection[int]) -> list[Match]:
+    """The live records that have these ids, in any order."""
+    listed = id_among(ids)
+    return _read_matches(f"{_MATCHES} AND {listed.sql}", listed.params) if ids else []
+
+
+def _read_matches(statement: str, parameters: Sequence[object]) -> list[Match]:
+    ids, *others = gathered(statement, parameters, len(Match._fields))
+    # A named tuple's own constructor would take three times as long.
+    return [tuple.__new__(Match, row) for row in zip(map(int, ids), *others, strict=True)]
 
 
 def heirs_of(identifier: str, **conditions: object) -> list[int]:
@@ -113,6 +125,7 @@ class Query:
             if words
         ]
         self._name = sorted(word for word in self.words if not word.isdigit())
+        self._name_word = max(self._name, key=len, default="")
 
     def terms(self, facets: Sequence[Sequence[str]] = ()) -> Terms:
         return Terms(self.readings, self.prefix, self.alternatives, facets)
@@ -143,12 +156,20 @@ class Query:
                 return True
         return False
 
+    def is_in_heading(self, words: str) -> bool:
+        """Whether the heading matches, given the `words` of its record."""
+        return self.is_in(words.partition("|")[0])
+
     def _names(self, designation: str) -> bool:
         """Whether a designation has the words of the query in any order, dates aside."""
-        words = designation.split()
-        if len(words) > len(self.words) + _MOST_DATES or not self.is_in(designation):
+        if self._name_word not in designation:
             return False
-        return self._name == sorted(word for word in words if not word.isdigit())
+        words = designation.split()
+        if len(words) > len(self.words) + _MOST_DATES:
+            return False
+        name = [word for word in words if not word.isdigit()]
+        is_same = len(name) == len(self._name) and self._name == sorted(name)
+        return is_same and self.is_in(designation)
 
     def rank(self, found: Match) -> tuple[float, bool, str, int]:
         heading, _, others = found.words.partition("|")
@@ -159,7 +180,11 @@ class Query:
             tier = 0.0 if is_authority else 1.5
         elif in_heading and self._names(heading):
             tier = 1 if is_authority else 2.5
-        elif is_authority and any(map(self._names, others.split("|")[:-1])):
+        elif (
+            is_authority
+            and self._name_word in others
+            and any(map(self._names, others.split("|")[:-1]))
+        ):
             tier = 2
         elif found.sort_key.startswith(self._filed) or heading.startswith(self.text):
             tier = 3 if is_authority else 5
@@ -169,25 +194,23 @@ class Query:
             tier = 7
         return tier, not is_authority, found.sort_key, found.id
 
-    def likeliest(self, types: Collection[str], limit: int) -> list[int]:
+    def likeliest(self, types: Collection[str], limit: int) -> list[Match]:
         """The headings that a long result must not leave out: those that begin with the query,
         its words taken in turn ("Victor Hugo", "Hugo Victor"), and the exact ones."""
-        words, rows = self._filed.split(), "SELECT id, words, type FROM catalog_record"
+        words = self._filed.split()
         of_types = f"AND type IN ({', '.join(['%s'] * len(types))})" if types else ""
         starting = (
-            f"{rows} WHERE NOT deleted {of_types} AND sort_key >= %s AND sort_key < %s "
-            f"ORDER BY sort_key, id LIMIT {limit:d}"
+            f"{_MATCHES} {of_types} AND sort_key >= %s AND sort_key < %s ORDER BY sort_key, id "
+            f"LIMIT {limit:d}"
         )
-        found = []
+        exact = id_in(matching(Terms([[exact_term(self.text)]]), limit=limit))
+        parts, values = [f"{_MATCHES} AND {exact.sql}"], [*exact.params]
         for at in range(len(words) if len(words) <= 5 else 1):
             key = " ".join(words[at:] + words[:at])[:KEY_LENGTH]
-            found += gathered(starting, [*types, key, key + _LAST_CHARACTER], 3)
-        if ids := ids_in(matching(Terms([[exact_term(self.text)]]), limit=limit)):
-            exact = id_among(ids)
-            found += gathered(f"{rows} WHERE {exact.sql}", exact.params, 3)
-        return [
-            id_ for id_, text, type_ in found if (not types or type_ in types) and self.is_in(text)
-        ]
+            parts.append(f"SELECT * FROM ({starting}) AS part{at}")
+            values += [*types, key, key + _LAST_CHARACTER]
+        found = _read_matches(" UNION ALL ".join(parts), values)
+        return [each for each in found if self.is_in(each.words) and each.is_of(types)]
 
     def ranked(self, found: list[Match], numbered: Collection[int] = ()) -> list[Match]:
         distinct = {each.id: each for each in found}.values()
@@ -225,23 +248,22 @@ def hits(query: Query | None, ids: Sequence[int]) -> list[Hit]:
     if not ids:
         return []
     records = {record.id: record for record in StoredRecord.objects.filter(id_among(ids))}
-    via: dict[int, str] = {}
-    if query and query.words:
-        others = [
-            record.id
-            for record in records.values()
-            if query.is_in(record.words) and not query.is_in(record.words.partition("|")[0])
-        ]
-        for id_, text, words in _designations(others) if others else ():
-            if id_ not in via and query.is_in(spaced(words)):
-                via[id_] = text
+    via = matched_designations(query, {id_: record.words for id_, record in records.items()})
     return [Hit(records[id_], via.get(id_, "")) for id_ in ids if id_ in records]
 
 
-def _designations(ids: Collection[int]) -> list[tuple[int, str, str]]:
+def matched_designations(query: Query | None, words: Mapping[int, str]) -> dict[int, str]:
+    """By id, the first designation that matches where the heading does not, given the `words` of
+    each record."""
+    if not query or not query.words:
+        return {}
+    ids = [id_ for id_, own in words.items() if query.is_in(own) and not query.is_in_heading(own)]
+    if not ids:
+        return {}
     listed = among(ids)
     rows = f"SELECT record_id, text, words FROM catalog_form WHERE record_id IN ({listed.sql})"
-    return select(f"{rows} ORDER BY id", listed.params)
+    last_first = look_up(f"{rows} ORDER BY id DESC", listed.params)
+    return {id_: text for id_, text, own in last_first if query.is_in(spaced(own))}
 
 
 def best_hits(text: str, types: Collection[str], limit: int) -> list[Hit]:
@@ -257,12 +279,11 @@ def ranked_matches(query: Query, types: Collection[str], limit: int) -> list[Mat
     """A bounded share of the matches, best first, that holds the best `limit` of them."""
     if not query.words:
         return []
-    records = StoredRecord.objects.filter(type__in=types) if types else StoredRecord.objects.all()
     terms = query.terms([[facet_term("type", code) for code in types]])
     window = limit * 3
-    found = matches(StoredRecord.objects.filter(id_among(ids_in(matching(terms, limit=window)))))
+    found = matches(ids_in(matching(terms, limit=window)))
     if len(found) == window:
-        found += matches(StoredRecord.objects.filter(id_among(query.likeliest(types, limit))))
-    if numbered := query.numbered():
-        found += matches(records.filter(pk__in=numbered))
+        found += query.likeliest(types, limit)
+    numbered = query.numbered()
+    found += (each for each in matches(numbered) if each.is_of(types))
     return query.ranked(found, numbered)

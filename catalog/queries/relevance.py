@@ -8,7 +8,7 @@ from typing import Any
 from catalog.queries.matching import Match
 from catalog.queries.searching import RecordQuery
 from catalog.storage import text_index
-from catalog.storage.bulk import id_among, select
+from catalog.storage.bulk import id_among, look_up
 from rules.schema.definitions import AUTHORITY, SEARCH_FIELDS
 from rules.values.filing import fold
 
@@ -106,11 +106,11 @@ def _uses(ids: list[int]) -> dict[int, int]:
             break
         listed = id_among(ids := ids[:records])
         uses.update(
-            select(
+            look_up(
                 "SELECT id, (SELECT COUNT(*) FROM (SELECT 1 FROM catalog_link "
-                "WHERE target = catalog_record.number LIMIT %s) AS some_links) "
+                f"WHERE target = catalog_record.number LIMIT {most:d}) AS some_links) "
                 f"FROM catalog_record WHERE {listed.sql}",
-                [most, *listed.params],
+                listed.params,
             )
         )
         ids = [id_ for id_ in ids if uses.get(id_) == most]

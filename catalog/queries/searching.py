@@ -1,24 +1,21 @@
-"""A search of whole records: its fields and phrases, and the zone in which it finds them."""
+"""A search of whole records, with its fields and phrases."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
 from django.db.models.expressions import RawSQL
 
-from catalog.core.tables import tables
-from catalog.models import RecordTally, SearchText, StoredRecord
+from catalog.models import RecordTally, SearchText
 from catalog.queries.matching import LONGEST_QUERY, MOST_WORDS, Query, identifier_spellings
 from catalog.storage import search_index, text_index
 from catalog.storage.bulk import ids_in
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.terms import Terms, spaced
 from catalog.storage.text_index import AllOf, AnyOf, Condition, LowestIds, WordRun
-from rules.display.search_fields import searchable
-from rules.record import Record
 from rules.schema.definitions import SEARCH_FIELDS
-from rules.values.filing import fold, shown
+from rules.values.filing import fold
 
 FIELD_NAMES = {
     "author": ("auteur",),
@@ -33,6 +30,8 @@ FIELD_NAMES = {
 """The other names that each field has in a query, folded."""
 SHORTEST_PREFIX = 4
 """With fewer letters, the start of a word is looked for only in designations and names."""
+LIKELIEST = 200
+"""How many matches of each likely kind join the first window of a long ranked search."""
 _FIELDS = {name: field for field, names in FIELD_NAMES.items() for name in (field, *names)}
 _DESIGNATING = ("", "author", "title", "identifier")
 _FIELD = re.compile(r"([\w\u0300-\u036f]+):\s*(?=\S)")
@@ -137,6 +136,7 @@ class RecordQuery(Query):
         super().__init__(bare, prefix=not (clauses and clauses[0].is_phrase))
         # One identifier may also be the record's own number, its 001 or its ARK.
         self._is_identifier = [each.field for each in clauses] == ["identifier"]
+        self._first_designated: dict[str, list[int]] = {}
 
     def numbered(self) -> list[int]:
         return super().numbered() if self.is_plain or self._is_identifier else []
@@ -150,7 +150,9 @@ class RecordQuery(Query):
         parts = [_condition(clause, fields, prefix=False) for clause in others]
         parts.append(_condition(last, fields, prefix=is_prefix))
         whole = self.identifiers if self.is_plain else []
-        return AnyOf([AllOf(parts), *(WordRun("identifier", [each]) for each in whole)])
+        # The whole may be an identifier. Said of each part, that lets them be tested one by one.
+        identifiers = [WordRun("identifier", [each]) for each in whole]
+        return AllOf([AnyOf([part, *identifiers]) for part in parts])
 
     def lowest_ids(
         self, facets: Sequence[Sequence[str]], after: int, limit: int, least: int
@@ -161,9 +163,21 @@ class RecordQuery(Query):
             return found
         has_more = found.cut_short or len(found.ids) >= limit
         until = found.ids[-1] if has_more else search_index.NO_END
-        designated = ids_in(search_index.matching(terms, after=after, limit=limit, until=until))
+        # A long ranked search needs the first ones anyway, and they often reach far enough.
+        is_needed = has_more and least < limit and not after
+        designated = self.first_designated(facets) if is_needed else []
+        if not is_needed or (len(designated) == LIKELIEST and designated[-1] < until):
+            designated = ids_in(search_index.matching(terms, after=after, limit=limit, until=until))
         ids = sorted({*found.ids, *(id_ for id_ in designated if id_ <= until)})
-        return LowestIds(ids[:limit], found.cut_short, designated)
+        return LowestIds(ids[:limit], found.cut_short)
+
+    def first_designated(self, facets: Sequence[Sequence[str]]) -> list[int]:
+        """The lowest ids of the records that match by a designation, `LIKELIEST` at most."""
+        if (key := repr(facets)) not in self._first_designated:
+            terms = self._in_designations(facets)
+            found = ids_in(search_index.matching(terms, limit=LIKELIEST)) if terms else []
+            self._first_designated[key] = found
+        return self._first_designated[key]
 
     def _in_texts(self, facets: Sequence[Sequence[str]] = ()) -> Condition:
         return AllOf([self.in_fields(), *map(AnyOf, facets)])
@@ -192,49 +206,8 @@ class RecordQuery(Query):
             return found | Q(unindexed, pk__in=search_index.matching(self.terms()))
         return found
 
-    def is_in_heading(self, record: StoredRecord) -> bool:
-        """Whether the heading shows by itself why the record was found."""
-        return self.is_plain and self.is_in(record.words.partition("|")[0])
-
     @property
     def needs_designations(self) -> bool:
         """Whether designations must stand in for the fields of records that have no text yet."""
         designating = all(each.field in _DESIGNATING for each in self.clauses)
         return designating and not self.is_plain and awaits_recheck()
-
-
-class MatchedZone(NamedTuple):
-    field: str
-    tag: str
-    label: str
-    text: str
-
-
-def matched_zones(
-    query: RecordQuery | None, records: Collection[tuple[StoredRecord, Record]]
-) -> dict[int, MatchedZone]:
-    """By id, the zone that holds most of what the record's heading lacks of the query, if any."""
-    if not query or not query.words:
-        return {}
-    rules = tables()
-    runs = {run.needle: " ".join(run.words) for run in text_index.runs_in(query.in_fields())}
-    found = {}
-    for record, content in records:
-        heading = rules.heading_zone(content)
-        held = []
-        for passage in searchable(rules, record.format, content).passages:
-            terms = text_index.marked(passage) + " "
-            if words := {words for needle, words in runs.items() if needle in terms}:
-                held.append((passage, words))
-        own = [
-            words
-            for (field, tag, text), words in held
-            if heading and tag == heading.tag and f" {fold(text)[:20]}" in f" {record.words}"
-            if record.is_authority or field == "title"
-        ]
-        seen = own[0] if own else set()
-        if others := [(passage, words - seen) for passage, words in held if words - seen]:
-            field, tag, text = max(others, key=lambda o: (len(o[1]), o[0][0] != "note"))[0]
-            label = rules.formats[record.format].zones[tag].label
-            found[record.pk] = MatchedZone(field, tag, label, shown(text))
-    return found

@@ -1,25 +1,24 @@
 """One page of a selection, at a cost that does not grow with the catalogue."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
 
 from django.db import connection
-from django.db.models import BooleanField, Q, QuerySet, Sum
+from django.db.models import BooleanField
 from django.db.models.expressions import RawSQL
 
-from catalog.models import RecordTally, StoredFinding, StoredRecord
+from catalog.models import StoredFinding, StoredRecord
 from catalog.models.tallies import FACETS
-from catalog.queries.matching import matches
+from catalog.queries.matching import Match, matches
 from catalog.queries.relevance import Ranking
-from catalog.queries.searching import RecordQuery
+from catalog.queries.searching import LIKELIEST, RecordQuery
 from catalog.search.selection import RELEVANCE, SORTS, Selection, ordering
 from catalog.storage import search_index, text_index
-from catalog.storage.bulk import id_among, ids_in, select
+from catalog.storage.bulk import among, gathered, id_among, look_up
 from catalog.storage.fingerprint import awaits_recheck
-from catalog.storage.tallies import FACET_COLUMNS, combination
+from catalog.storage.tallies import JOINED_FACETS, Combination, combinations_in
 from catalog.storage.terms import Terms, facet_term
 from catalog.storage.text_index import LowestIds
 from catalog.web.paging import END, START, Cursor, KeysetPage, keyset_page
@@ -29,12 +28,18 @@ WINDOW = 1000
 """How many matches are ranked together. A longer result is read a window at a time."""
 SORT_LIMIT = 5000
 """How many matches are sorted together by title, year or date of change."""
-_LIKELIEST = 200
-_APART = "\x1f"
 
 
 class FacetCounts(Counter[tuple[str, str]]):
     """The number of records for each facet and value."""
+
+    def add(self, names: list[str], combinations: Mapping[Combination, int]) -> None:
+        """Count records, given how many have each combination of the named facets."""
+        for at, name in enumerate(names):
+            counts = defaultdict[str, int](int)
+            for values, count in combinations.items():
+                counts[values[at]] += count
+            self.update({(name, value): count for value, count in counts.items()})
 
     def total(self) -> int:
         return sum(count for (facet, _), count in self.items() if facet == "type")
@@ -54,28 +59,26 @@ class Window:
 
 def tallies(selection: Selection) -> FacetCounts:
     """The number of records for each value of a facet, under the selection's facets alone."""
-    rows, counts = _tallied(selection), FacetCounts()
+    counts = FacetCounts()
     # Years are summed apart, as they multiply the combinations of the other facets.
     for names in (["year"], [name for name in FACETS if name != "year"]):
-        columns = [FACETS[name] for name in names]
-        for *values, count in rows.values_list(*columns).annotate(n=Sum("count")):
-            for key in zip(names, values, strict=True):
-                counts[key] += count
+        counts.add(names, _tallied(selection, names))
     return counts
 
 
-def _tallied(selection: Selection) -> QuerySet[RecordTally]:
-    chosen = Q(*((f"{FACETS[name]}__in", values) for name, values in selection.wanted.items()))
-    return RecordTally.objects.filter(chosen, count__gt=0)
-
-
-def _counted(records: Counter[Any]) -> FacetCounts:
-    """Count the facets, given how many records have each set of values in `FACET_COLUMNS`."""
-    counts = FacetCounts()
-    for values, count in records.items():
-        for key in zip(FACETS, combination(*values), strict=True):
-            counts[key] += count
-    return counts
+def _tallied(selection: Selection, names: list[str]) -> dict[Combination, int]:
+    """The number of records for each combination of the named facets."""
+    if not all(selection.wanted.values()):
+        return {}
+    chosen = {FACETS[name]: among(values) for name, values in selection.wanted.items()}
+    tests = "".join(f" AND {column} IN ({listed.sql})" for column, listed in chosen.items())
+    columns = ", ".join(FACETS[name] for name in names)
+    rows = look_up(
+        f"SELECT {columns}, sum(count) FROM catalog_recordtally WHERE count > 0{tests} "
+        f"GROUP BY {columns}",
+        [value for listed in chosen.values() for value in listed.params],
+    )
+    return {row[:-1]: row[-1] for row in rows}
 
 
 def _facet_terms(selection: Selection) -> list[list[str]]:
@@ -118,13 +121,10 @@ def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> KeysetP
 
 def _next_years(selection: Selection, cursor: Cursor, *, falling: bool) -> list[str]:
     """The years that the next page can reach, so that no other year's records are walked."""
-    rows = _tallied(selection)
-    if cursor not in (START, END):
-        rows = rows.filter(**{"year__lte" if falling else "year__gte": cursor.key})
     years, room = [], PAGE_SIZE + 1
-    counts = rows.values_list("year").annotate(n=Sum("count"))
-    for year, count in sorted(counts, reverse=falling):
-        if room > 0:
+    for (year,), count in sorted(_tallied(selection, ["year"]).items(), reverse=falling):
+        is_ahead = cursor in (START, END) or (year <= cursor.key if falling else year >= cursor.key)
+        if is_ahead and room > 0:
             years.append(year)
             room -= 0 if year == cursor.key else count
     return years
@@ -145,7 +145,7 @@ def window(selection: Selection, after: int = 0) -> Window:
     limit = SORT_LIMIT if selection.sort != RELEVANCE else WINDOW
     # A sort is of use only if it covers all that it can.
     least = PAGE_SIZE if is_ranked else limit
-    ids, cut_short, designated = _matching_ids(selection, after, limit + 1, least + 1)
+    ids, cut_short = _matching_ids(selection, after, limit + 1, least + 1)
     if cut_short:
         limit = (len(ids) - 1) // PAGE_SIZE * PAGE_SIZE
     resume_after = ids[limit - 1] if len(ids) > limit else 0
@@ -153,57 +153,49 @@ def window(selection: Selection, after: int = 0) -> Window:
     past_limit = bool(after or resume_after)
     numbered = query.numbered() if query else []
     numbered = _selected(selection, numbered) if numbered else []
+    likeliest = _likeliest(selection, query, after) if query and is_ranked and past_limit else {}
     # These lead the first window, and so are left out of the others.
-    leading = set(numbered)
-    if query and is_ranked and past_limit:
-        leading.update(_likeliest(selection, query, after, () if after else designated))
+    leading = {*numbered, *likeliest}
     listed = {*ids} - leading if after else {*ids} | leading
-    records = StoredRecord.objects.filter(id_among(listed))
     ordered: Sequence[int]
     if query and is_ranked:
-        found = matches(records)
-        ordered = Ranking(query, found, numbered)
-        facets = Counter(each[-len(FACET_COLUMNS) :] for each in found)
+        read = {id_: each for id_, each in likeliest.items() if each and id_ in listed}
+        found = [*read.values(), *matches(listed - read.keys())]
+        ordered, facets = Ranking(query, found, numbered), [each.facets for each in found]
     else:
-        ordered, facets = _sorted(records, selection.sort)
-    return Window(ordered, _counted(facets), resume_after, limit, past_limit)
+        ordered, facets = _sorted(listed, selection.sort)
+    counts = FacetCounts()
+    counts.add(list(FACETS), combinations_in(facets))
+    return Window(ordered, counts, resume_after, limit, past_limit)
 
 
-def _sorted(records: QuerySet[StoredRecord], sort: str) -> tuple[list[int], Counter[Any]]:
-    """The ids in order, and how many have each set of values in their `FACET_COLUMNS`."""
-    # Thousands of rows are quicker to read with two columns than with eight.
-    pattern = _APART.join(["%s"] * len(FACET_COLUMNS))
-    function = "printf" if connection.vendor == "sqlite" else "format"
-    joined = RawSQL(f"{function}(%s, {', '.join(FACET_COLUMNS)})", [pattern])
-    rows = records.order_by(*ordering(sort)).values_list("pk", joined)
-    found = select(*rows.query.sql_with_params())
-    facets: Counter[Any] = Counter()
-    for text, count in Counter([text for _, text in found]).items():
-        *values, errors, warnings = text.split(_APART)
-        facets[*values, int(errors), int(warnings)] = count
-    return [id_ for id_, _ in found], facets
+def _sorted(ids: Collection[int], sort: str) -> tuple[list[int], list[str]]:
+    """The ids in order, and the `JOINED_FACETS` of each."""
+    records = StoredRecord.objects.filter(id_among(ids)).order_by(*ordering(sort))
+    rows = records.values_list("pk", RawSQL(JOINED_FACETS, []))
+    ordered, facets = gathered(*rows.query.sql_with_params(), 2)
+    return list(map(int, ordered)), facets
 
 
-def _likeliest(
-    selection: Selection, query: RecordQuery, after: int, designated: Sequence[int]
-) -> list[int]:
-    """The matches that must not wait for a later window: by heading, then by any designation.
-    Those that are `designated` are the first of the latter, if some are already known."""
+def _likeliest(selection: Selection, query: RecordQuery, after: int) -> dict[int, Match | None]:
+    """The matches that must not wait for a later window, by heading and then by any designation.
+    Each id comes with its match, if that had to be read."""
     # Only the type shares an index with the headings, so the other filters come afterwards.
-    ids = query.likeliest(selection.facets.get("type", []), _LIKELIEST)
+    by_heading = {
+        each.id: each for each in query.likeliest(selection.facets.get("type", []), LIKELIEST)
+    }
+    ids = list(by_heading)
     if ids and selection.parameters.keys() - {"q", "type"}:
         ids = _selected(selection, ids)
     if not query.is_plain:
-        return list(text_index.passing(query.in_fields(), ids))
-    if _is_by_index(selection):
-        if len(designated) < _LIKELIEST:
-            terms = query.terms(_facet_terms(selection))
-            designated = ids_in(search_index.matching(terms, limit=_LIKELIEST))
+        ids = list(text_index.passing(query.in_fields(), ids))
+    elif _is_by_index(selection):
+        designated = query.first_designated(_facet_terms(selection))
         # A first window that held every match has taken none from a later one.
         is_later = after and max(designated, default=0) > after
         if not is_later or _matching_ids(selection, 0, WINDOW + 1, WINDOW + 1).ids[WINDOW:]:
-            ids += designated[:_LIKELIEST]
-    return ids
+            ids += designated
+    return {id_: by_heading.get(id_) for id_ in ids}
 
 
 def _selected(selection: Selection, ids: list[int]) -> list[int]:

@@ -5,6 +5,7 @@ rows. Every text of a record must therefore be escaped here.
 """
 
 from collections.abc import Sequence
+from datetime import UTC
 from functools import cache
 from html import escape
 from urllib.parse import urlencode
@@ -12,14 +13,16 @@ from urllib.parse import urlencode
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.safestring import SafeString
-from django.utils.timezone import localtime
+from django.utils.timezone import get_current_timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from catalog.search import rows
+from catalog.search.excerpts import Excerpt
 from catalog.search.filters import grouped
 from catalog.search.forms import FIELD_LABELS
 from catalog.search.selection import Selection
+from rules.schema.definitions import AUTHORITY
 
 
 def table_rows(
@@ -35,6 +38,7 @@ class _RowWriter:
         self._mend = escape(_("Edit") if repairable else _("Mend"))
         self._errors, self._warnings = escape(_("Errors")), escape(_("Warnings"))
         self._field = cache(lambda field: escape(str(FIELD_LABELS[field])))
+        self._time_zone = get_current_timezone()
         self._documents = cache(_documents)
         self._day = cache(lambda day: date_format(day, "SHORT_DATE_FORMAT"))
 
@@ -42,18 +46,19 @@ class _RowWriter:
         record = row.record
         type_, number = escape(record.type), escape(record.number)
         address = f"{self._base}{number}/"
+        heading = escape(record.heading or record.number)
         via = row.via and f'<bdi class="muted">{escape(row.via)}</bdi> → '
         author = record.author and f' <bdi class="muted">/ {escape(record.author)}</bdi>'
         return (
             f'<tr><td><span class="type type-{type_}">{type_ or "?"}</span></td>\n'
-            f'<td>{via}<a href="{address}" dir="auto" data-hit>{escape(str(record))}</a>{author}\n'
+            f'<td>{via}<a href="{address}" dir="auto" data-hit>{heading}</a>{author}\n'
             f"{self._about(row)}{self._matched(row.matched)}</td>\n{self._findings(row, address)}"
             f'<td class="number">{number}{self._changed(row)}</td></tr>\n'
         )
 
     def _about(self, row: rows.ResultRow) -> str:
         record = row.record
-        if record.is_authority:
+        if record.format == AUTHORITY:
             if not (row.note or row.documents):
                 return ""
             flag, text = self._documents(row.documents), f"<bdi>{escape(row.note)}</bdi>"
@@ -65,7 +70,7 @@ class _RowWriter:
             text = f"<bdi>{escape(record.publisher)}</bdi>{comma} {escape(record.year)}"
         return f'<p class="about">{flag}{text}</p>\n'
 
-    def _matched(self, excerpt: rows.Excerpt | None) -> str:
+    def _matched(self, excerpt: Excerpt | None) -> str:
         if not excerpt:
             return ""
         words = " ".join(
@@ -99,7 +104,7 @@ class _RowWriter:
     def _changed(self, row: rows.ResultRow) -> str:
         if self._selection.sort != "changed":
             return ""
-        moment = localtime(row.record.updated_at)
+        moment = row.record.updated_at.replace(tzinfo=UTC).astimezone(self._time_zone)
         return f'<br><time datetime="{moment.isoformat()}">{self._day(moment.date())}</time>'
 
 

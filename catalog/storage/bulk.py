@@ -14,6 +14,8 @@ from catalog.core.database import preparing_cursor
 
 # Inserts come in few sizes, so that SQLite can reuse its prepared statements.
 _ROWS_A_STATEMENT = (256, 16, 1)
+# This is a separator of ISO 2709, which no value of a record may hold.
+_BETWEEN_ROWS = "\x1e"
 
 
 def among(values: Collection[int] | Collection[str]) -> RawSQL:
@@ -32,6 +34,12 @@ def id_among(ids: Collection[int]) -> RawSQL:
     return RawSQL(test.format(listed.sql), listed.params, output_field=BooleanField())
 
 
+def id_in(subquery: RawSQL) -> RawSQL:
+    """The same condition for the few ids that a query selects, which is run first."""
+    test = "id = ANY(ARRAY({}))" if connection.vendor == "postgresql" else "id IN ({})"
+    return RawSQL(test.format(subquery.sql), subquery.params)
+
+
 def _array(values: Collection[int] | Collection[str]) -> RawSQL:
     # The inner query hides their number. With many, and statistics that are stale or missing,
     # PostgreSQL would read a whole table rather than look each one up.
@@ -48,33 +56,33 @@ def select(statement: str, parameters: Sequence[Any]) -> list[Any]:
         return list(cursor.fetchall())
 
 
-def gathered(statement: str, parameters: Sequence[Any], width: int) -> list[Any]:
-    """The rows of a query whose `width` columns hold texts and integers, in any order.
+def look_up(statement: str, parameters: Sequence[Any]) -> list[Any]:
+    """As `select`, for a query that pages keep asking. PostgreSQL keeps its plan, as planning takes
+    longer than running. The plan must therefore suit any parameters."""
+    with connection.cursor() if connection.vendor == "sqlite" else preparing_cursor() as cursor:
+        cursor.execute(statement, parameters)
+        return list(cursor.fetchall())
 
-    Python's SQLite driver lets other threads run after each row. On a busy server that costs more
-    than the reading does, so the rows come as one value.
+
+def gathered(statement: str, parameters: Sequence[Any], width: int) -> list[list[str]]:
+    """The `width` columns of a query, each as a list of texts. No value may be null.
+
+    Both drivers take longer over each row than the database does, and SQLite's lets other threads
+    run in between, so each column comes as one value. Both databases keep the query's order.
     """
-    if connection.vendor != "sqlite":
-        return select(statement, parameters)
-    columns = ", ".join(f"c{n}" for n in range(width))
-    ((rows,),) = select(
-        f"WITH found({columns}) AS ({statement}) "
-        f"SELECT json_group_array(json_array({columns})) FROM found",
+    names = [f"c{n}" for n in range(width)]
+    joined = "group_concat({}" if connection.vendor == "sqlite" else "string_agg({}::text"
+    columns = ", ".join(f"{joined.format(name)}, '{_BETWEEN_ROWS}')" for name in names)
+    (texts,) = look_up(
+        f"WITH gathered({', '.join(names)}) AS ({statement}) SELECT {columns} FROM gathered",
         parameters,
     )
-    return list(json.loads(rows))
+    return [[] if text is None else text.split(_BETWEEN_ROWS) for text in texts]
 
 
 def ids_in(subquery: RawSQL) -> list[int]:
-    """The ids that a query selects, lowest first. They too come as one value.
-
-    PostgreSQL keeps the query's plan, since planning a search takes longer than running it.
-    """
-    as_json = "json_group_array(id)" if connection.vendor == "sqlite" else "json_agg(id)::text"
-    statement = f"WITH gathered(id) AS ({subquery.sql}) SELECT {as_json} FROM gathered"
-    with connection.cursor() if connection.vendor == "sqlite" else preparing_cursor() as cursor:
-        cursor.execute(statement, subquery.params)
-        return sorted(json.loads(cursor.fetchone()[0] or "[]"))
+    """The ids that a query selects, lowest first."""
+    return sorted(map(int, gathered(subquery.sql, subquery.params, 1)[0]))
 
 
 def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from catalog import models
 from catalog.core.tables import tables
 from catalog.models.packing import unpack
-from catalog.storage.bulk import among, select
+from catalog.storage.bulk import among, id_among, look_up
 from catalog.storage.targets import load_targets as load_targets
 from catalog.storage.targets import with_stored_past
 from rules.links.elements import links_in
@@ -18,6 +18,11 @@ from rules.record import Record, Zone
 T = TypeVar("T")
 # Within the limit that older SQLite sets on the parameters of a query.
 _CHUNK = 900
+LATEST_SNAPSHOT = (
+    "SELECT snapshot FROM catalog_revision "
+    "WHERE record_id = catalog_record.id AND version = catalog_record.version"
+)
+"""A subquery for a row of `catalog_record`. With a join, a plan might read its older revisions."""
 
 
 def chunks(items: Iterable[T], size: int = _CHUNK) -> Iterator[list[T]]:
@@ -30,13 +35,9 @@ def latest_snapshots(ids: Collection[int]) -> dict[int, str]:
     """The packed content of each record, by id. It is far faster to read than the zones."""
     if not ids:
         return {}
-    listed = among(ids)
-    # As a subquery, so that no plan reads a record's older revisions.
-    rows = select(
-        "SELECT id, (SELECT snapshot FROM catalog_revision WHERE record_id = catalog_record.id "
-        f"AND version = catalog_record.version) FROM catalog_record WHERE id IN ({listed.sql})",
-        listed.params,
-    )
+    listed = id_among(ids)
+    statement = f"SELECT id, ({LATEST_SNAPSHOT}) FROM catalog_record WHERE {listed.sql}"
+    rows = look_up(statement, listed.params)
     return {id_: snapshot for id_, snapshot in rows if snapshot is not None}
 
 

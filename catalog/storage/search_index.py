@@ -21,8 +21,9 @@ _BOUNDS = (
 _RANGES = list(pairwise(_BOUNDS))
 NO_END = _BOUNDS[-1]
 IN_GIN = "catalog_terms(words) @@ %s::tsquery"
-IN_SAMPLE = f"id > {_BOUNDS[2]} AND id <= {_BOUNDS[3]}"
-"""A range of some 10,000 ids, which tells how common a term is."""
+IN_SAMPLE = f"id > {_BOUNDS[1]} AND id <= {_BOUNDS[2]}"
+"""A range of ids that tells how common a term is."""
+SAMPLE_SIZE = _BOUNDS[2] - _BOUNDS[1]
 DESIGNATIONS, TEXTS = "catalog_search", "catalog_text_search"
 _ADD = "INSERT INTO {0} (rowid, words) VALUES (?, ?)"
 _FORGET = "INSERT INTO {0} ({0}, rowid, words) VALUES ('delete', ?, ?)"

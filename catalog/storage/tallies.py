@@ -15,11 +15,27 @@ Combination = tuple[str, ...]
 """A value for each of `FACETS`."""
 FACET_COLUMNS = (*list(FACETS.values())[:-1], "error_count", "warning_count")
 _facet_columns = attrgetter(*FACET_COLUMNS)
+_APART = "\x1f"
+JOINED_FACETS = f" || '{_APART}' || ".join(FACET_COLUMNS)
+"""In SQL, a record's `FACET_COLUMNS` as one text, which is quicker to read and to count."""
 
 
 def combination(*columns: Any) -> Combination:
     """The facets of a record that has these values in its `FACET_COLUMNS`."""
     return *columns[:-2], worst_finding(*columns[-2:])
+
+
+def type_in(joined_facets: str) -> str:
+    return joined_facets.partition(_APART)[0]
+
+
+def combinations_in(joined_facets: Iterable[str]) -> Counter[Combination]:
+    """Count each combination of facets, given the `JOINED_FACETS` of some records."""
+    found: Counter[Combination] = Counter()
+    for text, count in Counter(joined_facets).items():
+        *values, errors, warnings = text.split(_APART)
+        found[combination(*values, int(errors), int(warnings))] += count
+    return found
 
 
 def counted() -> Counter[Combination]:

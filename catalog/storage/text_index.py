@@ -6,14 +6,15 @@ words in order and stand between lone `_`, so that a phrase never runs from one 
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 from django.db import connection
 from django.db.models.expressions import RawSQL
 
 from catalog.storage import search_index
-from catalog.storage.bulk import among, delete_rows, id_among, ids_in, insert_rows, select
+from catalog.storage.bulk import among, delete_rows, id_among, ids_in, insert_rows, look_up, select
 from catalog.storage.terms import LONGEST_TERM, LONGEST_TEXT, glued, spaced
 from rules.display.search_fields import Passage
 from rules.schema.definitions import SEARCH_FIELDS
@@ -26,9 +27,11 @@ MOST_READ = 3000
 """How many texts are read for a phrase before its search may be cut short."""
 _MANY_TEXTS = 100_000
 # A prefix is common if this many records of the sample have it.
-_COMMON = 500
+_COMMON = 200
 # Reading a text takes as long as gathering this many matches of a prefix.
 _TEXT_COST = 60
+# The texts of other words are too many to read, whatever the prefix, if the sample has this many.
+_FEW = search_index.SAMPLE_SIZE // _TEXT_COST
 _RUNS = re.compile(r"[0-9]+|[^0-9]+")
 
 
@@ -111,11 +114,11 @@ def matching(condition: Condition, *, after: int = 0, limit: int | None = None) 
     if connection.vendor == "sqlite":
         return search_index.in_fts5(search_index.TEXTS, _fts5(condition), after, limit)
     wider = _without_common_prefix(condition) if limit else None
-    # GIN knows no positions, so the order of words is read from the text.
-    read = _with_phrases(condition) if wider is None else [condition]
-    tests = [_in_gin(condition if wider is None else wider), *map(_in_text, read)]
+    # GIN knows no positions, so the order of words is read from the text, as is a prefix left out.
+    read = _parts_with(condition, lambda run: _is_phrase(run) or bool(wider and run.prefix))
+    in_index = _joined([_in_gin(wider or condition), *map(_in_text, read)], "AND")
     return search_index.in_ranges(
-        "catalog_text", _joined(tests, "AND"), _in_text(condition), after=after, limit=limit
+        "catalog_text", in_index, _in_text(condition), after=after, limit=limit
     )
 
 
@@ -123,8 +126,6 @@ class LowestIds(NamedTuple):
     ids: list[int]
     cut_short: bool = False
     """Whether the search stopped before it had as many as were asked for."""
-    designated: Sequence[int] = ()
-    """The lowest ids that match by a designation, as far as they were read."""
 
 
 def lowest_ids(condition: Condition, after: int, limit: int, least: int) -> LowestIds:
@@ -154,8 +155,8 @@ def lowest_ids(condition: Condition, after: int, limit: int, least: int) -> Lowe
 
 def _reads_many_texts(condition: Condition) -> bool:
     is_large = "SELECT 1 FROM catalog_text WHERE id > %s ORDER BY id LIMIT 1"
-    has_phrase = connection.vendor == "postgresql" and _with_phrases(condition)
-    return bool(has_phrase and select(is_large, [_MANY_TEXTS]))
+    has_phrase = connection.vendor == "postgresql" and any(map(_is_phrase, runs_in(condition)))
+    return bool(has_phrase and look_up(is_large, [_MANY_TEXTS]))
 
 
 def _without_common_prefix(condition: Condition) -> Condition | None:
@@ -165,15 +166,16 @@ def _without_common_prefix(condition: Condition) -> Condition | None:
     prefixes = [run._replace(words=run.words[-1:]) for run in runs_in(condition) if run.prefix]
     if wider is None or not prefixes:
         return None
-    gathered = _count_in_sample(AnyOf(prefixes))
-    is_quicker = gathered > _COMMON and gathered > _count_in_sample(wider) * _TEXT_COST
-    return wider if is_quicker else None
+    if (read := _count_in_sample(wider, _FEW)) == _FEW:
+        return None
+    break_even = max(_COMMON, read * _TEXT_COST)
+    return wider if _count_in_sample(AnyOf(prefixes), break_even + 1) > break_even else None
 
 
-def _count_in_sample(condition: Condition) -> int:
+def _count_in_sample(condition: Condition, most: int) -> int:
     test = _in_gin(condition)
-    counting = f"SELECT count(*) FROM catalog_text WHERE {search_index.IN_SAMPLE}"
-    return int(select(f"{counting} AND {test.sql}", test.params)[0][0])
+    rows = f"SELECT 1 FROM catalog_text WHERE {search_index.IN_SAMPLE} AND {test.sql} LIMIT %s"
+    return int(look_up(f"SELECT count(*) FROM ({rows}) AS found", [*test.params, most])[0][0])
 
 
 def _without_prefix(condition: Condition) -> Condition | None:
@@ -211,11 +213,15 @@ def _tsquery(condition: Condition) -> str:
     return f"({operator.join(map(_tsquery, condition.parts))})" if condition.parts else "'_none'"
 
 
-def _with_phrases(condition: Condition) -> list[Condition]:
-    """The parts of a condition that must all hold, and that have a run of several words."""
+def _is_phrase(run: WordRun) -> bool:
+    return len(run.words) > 1
+
+
+def _parts_with(condition: Condition, test: Callable[[WordRun], bool]) -> list[Condition]:
+    """The parts of a condition that must all hold, and that have a run which passes the test."""
     if isinstance(condition, AllOf):
-        return [found for part in condition.parts for found in _with_phrases(part)]
-    return [condition] if any(len(run.words) > 1 for run in runs_in(condition)) else []
+        return [found for part in condition.parts for found in _parts_with(part, test)]
+    return [condition] if any(map(test, runs_in(condition))) else []
 
 
 def runs_in(condition: Condition) -> list[WordRun]:
@@ -228,20 +234,32 @@ def _in_text(condition: Condition) -> RawSQL:
     """The condition in SQL, without the index."""
     if isinstance(condition, AllOf):
         return _joined(list(map(_in_text, condition.parts)), "AND")
-    on_sqlite = connection.vendor == "sqlite"
     if not isinstance(condition, AnyOf):
-        needle = condition.needle if isinstance(condition, WordRun) else f"{condition} "
-        return RawSQL(f"{'instr' if on_sqlite else 'strpos'}(words, %s) > 0", [needle])
+        return _holds(condition.needle if isinstance(condition, WordRun) else f"{condition} ")
     tests, initials = [], defaultdict[str, str](str)
     for part in condition.parts:
-        if on_sqlite and isinstance(part, WordRun):
-            # One pattern for all the fields reads a text once. Terms hold none of its signs.
+        if isinstance(part, WordRun):
             mark = _MARKS[part.field]
-            initials[part.needle.replace(f" {mark}", " [{0}]_")] += mark[0]
+            initials[part.needle.replace(f" {mark}", " {0}_")] += mark[0]
         else:
             tests.append(_in_text(part))
-    tests += [RawSQL("words GLOB %s", [f"*{k.format(v)}*"]) for k, v in initials.items()]
-    return _joined(tests, "OR")
+    return _joined([*tests, *starmap(_in_some_field, initials.items())], "OR")
+
+
+def _in_some_field(needle: str, initials: str) -> RawSQL:
+    """Whether a text holds a needle, in which `{0}` stands for any one of these initials."""
+    if connection.vendor == "sqlite":
+        # One pattern for all the fields reads a text once. Terms hold none of its signs.
+        return RawSQL("words GLOB %s", [f"*{needle.format(f'[{initials}]')}*"])
+    in_each = _joined([_holds(needle.format(initial)) for initial in initials], "OR")
+    # Most texts lack the first word altogether, which one reading tells.
+    in_any = _holds(needle.split("{0}")[1])
+    return _joined([in_any, in_each], "AND") if initials[1:] else in_each
+
+
+def _holds(needle: str) -> RawSQL:
+    function = "instr" if connection.vendor == "sqlite" else "strpos"
+    return RawSQL(f"{function}(words, %s) > 0", [needle])
 
 
 def _joined(tests: Sequence[RawSQL], operator: str) -> RawSQL:

@@ -20,7 +20,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 for user in User.objects.filter(username__in={names!r}).order_by("pk"):
     client = Client()
-    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    client.force_login(user)
     print(client.session.session_key)
 """
 

@@ -17,6 +17,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from catalog.accounts.actions.admit_claimant import admit_claimant
+from catalog.accounts.backend import BACKEND
 from catalog.accounts.institution import provider
 from catalog.accounts.institution.claims import claimant_of
 from catalog.accounts.institution.configuration import Institution, configured_institution
@@ -143,7 +144,7 @@ def _conclude(
         response = _failure(request, str(error), errand, 403)
         ask_who_next_time(response)
         return response
-    auth.login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+    auth.login(request, user, backend=BACKEND)
     request.session[INSTITUTIONAL] = True
     if "again" in errand:
         response = render(request, "accounts/institution_done.html")

@@ -15,6 +15,7 @@ from catalog.models import SearchText, StoredRecord
 from catalog.quality.actions.rebuild import rebuild
 from catalog.quality.integrity import problems
 from catalog.queries.matching import best_hits
+from catalog.queries import searching
 from catalog.queries.searching import RecordQuery, field_condition
 from catalog.search import results
 from catalog.search.facets import facets
@@ -192,12 +193,14 @@ def test_a_common_prefix_gives_the_same_records_when_it_is_read_in_the_texts(mon
     monkeypatch.setattr(search_index, "IN_SAMPLE", "true")
     monkeypatch.setattr(text_index, "_COMMON", 0)
     monkeypatch.setattr(text_index, "_TEXT_COST", 0)
+    monkeypatch.setattr(text_index, "_FEW", 100)
     assert found("vauban hist") == found("vauban note:hist", type="MON") == [made[0], made[4]]
 
 
 def test_later_windows_reach_what_only_a_designation_has(monkeypatch):
     monkeypatch.setattr(results, "WINDOW", 2)
-    monkeypatch.setattr(results, "_LIKELIEST", 1)
+    monkeypatch.setattr(results, "LIKELIEST", 1)
+    monkeypatch.setattr(searching, "LIKELIEST", 1)
     titles = ["Le Vauban", "Autre"] * 4 + ["Autre"] * 25 + ["Le Vauban"] * 2
     made = [document(title) for title in titles]
     selection, seen, after = Selection({"q": "va", "type": "MON"}, None), [], 0
