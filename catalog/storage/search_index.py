@@ -9,7 +9,7 @@ from django.db import DatabaseError, connection
 from django.db.models.expressions import RawSQL
 
 from catalog.models import StoredRecord
-from catalog.storage.bulk import id_among, ids_in, select
+from catalog.storage.bulk import id_among, ids_in, look_up, select
 from catalog.storage.terms import Terms
 
 # GIN gathers every match before it returns one. The migrations therefore index ranges of ids
@@ -21,10 +21,14 @@ _BOUNDS = (
 _RANGES = list(pairwise(_BOUNDS))
 NO_END = _BOUNDS[-1]
 IN_GIN = "catalog_terms(words) @@ %s::tsquery"
-IN_SAMPLE = f"id > {_BOUNDS[1]} AND id <= {_BOUNDS[2]}"
-"""A range of ids that tells how common a term is."""
+ANY_IN_GIN = "catalog_terms(words) @@ ANY(%s::tsquery[])"
+_IN_SAMPLE = f"id > {_BOUNDS[1]} AND id <= {_BOUNDS[2]}"
 SAMPLE_SIZE = _BOUNDS[2] - _BOUNDS[1]
+"""How many ids are in the range that tells how common a term is."""
+# A term is common if more records of the sample have it.
+_COMMON = 200
 DESIGNATIONS, TEXTS = "catalog_search", "catalog_text_search"
+_RECORDS = "catalog_record"
 _ADD = "INSERT INTO {0} (rowid, words) VALUES (?, ?)"
 _FORGET = "INSERT INTO {0} ({0}, rowid, words) VALUES ('delete', ?, ?)"
 _LONGEST_INDEXED_PREFIX, _MOST_COMPLETIONS = 4, 12
@@ -124,7 +128,7 @@ def matching(
         sql = f"SELECT id FROM catalog_record WHERE {listed.sql} AND {in_words.sql}"
         return RawSQL(sql + _first(limit), listed.params)
     tests = RawSQL(IN_GIN, [query]), in_words
-    return in_ranges("catalog_record", *tests, after=after, limit=limit, until=until)
+    return in_ranges(_RECORDS, *tests, after=after, limit=limit, until=until)
 
 
 def _first(limit: int | None, order: str = "1") -> str:
@@ -171,11 +175,24 @@ def in_ranges(
     return RawSQL(found + (f" LIMIT {limit:d}" if limit else ""), values)
 
 
+def count_in_sample(table: str, in_index: RawSQL, most: int) -> int:
+    """How many rows of the sample pass a test on PostgreSQL, counted no further than `most`."""
+    rows = f"SELECT 1 FROM {table} WHERE {_IN_SAMPLE} AND {in_index.sql} LIMIT %s"
+    return int(look_up(f"SELECT count(*) FROM ({rows}) AS found", [*in_index.params, most])[0][0])
+
+
+def is_common(table: str, in_index: RawSQL, least: int = 0) -> bool:
+    """Whether many rows of the sample pass a test, and more than `least`."""
+    least = max(least, _COMMON)
+    return count_in_sample(table, in_index, least + 1) > least
+
+
 def _narrowed_by_whole_words(terms: Terms, after: int) -> list[int] | None:
     """The ids that match the whole words, if few: GIN would gather every match of the prefix."""
     if not (terms.last_is_prefix and terms.readings) or min(map(len, terms.readings)) < 2:
         return None
-    if len(terms.readings[0][-1]) > _SHORT_PREFIX:
+    prefix = terms.readings[0][-1]
+    if len(prefix) > _SHORT_PREFIX and not is_common(_RECORDS, RawSQL(IN_GIN, [f"'{prefix}':*"])):
         return None
     whole = terms._replace(readings=[words[:-1] for words in terms.readings], last_is_prefix=False)
     wider = matching(whole, after=after, limit=_FEW_ROWS)

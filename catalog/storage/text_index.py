@@ -26,8 +26,6 @@ _JOINERS = {field: f" {mark}" for field, mark in _MARKS.items()}
 MOST_READ = 3000
 """How many texts are read for a phrase before its search may be cut short."""
 _MANY_TEXTS = 100_000
-# A prefix is common if this many records of the sample have it.
-_COMMON = 200
 # Reading a text takes as long as gathering this many matches of a prefix.
 _TEXT_COST = 60
 # The texts of other words are too many to read, whatever the prefix, if the sample has this many.
@@ -166,16 +164,10 @@ def _without_common_prefix(condition: Condition) -> Condition | None:
     prefixes = [run._replace(words=run.words[-1:]) for run in runs_in(condition) if run.prefix]
     if wider is None or not prefixes:
         return None
-    if (read := _count_in_sample(wider, _FEW)) == _FEW:
+    if (read := search_index.count_in_sample("catalog_text", _in_gin(wider), _FEW)) == _FEW:
         return None
-    break_even = max(_COMMON, read * _TEXT_COST)
-    return wider if _count_in_sample(AnyOf(prefixes), break_even + 1) > break_even else None
-
-
-def _count_in_sample(condition: Condition, most: int) -> int:
-    test = _in_gin(condition)
-    rows = f"SELECT 1 FROM catalog_text WHERE {search_index.IN_SAMPLE} AND {test.sql} LIMIT %s"
-    return int(look_up(f"SELECT count(*) FROM ({rows}) AS found", [*test.params, most])[0][0])
+    is_quicker = search_index.is_common("catalog_text", _in_gin(AnyOf(prefixes)), read * _TEXT_COST)
+    return wider if is_quicker else None
 
 
 def _without_prefix(condition: Condition) -> Condition | None:
@@ -200,7 +192,25 @@ def _fts5(condition: Condition) -> str:
 
 
 def _in_gin(condition: Condition) -> RawSQL:
-    return RawSQL(search_index.IN_GIN, [_tsquery(condition)])
+    """GIN tests each candidate against the whole of a query, so smaller ones are quicker. They are
+    given in few shapes, since each shape has to be planned."""
+    whole = _flattened(condition)
+    # Among three words or more, it skips further if it is left to choose the rarest.
+    if isinstance(whole, AllOf) and len(whole.parts) == 2:
+        return _joined([RawSQL(search_index.IN_GIN, [_tsquery(p)]) for p in whole.parts], "AND")
+    if isinstance(whole, AnyOf) and any(map(_is_phrase, runs_in(whole))):
+        return RawSQL(search_index.ANY_IN_GIN, [list(map(_tsquery, whole.parts))])
+    return RawSQL(search_index.IN_GIN, [_tsquery(whole)])
+
+
+def _flattened(condition: Condition) -> Condition:
+    """The same condition, with no group of one part, and none directly inside one of its kind."""
+    if not isinstance(condition, AllOf | AnyOf):
+        return condition
+    parts: list[Condition] = []
+    for part in map(_flattened, condition.parts):
+        parts += part.parts if isinstance(part, type(condition)) else [part]
+    return parts[0] if len(parts) == 1 else type(condition)(parts)
 
 
 def _tsquery(condition: Condition) -> str:
@@ -252,8 +262,10 @@ def _in_some_field(needle: str, initials: str) -> RawSQL:
         # One pattern for all the fields reads a text once. Terms hold none of its signs.
         return RawSQL("words GLOB %s", [f"*{needle.format(f'[{initials}]')}*"])
     in_each = _joined([_holds(needle.format(initial)) for initial in initials], "OR")
-    # Most texts lack the first word altogether, which one reading tells.
-    in_any = _holds(needle.split("{0}")[1])
+    # Most texts do not have it in any field, which one reading tells. To LIKE, `_` is any letter.
+    _, *words = needle.split("{0}")
+    pattern = f"%{'_'.join(words)[1:]}%"
+    in_any = RawSQL("words LIKE %s", [pattern]) if words[1:] else _holds(words[0])
     return _joined([in_any, in_each], "AND") if initials[1:] else in_each
 
 

@@ -190,8 +190,8 @@ def test_a_common_prefix_gives_the_same_records_when_it_is_read_in_the_texts(mon
     titles = ["Vauban historien", "Vauban", "Histoire", "Préhistoire de Vauban", "Vauban, histoire"]
     made = [document("Autre", f"300 ## $a {title}") for title in titles]
     assert found("vauban hist") == [made[0], made[4]]
-    monkeypatch.setattr(search_index, "IN_SAMPLE", "true")
-    monkeypatch.setattr(text_index, "_COMMON", 0)
+    monkeypatch.setattr(search_index, "_IN_SAMPLE", "true")
+    monkeypatch.setattr(search_index, "_COMMON", 0)
     monkeypatch.setattr(text_index, "_TEXT_COST", 0)
     monkeypatch.setattr(text_index, "_FEW", 100)
     assert found("vauban hist") == found("vauban note:hist", type="MON") == [made[0], made[4]]
