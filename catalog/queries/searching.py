@@ -163,21 +163,21 @@ class RecordQuery(Query):
             return found
         has_more = found.cut_short or len(found.ids) >= limit
         until = found.ids[-1] if has_more else search_index.NO_END
-        # A long ranked search needs the first ones anyway, and they often reach far enough.
-        is_needed = has_more and least < limit and not after
-        designated = self.first_designated(facets) if is_needed else []
-        if not is_needed or (len(designated) == LIKELIEST and designated[-1] < until):
-            designated = ids_in(search_index.matching(terms, after=after, limit=limit, until=until))
+        # A long ranked search goes on to ask for the first designations, wherever they are.
+        ahead = LIKELIEST if has_more and least < limit and not after else 0
+        designated = search_index.lowest_ids(
+            terms, after=after, limit=max(limit, ahead), until=until, least=ahead
+        )
+        if ahead:
+            self._first_designated[repr(facets)] = designated[:ahead]
         ids = sorted({*found.ids, *(id_ for id_ in designated if id_ <= until)})
         return LowestIds(ids[:limit], found.cut_short)
 
     def first_designated(self, facets: Sequence[Sequence[str]]) -> list[int]:
         """The lowest ids of the records that match by a designation, `LIKELIEST` at most."""
-        if (key := repr(facets)) not in self._first_designated:
-            terms = self._in_designations(facets)
-            found = ids_in(search_index.matching(terms, limit=LIKELIEST)) if terms else []
-            self._first_designated[key] = found
-        return self._first_designated[key]
+        if (known := self._first_designated.get(repr(facets))) is not None:
+            return known
+        return ids_in(search_index.matching(self.terms(facets), limit=LIKELIEST))
 
     def _in_texts(self, facets: Sequence[Sequence[str]] = ()) -> Condition:
         return AllOf([self.in_fields(), *map(AnyOf, facets)])

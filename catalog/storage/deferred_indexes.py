@@ -69,35 +69,43 @@ def build() -> None:
     if not are_deferred():
         return
     # Other connections would wait for ever for what this one has written but not committed.
-    in_parallel = connection.vendor == "postgresql" and not connection.in_atomic_block
+    in_parallel = not connection.in_atomic_block
     with writing(), connection.cursor() as cursor:
         if not are_deferred():  # Another process has had its turn first.
             return
         definitions = [sql for (sql,) in select(f"SELECT sql FROM {_DEFINITIONS}", [])]
-        if in_parallel:
-            indexes = [sql for sql in definitions if sql.startswith("CREATE")]
-            with ThreadPoolExecutor(_BUILDERS) as builders:
-                built = builders.map(_create_apart, _longest_first(indexes))
-                for definition in definitions:
-                    if "PRIMARY KEY" in definition:
-                        _create(definition)
-                list(built)
-            # Their locks would stop the builders.
-            for definition in definitions:
-                if "FOREIGN KEY" in definition:
-                    _create(definition)
+        if connection.vendor == "sqlite":
+            _build_on_sqlite(definitions)
         else:
-            if connection.vendor == "postgresql":
-                # It indexes no table that this transaction has written to and not yet checked.
-                connection.check_constraints()
-            # Sorting takes as much memory again as the cache has, in each thread.
-            with _pragma("cache_size", -30_000), _pragma("threads", _BUILDERS):
-                for definition in definitions:
-                    _create(definition)
+            _build_on_postgresql(definitions, in_parallel=in_parallel)
         search_index.merge_whole()
         search_index.merge_while_writing(wanted=True)
         _set_for_loaded_tables("RESET (autovacuum_enabled)")
         cursor.execute(f"DROP TABLE {_DEFINITIONS}")
+
+
+def _build_on_sqlite(definitions: list[str]) -> None:
+    # Sorting takes as much memory again as the cache has, in each thread.
+    with _pragma("cache_size", -30_000), _pragma("threads", _BUILDERS):
+        _create(definitions)
+
+
+def _build_on_postgresql(definitions: list[str], *, in_parallel: bool) -> None:
+    if not in_parallel:
+        # It indexes no table that this transaction has written to and not yet checked.
+        connection.check_constraints()
+        _create(definitions)
+        return
+    indexes, keys, references = (
+        [sql for sql in definitions if kind in sql]
+        for kind in (" INDEX ", "PRIMARY KEY", "FOREIGN KEY")
+    )
+    with ThreadPoolExecutor(_BUILDERS) as builders:
+        built = builders.map(_create_apart, _longest_first(indexes))
+        _create(keys)
+        list(built)
+    # Their locks would stop the builders.
+    _create(references)
 
 
 def _set_for_loaded_tables(setting: str) -> None:
@@ -113,19 +121,20 @@ def _longest_first(definitions: list[str]) -> list[str]:
     return sorted(definitions, key=lambda sql: "catalog_text_search" not in sql)
 
 
-def _create(definition: str) -> None:
+def _create(definitions: list[str]) -> None:
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute("SET LOCAL maintenance_work_mem = '32MB'")
-        # A build that was killed may have made it already.
-        cursor.execute(definition.replace("CREATE INDEX", "CREATE INDEX IF NOT EXISTS", 1))
+        for definition in definitions:
+            # A build that was killed may have made it already.
+            cursor.execute(definition.replace("CREATE INDEX", "CREATE INDEX IF NOT EXISTS", 1))
 
 
 def _create_apart(definition: str) -> None:
     """Create an index on this thread's own connection."""
     try:
         with transaction.atomic():
-            _create(definition)
+            _create([definition])
     finally:
         connection.close()
 

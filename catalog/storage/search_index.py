@@ -131,6 +131,16 @@ def matching(
     return in_ranges(_RECORDS, *tests, after=after, limit=limit, until=until)
 
 
+def lowest_ids(terms: Terms, *, after: int, limit: int, until: int, least: int) -> list[int]:
+    """The first matches past `after`. Of those beyond `until`, only enough to make `least` are
+    sure to be given."""
+    found = ids_in(matching(terms, after=after, limit=limit, until=until))
+    reached = NO_END if _on_sqlite() else min(bound for bound in _BOUNDS if bound >= until)
+    if len(found) >= least or reached == NO_END:
+        return found
+    return sorted({*found, *ids_in(matching(terms, after=reached, limit=least))})
+
+
 def _first(limit: int | None, order: str = "1") -> str:
     return f" ORDER BY {order} LIMIT {limit:d}" if limit else ""
 
@@ -157,20 +167,19 @@ def in_ranges(
     matches.
     """
     rows, parts, values = f"SELECT {columns} FROM {table} WHERE", [], list[Any]()
-    if after and limit:
+    if limit and after not in _BOUNDS:
         # To resume, common words are met soonest in the next rows, and others in the index.
         start, after = after, min(after + limit * _NEAR, until)
-        parts.append(
-            f"({rows} id > {start:d} AND id <= {after:d} AND {in_words.sql}{_first(limit)})"
-        )
-        values += in_words.params
+        near = f"id > %s::bigint AND id <= %s::bigint AND {in_words.sql}"
+        parts.append(f"({rows} {near}{_first(limit)})")
+        values += [start, after, *in_words.params]
     for low, high in _RANGES:
-        if max(low, after) < min(high, until):
-            parts.append(
-                f"({rows} id > {low} AND id <= {high} AND id + 0 > {after:d} "
-                f"AND {in_index.sql}{_first(limit, 'id + 0')})"
-            )
-            values += in_index.params
+        # The ranges that are not wanted are skipped as the query runs, so that one plan serves.
+        parts.append(
+            f"({rows} %s AND id > {low} AND id <= {high} AND id + 0 > %s::bigint "
+            f"AND {in_index.sql}{_first(limit, 'id + 0')})"
+        )
+        values += [max(low, after) < min(high, until), after, *in_index.params]
     found = f"SELECT {columns} FROM ({' UNION ALL '.join(parts)}) AS found"
     return RawSQL(found + (f" LIMIT {limit:d}" if limit else ""), values)
 

@@ -157,6 +157,11 @@ _LIVE_CHECK_MS, _SEARCH_MS = 50, 150
 
 def compare(small, large, sizes, samples, only=None):
     """The two catalogues take turns, so that a passing disturbance reaches both."""
+    for site in (small, large):
+        if site.database_url:
+            # PostgreSQL does both by itself in the minutes after a load, on the cores being timed.
+            site.rows("VACUUM")
+            site.rows("CHECKPOINT")
     with small.serving("--no-worker") as one, large.serving("--no-worker") as other:
         visits = Visit(one.port, sizes[0]), Visit(other.port, sizes[1])
         for name in MEASURES:
