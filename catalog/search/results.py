@@ -26,8 +26,11 @@ from catalog.web.paging import END, START, Cursor, KeysetPage, keyset_page
 PAGE_SIZE = 50
 WINDOW = 1000
 """How many matches are ranked together. A longer result is read a window at a time."""
-SORT_LIMIT = 5000
+SORT_LIMIT = 2000
 """How many matches are sorted together by title, year or date of change."""
+WIDE_SORT_LIMIT = 50_000
+"""The same for someone who asks for a wide sort, and so is ready to wait a second."""
+_FEW = 5000
 
 
 class FacetCounts(Counter[tuple[str, str]]):
@@ -104,9 +107,9 @@ def in_filing_order(selection: Selection, total: int, cursor: Cursor) -> KeysetP
     falling = descending != cursor.backwards
     indexed = {"sort_key": {"type"}, "year": {"year"}}.get(column, set())
     records = selection.filtered(indexed)
-    if selection.facets.keys() - indexed and total <= SORT_LIMIT and _has_facet_terms(selection):
+    if selection.facets.keys() - indexed and total <= _FEW and _has_facet_terms(selection):
         # So few would be slow to meet by walking the whole order.
-        few = search_index.matching(Terms(facets=_facet_terms(selection)), limit=SORT_LIMIT)
+        few = search_index.matching(Terms(facets=_facet_terms(selection)), limit=_FEW)
         records = StoredRecord.objects.filter(pk__in=few)
     elif column == "year" and selection.facets:
         records = records.filter(year__in=_next_years(selection, cursor, falling=falling))
@@ -138,11 +141,11 @@ def _time(key: str) -> object:
     return connection.ops.adapt_datetimefield_value(moment)
 
 
-def window(selection: Selection, after: int = 0) -> Window:
+def window(selection: Selection, after: int = 0, *, wide: bool = False) -> Window:
     """The matches past the id `after` that are put in order together."""
     query = selection.query
     is_ranked = bool(query) and selection.sort == RELEVANCE
-    limit = SORT_LIMIT if selection.sort != RELEVANCE else WINDOW
+    limit = WINDOW if selection.sort == RELEVANCE else WIDE_SORT_LIMIT if wide else SORT_LIMIT
     # A sort is of use only if it covers all that it can.
     least = PAGE_SIZE if is_ranked else limit
     ids, cut_short = _matching_ids(selection, after, limit + 1, least + 1)
@@ -181,9 +184,8 @@ def _likeliest(selection: Selection, query: RecordQuery, after: int) -> dict[int
     """The matches that must not wait for a later window, by heading and then by any designation.
     Each id comes with its match, if that had to be read."""
     # Only the type shares an index with the headings, so the other filters come afterwards.
-    by_heading = {
-        each.id: each for each in query.likeliest(selection.facets.get("type", []), LIKELIEST)
-    }
+    types = selection.facets.get("type", [])
+    by_heading = {each.id: each for each in query.likeliest(types, LIKELIEST)}
     ids = list(by_heading)
     if ids and selection.parameters.keys() - {"q", "type"}:
         ids = _selected(selection, ids)

@@ -32,7 +32,7 @@ _RECORDS = "catalog_record"
 _ADD = "INSERT INTO {0} (rowid, words) VALUES (?, ?)"
 _FORGET = "INSERT INTO {0} ({0}, rowid, words) VALUES ('delete', ?, ?)"
 _LONGEST_INDEXED_PREFIX, _MOST_COMPLETIONS = 4, 12
-_SHORT_PREFIX, _FEW_ROWS, _NEAR = 3, 500, 6
+_SHORT_PREFIX, _FEW_ROWS, _NEAR, _MOST_NEAR = 3, 500, 6, 12_000
 _PARTS_MERGED = 12
 """As the migrations set it."""
 _COMPLETIONS = """
@@ -169,7 +169,7 @@ def in_ranges(
     rows, parts, values = f"SELECT {columns} FROM {table} WHERE", [], list[Any]()
     if limit and after not in _BOUNDS:
         # To resume, common words are met soonest in the next rows, and others in the index.
-        start, after = after, min(after + limit * _NEAR, until)
+        start, after = after, min(after + min(limit * _NEAR, _MOST_NEAR), until)
         near = f"id > %s::bigint AND id <= %s::bigint AND {in_words.sql}"
         parts.append(f"({rows} {near}{_first(limit)})")
         values += [start, after, *in_words.params]

@@ -96,9 +96,9 @@ class Visit:
         years = f"{decade}0-{decade}9"
         return self._search(self.dice.choice(COMMON_WORDS), year=years, document="IMP")
 
-    def _sorted(self, order):
+    def _sorted(self, order, **more):
         word = self.dice.choice(self._book().first("245").first("e").split())
-        return self._search(word, sort=order)
+        return self._search(word, sort=order, **more)
 
     def search_sorted_by_title(self):
         return self._sorted("title")
@@ -108,6 +108,9 @@ class Visit:
 
     def search_sorted_by_change(self):
         return self._sorted("changed")
+
+    def wide_sort(self):
+        return self._sorted(self.dice.choice(("title", "year", "changed")), wide=1)
 
     def list_sorted(self):
         order, type_code = (
@@ -175,6 +178,8 @@ def compare(small, large, sizes, samples, only=None):
             label, figure = name.replace("_", " "), f"{many:.1f} ms"
             is_search = re.search(SEARCHES, name)
             verdict = report.against(many / few, most=3 if is_search else 2)
+            if name == "wide_sort":
+                verdict = f"{many / few:.2f}x  no target: it is asked for by a link"
             if is_search and many >= _SEARCH_MS:
                 verdict += f", time MISSED (under {_SEARCH_MS} ms)"
             report.line(label, figure, f"at {sizes[0]:,}: {few:.1f} ms", verdict)

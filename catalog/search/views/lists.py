@@ -18,7 +18,7 @@ from catalog.search.forms import SORT_LABELS
 from catalog.search.nearest import nearest_headings
 from catalog.search.row_markup import table_rows
 from catalog.search.rows import result_rows
-from catalog.search.selection import MOST_TESTS, Selection
+from catalog.search.selection import MOST_TESTS, RELEVANCE, Selection
 from catalog.search.structure import TESTS
 from catalog.web.access import READERS, access, is_htmx
 from catalog.web.paging import START, cursor_in
@@ -61,12 +61,14 @@ def record_list(request: HttpRequest) -> HttpResponse:
 def _found(request: HttpRequest, selection: Selection) -> dict[str, Any]:
     context: dict[str, Any]
     if selection.query or selection.finding or selection.tests:
-        after = integer(request.GET, "beyond")
-        window = results.window(selection, after)
+        after, wide = integer(request.GET, "beyond"), bool(integer(request.GET, "wide"))
+        window = results.window(selection, after, wide=wide)
         page = Paginator(window.ids, results.PAGE_SIZE).get_page(request.GET.get("page"))
         ids, counts, partial = list(page), window.counts, bool(after or window.resume_after)
         possible = results.tallies(selection) if partial else Counter()
         context = {"page": page, "window": window, "beyond": after, "partial": partial}
+        if selection.sort != RELEVANCE and not wide:
+            context["wide_limit"] = results.WIDE_SORT_LIMIT
     else:
         counts = possible = results.tallies(selection)
         keyset = results.in_filing_order(selection, counts.total(), cursor_in(request))

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter, defaultdict
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 from django.db import connection
@@ -14,8 +14,8 @@ from catalog.core.tables import tables
 from catalog.models import SearchText, StoredRecord
 from catalog.quality.actions.rebuild import rebuild
 from catalog.quality.integrity import problems
-from catalog.queries.matching import best_hits
 from catalog.queries import searching
+from catalog.queries.matching import best_hits
 from catalog.queries.searching import RecordQuery, field_condition
 from catalog.search import results
 from catalog.search.facets import facets
@@ -227,6 +227,17 @@ def test_designations_are_read_as_far_as_the_texts_filled_the_window():
     assert numbers(RecordQuery("vauban").lowest_ids([], row(made[2]).pk, 9, 9).ids) == made[3:]
 
 
+def test_a_designation_far_beyond_the_first_window_still_joins_it(monkeypatch):
+    monkeypatch.setattr(results, "WINDOW", 2)
+    notes = [document("Autre", "300 ## $a Vauban") for _ in range(3)]
+    if connection.vendor == "postgresql":
+        # The ranges of ids that have an index each are too wide to fill.
+        monkeypatch.setattr(search_index, "_BOUNDS", (0, row(notes[-1]).pk, search_index.NO_END))
+        monkeypatch.setattr(search_index, "_RANGES", list(pairwise(search_index._BOUNDS)))
+    title = document("Le grand Vauban")
+    assert numbers(results.window(Selection({"q": "vauban"}, None)).ids) == [title, *notes[:2]]
+
+
 def test_most_used_namesake_comes_first():
     names = ("Hugo", "Hugo $m Abel", "Hugo $m Victor $d 1802-1885", "Hugonnet")
     receive(*(foreign(10_000_000 + n, "PEP", heading("PEP", name)) for n, name in enumerate(names)))
@@ -257,7 +268,7 @@ def test_sorts_cover_the_set_up_to_their_limit(monkeypatch):
 @pytest.mark.parametrize("sort", ["year", "changed"])
 def test_list_without_words_pages_in_any_order(monkeypatch, sort, limit):
     monkeypatch.setattr(results, "PAGE_SIZE", 2)
-    monkeypatch.setattr(results, "SORT_LIMIT", limit)
+    monkeypatch.setattr(results, "_FEW", limit)
     made = [dated("Tome", year) for year in ("?", 1950, 1990, 1990, 1990, 1990, 2001)]
     person("Hugo")
     selection = Selection({"type": "MON", "sort": sort}, None)

@@ -124,6 +124,40 @@ def test_the_csv_follows_the_sort_and_the_page_states_its_limit(cataloguer, monk
     assert "sorted 2 at a time" in cataloguer.get("/search/", asked).text
 
 
+def test_a_wide_sort_is_offered_past_the_limit_and_holds_on_every_page(cataloguer, monkeypatch):
+    for name, value in (("SORT_LIMIT", 2), ("PAGE_SIZE", 3), ("WIDE_SORT_LIMIT", 5)):
+        monkeypatch.setattr(results, name, value)
+    made = [book(f"260 ## $a Paris $c Fayard $d {1990 + n}", title="Odes") for n in range(5)]
+
+    def follow(page, text):
+        (address,) = page.xpath(f"//a[contains(., '{text}')]/@href")
+        return html.fromstring(cataloguer.get(f"/search/{address}").text)
+
+    first = page_of(cataloguer, "/search/", q="odes", sort="year")
+    wide = follow(follow(first, "Go on to the next 2"), "Sort up to 5 together")
+    pages = (first, wide, follow(wide, "Next"))
+    numbers = [texts(page, "//tbody//td[@class='number']") for page in pages]
+    assert numbers == [made[1::-1], made[:1:-1], made[1::-1]]
+    assert not wide.find_class("sort-limit")
+    book(title="Odes")
+    (notice,) = page_of(cataloguer, "/search/", q="odes", sort="year", wide=1).find_class(
+        "sort-limit"
+    )
+    assert "sorted 5 at a time" in notice.text_content()
+    assert not notice.xpath("a")
+
+
+def test_facets_link_to_the_narrowed_list_and_back_and_stay_text(cataloguer):
+    book("260 ## $a Paris $c Fayard $d 1985", title="Odes")
+    page = page_of(cataloguer, "/search/", q='odes "<x-q>', language='"><x-a>')
+    assert not page.xpath("//*[starts-with(name(), 'x-')]")
+    (chosen,) = page.xpath("//nav[@class='facets']//a[@aria-current]")
+    assert chosen.text_content() == '"><x-a>'
+    assert dict(parse_qsl(chosen.get("href")[1:])) == {"q": 'odes "<x-q>'}
+    (year,) = page_of(cataloguer, "/search/", q="odes").xpath("//nav//a[contains(., '1985')]")
+    assert (year.get("href"), year.text_content()) == ("?q=odes&year=1985", "1985 1")
+
+
 def test_the_index_files_numbers_by_value_and_a_period_under_its_words(cataloguer):
     for name in ("KV 1000", "KV 6", "KV 27", "+* 0500......- 1500......+:Moyen âge:"):
         authority("RAM", name)
