@@ -10,10 +10,11 @@ from stdnum import isbn
 
 from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH, FormerIdentifier
+from catalog.models.tallies import FACETS
 from catalog.storage.bulk import among, gathered, id_among, id_in, ids_in, look_up
 from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
-from catalog.storage.tallies import JOINED_FACETS, type_in
+from catalog.storage.tallies import JOINED_FACETS, combination_in
 from catalog.storage.terms import Terms, exact_term, facet_term, glued, spaced
 from rules.schema.definitions import AUTHORITY
 from rules.values.checksums import NUMBER, ark_number, typed_number
@@ -47,9 +48,13 @@ class Match(NamedTuple):
     facets: str
     """As `JOINED_FACETS` has them."""
 
+    def has_facets(self, wanted: Mapping[str, Collection[str]]) -> bool:
+        """Whether it has one of the values given for each of these facets."""
+        held = zip(FACETS, combination_in(self.facets), strict=True)
+        return all(value in wanted[name] for name, value in held if name in wanted)
+
     def is_of(self, types: Collection[str]) -> bool:
-        """Whether it has one of these types, or none is given."""
-        return not types or type_in(self.facets) in types
+        return not types or self.has_facets({"type": types})
 
 
 _MATCHES = (

@@ -18,7 +18,7 @@ from catalog.search.selection import RELEVANCE, SORTS, Selection, ordering
 from catalog.storage import search_index, text_index
 from catalog.storage.bulk import among, gathered, id_among, look_up
 from catalog.storage.fingerprint import awaits_recheck
-from catalog.storage.tallies import JOINED_FACETS, Combination, combinations_in
+from catalog.storage.tallies import JOINED_FACETS, Combination, combination_in
 from catalog.storage.terms import Terms, facet_term
 from catalog.storage.text_index import LowestIds
 from catalog.web.paging import END, START, Cursor, KeysetPage, keyset_page
@@ -168,7 +168,7 @@ def window(selection: Selection, after: int = 0, *, wide: bool = False) -> Windo
     else:
         ordered, facets = _sorted(listed, selection.sort)
     counts = FacetCounts()
-    counts.add(list(FACETS), combinations_in(facets))
+    counts.add(list(FACETS), Counter(map(combination_in, facets)))
     return Window(ordered, counts, resume_after, limit, past_limit)
 
 
@@ -186,8 +186,9 @@ def _likeliest(selection: Selection, query: RecordQuery, after: int) -> dict[int
     # Only the type shares an index with the headings, so the other filters come afterwards.
     types = selection.facets.get("type", [])
     by_heading = {each.id: each for each in query.likeliest(types, LIKELIEST)}
-    ids = list(by_heading)
-    if ids and selection.parameters.keys() - {"q", "type"}:
+    wanted = selection.wanted
+    ids = [id_ for id_, each in by_heading.items() if not wanted or each.has_facets(wanted)]
+    if ids and (selection.finding or selection.tests):
         ids = _selected(selection, ids)
     if not query.is_plain:
         ids = list(text_index.passing(query.in_fields(), ids))

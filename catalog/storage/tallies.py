@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -25,17 +26,11 @@ def combination(*columns: Any) -> Combination:
     return *columns[:-2], worst_finding(*columns[-2:])
 
 
-def type_in(joined_facets: str) -> str:
-    return joined_facets.partition(_APART)[0]
-
-
-def combinations_in(joined_facets: Iterable[str]) -> Counter[Combination]:
-    """Count each combination of facets, given the `JOINED_FACETS` of some records."""
-    found: Counter[Combination] = Counter()
-    for text, count in Counter(joined_facets).items():
-        *values, errors, warnings = text.split(_APART)
-        found[combination(*values, int(errors), int(warnings))] += count
-    return found
+@lru_cache(4096)
+def combination_in(joined_facets: str) -> Combination:
+    """The facets of a record, given its `JOINED_FACETS`."""
+    *values, errors, warnings = joined_facets.split(_APART)
+    return combination(*values, int(errors), int(warnings))
 
 
 def counted() -> Counter[Combination]:
