@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Value
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Concat, Replace
 from stdnum import isbn
 
 from catalog.models import StoredDesignation, StoredRecord
 from catalog.models.records import KEY_LENGTH, FormerIdentifier
 from catalog.models.tallies import FACETS
-from catalog.storage.bulk import among, gathered, id_among, id_in, ids_in, look_up
+from catalog.storage.bulk import among, gathered, id_among, id_in, ids_in, look_up, union_of
 from catalog.storage.reading import resolve
 from catalog.storage.search_index import matching
 from catalog.storage.tallies import JOINED_FACETS, combination_in
@@ -20,7 +21,7 @@ from rules.schema.definitions import AUTHORITY
 from rules.values.checksums import NUMBER, ark_number, typed_number
 from rules.values.filing import BREAK, filing_key, fold, fold_with_breaks
 
-LONGEST_QUERY, MOST_WORDS, _MOST_DATES = 2000, 40, 6
+LONGEST_QUERY, MOST_WORDS, _MOST_DATES, _MOST_TYPES = 2000, 40, 6, 30
 _ARK = re.compile(r"ark:/?\w+/(\w+)", re.ASCII | re.IGNORECASE)
 _LABELLED = re.compile(
     r"(?:isni|issn|ismn|ean|isbn(?:[- ]?1[03](?=[\s:]))?|\S*isni\.org/(?:isni/)?)"
@@ -58,7 +59,7 @@ class Match(NamedTuple):
 
 
 _MATCHES = (
-    f"SELECT id, format, sort_key, words, heading, {JOINED_FACETS} "
+    f"SELECT id, format, sort_key, words, heading, {JOINED_FACETS} AS facets "
     "FROM catalog_record WHERE NOT deleted"
 )
 
@@ -66,13 +67,25 @@ _MATCHES = (
 def matches(ids: Collection[int]) -> list[Match]:
     """The live records that have these ids, in any order."""
     listed = id_among(ids)
-    return _read_matches(f"{_MATCHES} AND {listed.sql}", listed.params) if ids else []
+    return _read_matches(RawSQL(f"{_MATCHES} AND {listed.sql}", listed.params)) if ids else []
 
 
-def _read_matches(statement: str, parameters: Sequence[object]) -> list[Match]:
-    ids, *others = gathered(statement, parameters, len(Match._fields))
+def _read_matches(rows: RawSQL) -> list[Match]:
+    ids, *others = gathered(rows.sql, rows.params, len(Match._fields))
     # A named tuple's own constructor would take three times as long.
     return [tuple.__new__(Match, row) for row in zip(map(int, ids), *others, strict=True)]
+
+
+def _starting_with(key: str, types: Collection[str], limit: int) -> RawSQL:
+    """The first matches whose sort key begins so. Each type is read apart, from its own index: one
+    plan for several types would walk all the headings in search of a rare one."""
+    rows, order = f"{_MATCHES} AND sort_key >= %s AND sort_key < %s", "ORDER BY sort_key, id"
+    ends = [key[:KEY_LENGTH], key[:KEY_LENGTH] + _LAST_CHARACTER]
+    if not types:
+        return RawSQL(f"{rows} {order} LIMIT {limit:d}", ends)
+    of_type = f"{rows} AND type = %s {order} LIMIT {limit:d}"
+    each = union_of([RawSQL(of_type, [*ends, code]) for code in sorted({*types})[:_MOST_TYPES]])
+    return RawSQL(f"{each.sql} {order} LIMIT {limit:d}", each.params)
 
 
 def heirs_of(identifier: str, **conditions: object) -> list[int]:
@@ -202,19 +215,11 @@ class Query:
     def likeliest(self, types: Collection[str], limit: int) -> list[Match]:
         """The headings that a long result must not leave out: those that begin with the query,
         its words taken in turn ("Victor Hugo", "Hugo Victor"), and the exact ones."""
-        words = self._filed.split()
-        of_types = f"AND type IN ({', '.join(['%s'] * len(types))})" if types else ""
-        starting = (
-            f"{_MATCHES} {of_types} AND sort_key >= %s AND sort_key < %s ORDER BY sort_key, id "
-            f"LIMIT {limit:d}"
-        )
         exact = id_in(matching(Terms([[exact_term(self.text)]]), limit=limit))
-        parts, values = [f"{_MATCHES} AND {exact.sql}"], [*exact.params]
+        parts, words = [RawSQL(f"{_MATCHES} AND {exact.sql}", exact.params)], self._filed.split()
         for at in range(len(words) if len(words) <= 5 else 1):
-            key = " ".join(words[at:] + words[:at])[:KEY_LENGTH]
-            parts.append(f"SELECT * FROM ({starting}) AS part{at}")
-            values += [*types, key, key + _LAST_CHARACTER]
-        found = _read_matches(" UNION ALL ".join(parts), values)
+            parts.append(_starting_with(" ".join(words[at:] + words[:at]), types, limit))
+        found = _read_matches(union_of(parts))
         return [each for each in found if self.is_in(each.words) and each.is_of(types)]
 
     def ranked(self, found: list[Match], numbered: Collection[int] = ()) -> list[Match]:

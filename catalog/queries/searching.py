@@ -10,7 +10,7 @@ from django.db.models.expressions import RawSQL
 from catalog.models import RecordTally, SearchText
 from catalog.queries.matching import LONGEST_QUERY, MOST_WORDS, Query, identifier_spellings
 from catalog.storage import search_index, text_index
-from catalog.storage.bulk import ids_in
+from catalog.storage.bulk import ids_in, union_of
 from catalog.storage.fingerprint import awaits_recheck
 from catalog.storage.terms import Terms, spaced
 from catalog.storage.text_index import AllOf, AnyOf, Condition, LowestIds, WordRun
@@ -199,8 +199,7 @@ class RecordQuery(Query):
         if numbered := self.numbered():
             listed = ", ".join(map(str, numbered))
             parts.append(RawSQL(f"SELECT id FROM catalog_record WHERE id IN ({listed})", []))
-        union = " UNION ALL ".join(part.sql for part in parts)
-        found = Q(pk__in=RawSQL(union, [value for part in parts for value in part.params]))
+        found = Q(pk__in=union_of(parts))
         if self.needs_designations:
             unindexed = ~Exists(SearchText.objects.filter(pk=OuterRef("pk")))
             return found | Q(unindexed, pk__in=search_index.matching(self.terms()))

@@ -8,7 +8,7 @@ from django.db.models.expressions import RawSQL
 
 from catalog.models import StoredDesignation
 from catalog.models.records import KEY_LENGTH
-from catalog.storage.bulk import select
+from catalog.storage.bulk import select, union_of
 from catalog.web.paging import Cursor, KeysetPage, keyset_page
 from rules.display.headings import AS_SHOWN, HEADING
 from rules.values.filing import filed, filing_key
@@ -58,9 +58,8 @@ def nearest_keys(types: Sequence[str], cursor: Cursor, limit: int) -> list[tuple
     nearest = (
         f"SELECT sort_key, id FROM catalog_form WHERE type = %s AND {cursor.sql}{filed} {order}"
     )
-    parts = [f"SELECT * FROM ({nearest}) AS part{at}" for at in range(len(types))]
-    values = [value for code in types for value in (code, *place)]
-    return select(f"{' UNION ALL '.join(parts)} {order}", values)
+    each = union_of([RawSQL(nearest, [code, *place]) for code in types])
+    return select(f"{each.sql} {order}", each.params)
 
 
 def starting_at(text: str) -> Cursor:

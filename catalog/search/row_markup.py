@@ -40,7 +40,7 @@ class _RowWriter:
         self._field = cache(lambda field: escape(str(FIELD_LABELS[field])))
         self._time_zone = get_current_timezone()
         self._documents = cache(_documents)
-        self._day = cache(lambda day: date_format(day, "SHORT_DATE_FORMAT"))
+        self._day = cache(date_format)
 
     def row(self, row: rows.ResultRow) -> str:
         record = row.record

@@ -49,6 +49,12 @@ def _array(values: Collection[int] | Collection[str]) -> RawSQL:
     return RawSQL("(SELECT %s::bigint[])", [f"{{{','.join(map(str, values))}}}"])
 
 
+def union_of(parts: Sequence[RawSQL]) -> RawSQL:
+    """The rows of several queries, each of which may have its own order and limit."""
+    queries = [f"SELECT * FROM ({part.sql}) AS part{at}" for at, part in enumerate(parts)]
+    return RawSQL(" UNION ALL ".join(queries), [value for part in parts for value in part.params])
+
+
 def select(statement: str, parameters: Sequence[Any]) -> list[Any]:
     """Run a query that the ORM cannot express, or one that reads rows in bulk."""
     with connection.cursor() as cursor:

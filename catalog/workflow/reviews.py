@@ -10,7 +10,7 @@ from django.utils import timezone
 from catalog.accounts.roles import users_who_may
 from catalog.core import permissions
 from catalog.models import Assignment, Comment, Draft, Presence, StoredRecord
-from catalog.storage.bulk import look_up
+from catalog.storage.bulk import select
 from catalog.workflow.staffing import deciding_members
 
 PRESENT_FOR = timedelta(seconds=50)
@@ -70,7 +70,7 @@ def assigned_to(user: User) -> QuerySet[Assignment]:
 def count_of_work(user: User) -> int:
     """How many things wait for the user: to review, returned, or assigned."""
     # Every page asks, so one quick query first tells which of the costlier ones are needed.
-    ((any_waiting, returned, any_assigned),) = look_up(
+    ((any_waiting, returned, any_assigned),) = select(
         "SELECT EXISTS (SELECT 1 FROM catalog_draft WHERE state = %s AND author_id <> %s), "
         "(SELECT count(*) FROM catalog_draft WHERE state = %s AND author_id = %s), "
         "EXISTS (SELECT 1 FROM catalog_assignment WHERE assignee_id = %s AND NOT done)",

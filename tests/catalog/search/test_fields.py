@@ -238,6 +238,20 @@ def test_a_designation_far_beyond_the_first_window_still_joins_it(monkeypatch):
     assert numbers(results.window(Selection({"q": "vauban"}, None)).ids) == [title, *notes[:2]]
 
 
+def test_likeliest_headings_are_the_first_among_several_types():
+    kinds = (
+        ("ORG", "Hugo a"),
+        ("PEP", "Hugo b"),
+        ("RAM", "Hugo c"),
+        ("ORG", "Hugo d"),
+        ("PEP", "Hugo e"),
+    )
+    receive(*(foreign(10_000_000 + n, t, heading(t, name)) for n, (t, name) in enumerate(kinds)))
+    found = RecordQuery("hug").likeliest(["PEP", "ORG", "PEP"], 3)
+    assert [each.heading for each in found] == ["Hugo a", "Hugo b", "Hugo d"]
+    assert not RecordQuery("hug").likeliest([f"T{n}" for n in range(600)], 3)
+
+
 def test_most_used_namesake_comes_first():
     names = ("Hugo", "Hugo $m Abel", "Hugo $m Victor $d 1802-1885", "Hugonnet")
     receive(*(foreign(10_000_000 + n, "PEP", heading("PEP", name)) for n, name in enumerate(names)))

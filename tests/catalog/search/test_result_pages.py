@@ -1,4 +1,5 @@
 import csv
+from datetime import UTC, datetime
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -6,6 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from lxml import html
 
+from catalog.models import StoredRecord
 from catalog.search import results, rows
 from catalog.search.selection import Selection
 from tests.catalog.helpers import authority, book, foreign, receive
@@ -145,6 +147,12 @@ def test_a_wide_sort_is_offered_past_the_limit_and_holds_on_every_page(catalogue
     )
     assert "sorted 5 at a time" in notice.text_content()
     assert not notice.xpath("a")
+
+
+def test_the_day_of_a_change_is_the_local_one_in_words(cataloguer):
+    book(title="Odes")
+    StoredRecord.objects.update(updated_at=datetime(2026, 3, 4, 23, 30, tzinfo=UTC))
+    assert texts(page_of(cataloguer, "/search/", sort="changed"), "//time") == ["5 Mar 2026"]
 
 
 def test_facets_link_to_the_narrowed_list_and_back_and_stay_text(cataloguer):
