@@ -105,9 +105,7 @@ def import_and_search(folder, name, new_database, asked):
     path = file_of(asked.large, asked.files or folder)
     report.title(f"{name}, {asked.large:,} records")
     commands.load(large, name, path, asked.large)
-    pages.compare(
-        small, large, (SMALL, asked.large), asked.samples, f"picker|wide|{pages.SEARCHES}"
-    )
+    pages.compare(small, large, (SMALL, asked.large), asked.samples, f"picker|{pages.SEARCHES}")
 
 
 def import_and_export_unimarc(folder, name, new_database, asked):

@@ -154,7 +154,7 @@ class Visit:
 
 
 MEASURES = [name for name in vars(Visit) if not name.startswith("_")]
-SEARCHES = "^(search|list)_"
+SEARCHES = "^(search|list|wide)_"
 _LIVE_CHECK_MS, _SEARCH_MS = 50, 150
 
 
@@ -178,8 +178,6 @@ def compare(small, large, sizes, samples, only=None):
             label, figure = name.replace("_", " "), f"{many:.1f} ms"
             is_search = re.search(SEARCHES, name)
             verdict = report.against(many / few, most=3 if is_search else 2)
-            if name == "wide_sort":
-                verdict = f"{many / few:.2f}x  no target: it is asked for by a link"
             if is_search and many >= _SEARCH_MS:
                 verdict += f", time MISSED (under {_SEARCH_MS} ms)"
             report.line(label, figure, f"at {sizes[0]:,}: {few:.1f} ms", verdict)
